@@ -1,0 +1,375 @@
+//! One connection's bursts, from the server's side.
+
+use super::assembly::Assembly;
+use super::packet::{
+    HEADER_LEN, Header, Missing, REQUEST_LEN, ReadPrefix, Request, flag, function, result,
+};
+use super::reply::Reply;
+use super::{LARGEST_BURST, Ranges};
+use crate::engine::{Direction, Fault, Io, Transfer, addressable};
+use crate::ncp::{Completion, file_handle};
+use crate::store::{Mode, OpenFile, Result};
+use crate::wire::{Field, Little, Packet, Route};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use zerocopy::IntoBytes;
+
+/// A DOS client misses a list that follows its last fragment at once.
+const LIST_DELAY: Duration = Duration::from_millis(10);
+/// Several of a DOS client's probes long. Nothing is lost after it: the client is asked for the
+/// whole burst again.
+const ASSEMBLY_LIFE: Duration = Duration::from_secs(5);
+/// How many bursts a client may have given up on without our hearing of them. A number further
+/// ahead is from the past, a wrap ago.
+const WINDOW: u16 = 1024;
+
+/// The connection, less the channel itself.
+pub type Context = crate::engine::Connection<crate::ncp::State>;
+
+enum Phase {
+    /// Nothing of the current burst is held.
+    Empty,
+    Assembling(Assembly),
+    /// `sent` is fixed by the first reply, so that later fragments fit with earlier ones.
+    Reading {
+        request: Request,
+        sent: Option<Reply>,
+    },
+    /// None while the write is under way.
+    Written(Option<u32>),
+    Aborted,
+}
+
+pub struct Channel {
+    pub id: u32,
+    pub client_id: u32,
+    pub route: Route,
+    fragment_size: u32,
+    packets_sent: u32,
+    /// The current burst.
+    number: Option<u16>,
+    /// Its length, if it comes from the client.
+    total: u32,
+    phase: Phase,
+    /// What has come of a write, or what is wanted of a read.
+    ranges: Ranges,
+    list_due: Option<Instant>,
+}
+
+impl Channel {
+    /// `payload` is the most that an IPX packet may carry.
+    pub fn new(id: u32, client_id: u32, route: Route, payload: usize) -> Self {
+        Self {
+            id,
+            client_id,
+            route,
+            fragment_size: (payload - HEADER_LEN) as u32,
+            packets_sent: 0,
+            number: None,
+            total: 0,
+            phase: Phase::Empty,
+            ranges: Ranges::default(),
+            list_due: None,
+        }
+    }
+
+    /// `header` is the packet's own, already checked.
+    #[inline]
+    pub fn receive(&mut self, cx: &mut Context, io: &mut Io, header: &Header, packet: Packet) {
+        let number = header.burst.get();
+        let ahead = self.number.map_or(1, |current| number.wrapping_sub(current));
+        if cx.is_busy() {
+            // The client is repeating itself, and will be answered when the disk has.
+        } else if ahead > WINDOW {
+            io.count(Fault::Stray);
+        } else if header.has(flag::SYSTEM) {
+            let list = Header::parse(packet.payload()).map_or(&[][..], |(_, list)| list);
+            // Some clients may number a list after the burst that they will send next. A probe
+            // so numbered is about a write of which nothing has come.
+            if ahead == 0 || (ahead == 1 && !list.is_empty()) {
+                self.control(cx, io, header, list);
+            }
+        } else {
+            if ahead > 0 {
+                self.enter(cx, io, Phase::Empty);
+                self.number = Some(number);
+                cx.pacer.clear(io);
+                cx.pacer.begin(header.announced_delay());
+            }
+            return self.fragment(cx, io, header, packet);
+        }
+        io.pool.recycle(packet.frame);
+    }
+
+    #[inline]
+    fn fragment(&mut self, cx: &mut Context, io: &mut Io, header: &Header, packet: Packet) {
+        let (total, wants_answer) = (header.total.get(), header.has(flag::END | flag::SEND_ACK));
+        match &self.phase {
+            Phase::Assembling(assembly) if assembly.total == total => {}
+            Phase::Written(_) | Phase::Aborted => {
+                io.pool.recycle(packet.frame);
+                return if wants_answer {
+                    self.repeat(cx, io)
+                };
+            }
+            Phase::Reading { request, .. } => {
+                let again =
+                    Header::parse(packet.payload()).and_then(|(_, data)| Request::parse(data).ok());
+                io.pool.recycle(packet.frame);
+                return match again
+                    .filter(|again| again.function == request.function && total == REQUEST_LEN)
+                {
+                    Some(again)
+                        if (again.handle, again.offset, again.count)
+                            != (request.handle, request.offset, request.count) =>
+                    {
+                        self.read(cx, io, again);
+                    }
+                    Some(_) => self.repeat(cx, io),
+                    None => io.count(Fault::Stray),
+                };
+            }
+            _ if !(REQUEST_LEN..=REQUEST_LEN + LARGEST_BURST).contains(&total) => {
+                io.pool.recycle(packet.frame);
+                io.count(Fault::Malformed);
+                return self.answer_write(cx, io, result::WRITE_ERROR);
+            }
+            Phase::Empty | Phase::Assembling(_) => {
+                let assembly = Assembly::new(total, io.transfer(cx.key, Direction::Write), io.now);
+                self.enter(cx, io, Phase::Assembling(assembly));
+                self.total = total;
+            }
+        }
+        let Phase::Assembling(assembly) = &mut self.phase else { return };
+        if assembly.add(io, cx.station, &mut self.ranges, header, packet).is_err() {
+            io.counters.errors_limit += 1;
+            // Not answered: the client's own timer is the pause that makes room.
+            self.enter(cx, io, Phase::Empty);
+        } else if self.ranges.covers(total) {
+            self.complete(cx, io);
+        } else if wants_answer && cx.pacer.is_frail() {
+            self.list_due = Some(io.now + LIST_DELAY);
+        } else if wants_answer {
+            self.send_missing_list(cx, io);
+        }
+    }
+
+    fn control(&mut self, cx: &mut Context, io: &mut Io, header: &Header, list: &[u8]) {
+        match self.phase {
+            Phase::Written(_) | Phase::Aborted if header.has(flag::ABORT) => {}
+            _ if header.has(flag::ABORT) => {
+                cx.pacer.clear(io);
+                self.enter(cx, io, Phase::Aborted);
+            }
+            Phase::Empty | Phase::Assembling(_) => self.send_missing_list(cx, io),
+            Phase::Reading { sent: Some(reply), .. } if !list.is_empty() => {
+                io.counters.missing_lists_received += 1;
+                self.ranges.clear();
+                for range in Missing::ranges(list, reply.total()) {
+                    self.ranges.insert(range);
+                }
+                // While fragments are still queued, the list names some that were never sent.
+                if !cx.pacer.is_sending() {
+                    let bytes: usize = self.ranges.iter().map(|range| range.len()).sum();
+                    cx.pacer.lose(bytes.div_ceil(self.fragment_size as usize));
+                }
+                self.start_read(cx, io, reply);
+            }
+            _ => self.repeat(cx, io),
+        }
+    }
+
+    fn complete(&mut self, cx: &mut Context, io: &mut Io) {
+        let Phase::Assembling(mut assembly) = std::mem::replace(&mut self.phase, Phase::Empty)
+        else {
+            return;
+        };
+        let request = assembly.request();
+        let data_len = assembly.total - REQUEST_LEN;
+        if (request.function.0, request.count) != (function::WRITE, data_len) {
+            assembly.discard(io, cx.station);
+            return match request.function.0 {
+                function::READ => self.read(cx, io, request),
+                function::WRITE => self.answer_write(cx, io, result::WRITE_ERROR),
+                _ => self.answer_write(cx, io, result::INITIAL_ERROR),
+            };
+        }
+        match file(cx, &request, Mode::WRITE) {
+            Ok(file) if io.may_queue_write(&file) => {
+                io.counters.bursts_written += 1;
+                self.enter(cx, io, Phase::Written(None));
+                assembly.place_at(request.offset);
+                assembly.transfer.resize_to = (data_len == 0).then_some(request.offset);
+                cx.submit(io, assembly.transfer, file);
+            }
+            Ok(_) => {
+                assembly.discard(io, cx.station);
+                self.enter(cx, io, Phase::Empty);
+            }
+            Err(error) => {
+                assembly.discard(io, cx.station);
+                cx.report(io, error.into(), "a write");
+                self.answer_write(cx, io, Completion::of(error).0.into());
+            }
+        }
+    }
+
+    fn read(&mut self, cx: &mut Context, io: &mut Io, request: Request) {
+        io.counters.bursts_read += 1;
+        let reply =
+            Reply { offset: request.offset, count: addressable(request.offset, request.count) };
+        self.enter(cx, io, Phase::Reading { request, sent: None });
+        if reply.count > LARGEST_BURST {
+            io.count(Fault::Malformed);
+            return self.fail_read(cx, io, result::INITIAL_ERROR);
+        }
+        self.ranges.insert(0..reply.total());
+        self.start_read(cx, io, reply);
+    }
+
+    /// Reads the parts of the reply that `ranges` names.
+    fn start_read(&mut self, cx: &mut Context, io: &mut Io, reply: Reply) {
+        let Phase::Reading { request, .. } = &self.phase else { return };
+        cx.pacer.clear(io);
+        match file(cx, request, Mode::READ) {
+            Ok(file) => {
+                let mut transfer = io.transfer(cx.key, Direction::Read);
+                reply.plan(&mut transfer, &self.route, self.fragment_size, self.ranges.iter());
+                cx.submit(io, transfer, file);
+            }
+            Err(error) => {
+                cx.report(io, error.into(), "a read");
+                self.fail_read(cx, io, Completion::of(error).0.into());
+            }
+        }
+    }
+
+    pub fn transfer_finished(&mut self, cx: &mut Context, io: &mut Io, transfer: &mut Transfer) {
+        let code = transfer
+            .result
+            .map_or_else(|error| Completion::of(error).0.into(), |_| result::SUCCESS);
+        let mut header = self.header(1);
+        let Phase::Reading { request, sent } = &mut self.phase else {
+            return self.answer_write(cx, io, code);
+        };
+        let is_resend = sent.is_some();
+        let reply = match transfer.result {
+            Ok(count) if !is_resend || count == transfer.len() => {
+                *sent.get_or_insert(Reply { offset: request.offset, count: count as u32 })
+            }
+            _ => return self.fail_read(cx, io, code),
+        };
+        let count =
+            reply.finish(transfer, &self.route, &mut header, |frame| cx.pacer.send(io, frame));
+        self.packets_sent = header.packet.get();
+        if is_resend {
+            io.counters.fragments_resent += count as u64;
+            io.stations.record(cx.station).resends += count as u64;
+        } else {
+            cx.pacer.expect(count);
+        }
+    }
+
+    /// Once part of a reply has gone, the result in its prefix cannot be taken back. An abort is
+    /// then the only way to fail the read.
+    fn fail_read(&mut self, cx: &mut Context, io: &mut Io, code: u32) {
+        if matches!(self.phase, Phase::Reading { sent: Some(_), .. }) {
+            self.enter(cx, io, Phase::Aborted);
+            return self.repeat(cx, io);
+        }
+        self.send_whole(io, &ReadPrefix { result: Little(code), count: 0 }.to_bytes());
+    }
+
+    fn answer_write(&mut self, cx: &mut Context, io: &mut Io, code: u32) {
+        self.enter(cx, io, Phase::Written(Some(code)));
+        self.send_whole(io, &code.to_le_bytes());
+    }
+
+    /// Answers the current burst again. A write is never run again.
+    fn repeat(&mut self, cx: &mut Context, io: &mut Io) {
+        match &self.phase {
+            Phase::Written(Some(code)) => {
+                io.counters.replies_repeated += 1;
+                self.send_whole(io, &code.to_le_bytes());
+            }
+            Phase::Aborted => {
+                self.send(io, Header { flags: flag::SYSTEM | flag::ABORT, ..self.header(1) }, &[])
+            }
+            Phase::Reading { .. } if cx.pacer.is_sending() => {}
+            &Phase::Reading { sent: Some(reply), .. } => {
+                self.ranges.clear();
+                self.ranges.insert(0..reply.total());
+                self.start_read(cx, io, reply);
+            }
+            Phase::Reading { request, sent: None } => self.read(cx, io, request.clone()),
+            Phase::Written(None) | Phase::Empty | Phase::Assembling(_) => {}
+        }
+    }
+
+    fn send_missing_list(&mut self, cx: &Context, io: &mut Io) {
+        self.list_due = None;
+        let list = Missing::list(self.ranges.holes(self.total));
+        io.counters.missing_lists_sent += 1;
+        let bytes: usize = self.ranges.holes(self.total).map(|hole| hole.len()).sum();
+        io.stations.record(cx.station).resends +=
+            bytes.div_ceil(self.fragment_size as usize) as u64;
+        self.send(io, self.header(0).control(list.len()), list.as_bytes());
+    }
+
+    /// `ack` is 1 in a reply, which ends the exchange, and 0 in a missing list, which does not.
+    fn header(&self, ack: u16) -> Header {
+        let number = self.number.unwrap_or(0);
+        Header {
+            packet: self.packets_sent.into(),
+            ..Header::new(self.id, self.client_id, number, number.wrapping_add(ack))
+        }
+    }
+
+    fn send_whole(&mut self, io: &mut Io, data: &[u8]) {
+        let len = data.len() as u32;
+        self.send(io, self.header(1).fragment(0..len, len, true), data);
+    }
+
+    fn send(&mut self, io: &mut Io, header: Header, data: &[u8]) {
+        self.packets_sent = self.packets_sent.wrapping_add(1);
+        io.send(&self.route, &[header.as_bytes(), data]);
+    }
+
+    fn enter(&mut self, cx: &Context, io: &mut Io, phase: Phase) {
+        if let Phase::Assembling(assembly) = std::mem::replace(&mut self.phase, phase) {
+            io.counters.errors_abandoned_burst += u64::from(!assembly.transfer.pieces.is_empty());
+            assembly.discard(io, cx.station);
+        }
+        self.ranges.clear();
+        self.list_due = None;
+    }
+
+    /// When the burst being assembled last grew.
+    pub fn assembling_since(&self) -> Option<Instant> {
+        if let Phase::Assembling(assembly) = &self.phase { Some(assembly.progress) } else { None }
+    }
+
+    /// Frees the frames of a half-sent burst.
+    pub fn abandon(&mut self, cx: &Context, io: &mut Io) {
+        if self.assembling_since().is_some() {
+            self.enter(cx, io, Phase::Empty);
+        }
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        self.list_due.or_else(|| Some(self.assembling_since()? + ASSEMBLY_LIFE))
+    }
+
+    pub fn tick(&mut self, cx: &mut Context, io: &mut Io) {
+        match (self.deadline().is_some_and(|at| at <= io.now), self.list_due) {
+            (true, Some(_)) => self.send_missing_list(cx, io),
+            (true, None) => self.abandon(cx, io),
+            (false, _) => {}
+        }
+    }
+}
+
+fn file(cx: &mut Context, request: &Request, access: Mode) -> Result<Arc<OpenFile>> {
+    let session = cx.session().ok_or(crate::store::Error::BadHandle)?;
+    session.peek(file_handle(request.handle.0), access).cloned()
+}

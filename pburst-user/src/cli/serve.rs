@@ -1,0 +1,139 @@
+//! `pburst serve`.
+
+use super::say;
+use crate::control::config::Config;
+use crate::control::config::values::{MetricsAddress, NetworkKey, NetworkNumber, ServerName};
+use crate::control::serve;
+use crate::link::Choice;
+use crate::store::names::CodePage;
+use crate::wire::Protocol;
+use anyhow::Result;
+use std::path::PathBuf;
+
+const EXAMPLES: &str = "\
+Examples:
+  pburst serve --iface eth0 --name DOS /srv/dos
+  pburst serve --iface eth0 --writable --code-page 850 --metrics 9137 /srv/dos
+  pburst serve --config /etc/pburst/pburst.toml
+
+Options override the configuration file. SIGHUP reloads its volumes and accounts.";
+
+/// Serve a folder, or the volumes of a configuration file
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+#[expect(clippy::struct_excessive_bools, reason = "they are flags")]
+pub struct Serve {
+    /// The folder to offer to guests as volume and share SYS
+    #[arg(required_unless_present = "config", requires = "iface")]
+    dir: Option<PathBuf>,
+    /// A configuration file, for several volumes and for accounts
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["dir", "writable", "code_page"])]
+    config: Option<PathBuf>,
+    /// An interface to serve on; may be repeated
+    #[arg(long, value_name = "IF")]
+    iface: Vec<String>,
+    /// The server's name [default: the host's]
+    #[arg(long)]
+    name: Option<ServerName>,
+    /// Let guests change DIR
+    #[arg(long)]
+    writable: bool,
+    /// The clients' code page [default: 437]
+    #[arg(long, value_name = "NUMBER")]
+    code_page: Option<CodePage>,
+    /// How frames reach the gateway [default: auto]
+    #[arg(long)]
+    link: Option<Choice>,
+    /// The protocols to speak [default: ncp,smb]
+    #[arg(long, value_delimiter = ',')]
+    protocols: Option<Vec<Protocol>>,
+    /// The workgroup in which to appear [default: WORKGROUP]
+    #[arg(long, value_name = "NAME")]
+    workgroup: Option<ServerName>,
+    /// A framing's network number, such as 802.2=00000A01; may be repeated
+    #[arg(long, value_name = "[IF/]FRAMING=HEX", value_parser = network)]
+    network: Vec<(NetworkKey, NetworkNumber)>,
+    /// The gateway's own network number [default: from the first MAC address]
+    #[arg(long, value_name = "HEX")]
+    internal_network: Option<NetworkNumber>,
+    /// Decline Packet Burst
+    #[arg(long)]
+    no_burst: bool,
+    /// A fixed gap between read fragments, instead of one that adapts
+    #[arg(long, value_name = "MICROSECONDS")]
+    pace_us: Option<u32>,
+    /// How long to keep polling after a frame [default: 200]
+    #[arg(long, value_name = "MICROSECONDS")]
+    busy_poll_us: Option<u32>,
+    /// Keep the engine on this core
+    #[arg(long, value_name = "N")]
+    cpu: Option<usize>,
+    /// The host's user to become [default: the folder's owner]
+    #[arg(long)]
+    user: Option<String>,
+    /// Serve Prometheus metrics on ADDRESS:PORT, or on a PORT of the loopback address
+    #[arg(long, value_name = "ADDR")]
+    metrics: Option<MetricsAddress>,
+    /// Record both directions in a pcap file
+    #[arg(long, value_name = "FILE")]
+    capture: Option<PathBuf>,
+    /// Log why the XDP program passes or drops IPX frames
+    #[arg(long)]
+    log_xdp: bool,
+    /// Only check the settings, and print what they come to
+    #[arg(long)]
+    dry_run: bool,
+}
+
+fn network(text: &str) -> Result<(NetworkKey, NetworkNumber), String> {
+    let (key, number) =
+        text.split_once('=').ok_or("expected FRAMING=HEX, such as 802.2=00000A01")?;
+    Ok((key.parse()?, number.parse()?))
+}
+
+impl Serve {
+    pub fn run(self) -> Result<()> {
+        if !self.dry_run {
+            return serve::serve(
+                &|| self.config(),
+                &serve::Options { capture: self.capture.clone(), log_xdp: self.log_xdp },
+            );
+        }
+        let config = self.config()?;
+        let (settings, stored) = (config.engine_settings()?, config.store_settings()?);
+        say!("{} on {}", settings.name, config.interfaces.join(", "))?;
+        Ok(stored.volumes.iter().try_for_each(|volume| say!("{}", serve::describe(volume)))?)
+    }
+
+    fn config(&self) -> Result<Config> {
+        let folder = || {
+            Config::for_folder(
+                self.dir.clone().unwrap_or_default(),
+                self.code_page.unwrap_or_default(),
+                self.writable,
+            )
+        };
+        let mut config = self.config.as_deref().map_or_else(|| Ok(folder()), Config::load)?;
+        macro_rules! overriding {
+            ($($field:ident),*) => { $(config.$field = self.$field.clone().or(config.$field);)* };
+        }
+        overriding!(
+            name,
+            workgroup,
+            protocols,
+            internal_network,
+            pace_us,
+            busy_poll_us,
+            cpu,
+            user,
+            metrics
+        );
+        if !self.iface.is_empty() {
+            config.interfaces.clone_from(&self.iface);
+        }
+        config.link = self.link.unwrap_or(config.link);
+        config.burst = if self.no_burst { Some(false) } else { config.burst };
+        config.networks.extend(self.network.iter().cloned());
+        Ok(config)
+    }
+}

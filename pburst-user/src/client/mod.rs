@@ -1,0 +1,199 @@
+//! The client side of both protocols.
+//!
+//! It is written as `async` code over a [`Net`] that has no socket and no clock, so the same code
+//! runs on a link and in the simulation.
+
+mod burst;
+pub mod copy;
+pub mod load;
+pub mod locate;
+mod ncp;
+mod net;
+mod retry;
+mod run;
+mod smb;
+
+pub use ncp::NcpClient;
+pub use net::{Net, Socket};
+#[cfg(any(test, feature = "lab"))]
+pub use run::Flag;
+pub use run::Runner;
+pub use smb::SmbClient;
+
+use crate::ncp::Completion;
+use crate::smb::Status;
+use crate::store::names::CodePage;
+use crate::store::{Mode, Time};
+pub use crate::wire::Protocol;
+use crate::wire::{Route, Truncated};
+use pburst_common::framing::Framing;
+use std::time::Duration;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(
+        "no server named {0} answers: see `pburst servers`, and `pburst check --listen` on the gateway"
+    )]
+    NoServer(String),
+    #[error("the server has stopped answering")]
+    Silence,
+    #[error("the server no longer knows this connection: it may have been restarted")]
+    Disconnected,
+    #[error("{0}")]
+    Ncp(Completion),
+    #[error("{0}")]
+    Smb(Status),
+    #[error("the server failed the transfer: {0}")]
+    Transfer(&'static str),
+    #[error("the server's reply is malformed")]
+    Malformed,
+    #[error("{0:?} cannot be written in the code page, or is too long: see --code-page")]
+    BadName(String),
+    #[error("the password is longer than the 14 characters that SMB allows")]
+    LongPassword,
+    #[error("interrupted")]
+    Interrupted,
+}
+
+impl From<Truncated> for Error {
+    fn from(_: Truncated) -> Self {
+        Self::Malformed
+    }
+}
+
+impl Error {
+    pub fn is_not_found(&self) -> bool {
+        matches!(self, Self::Ncp(Completion::FAILURE) | Self::Smb(Status::NO_FILE))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub protocol: Protocol,
+    pub volume: String,
+    /// A name and a password.
+    pub login: Option<(String, String)>,
+    pub burst: bool,
+    pub code_page: CodePage,
+    /// The gap between read fragments to ask for.
+    pub pace: Duration,
+    /// How long the server may be silent.
+    pub timeout: Duration,
+    pub framings: Vec<Framing>,
+    pub vlan: Option<u16>,
+    /// Where sequence numbers start. Zero, except to reach their wrap soon in a test.
+    pub first_sequence: u16,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            protocol: Protocol::Ncp,
+            volume: "SYS".into(),
+            login: None,
+            burst: true,
+            code_page: CodePage::default(),
+            pace: Duration::ZERO,
+            timeout: Duration::from_secs(15),
+            framings: Framing::ALL.into(),
+            vlan: None,
+            first_sequence: 0,
+        }
+    }
+}
+
+impl Options {
+    fn encode(&self, name: &str) -> Result<Vec<u8>> {
+        self.code_page
+            .encode(name)
+            .filter(|bytes| bytes.len() <= 255)
+            .ok_or_else(|| Error::BadName(name.into()))
+    }
+}
+
+/// A server that has been found.
+#[derive(Clone, Debug)]
+pub struct Server {
+    pub name: String,
+    pub route: Route,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    pub name: String,
+    pub is_folder: bool,
+    /// All ones if the file has 4 GiB or more.
+    pub size: u32,
+    pub modified: Option<Time>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct File {
+    pub handle: u32,
+    pub size: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Opening {
+    Existing(Mode),
+    New(Mode),
+}
+
+/// A connection to one volume. A path is the names below its root.
+pub enum Connection {
+    Ncp(NcpClient),
+    Smb(SmbClient),
+}
+
+macro_rules! either {
+    ($($(#[$meta:meta])* fn $name:ident($($argument:ident: $kind:ty),*) -> $result:ty;)*) => {
+        impl Connection {$(
+            $(#[$meta])*
+            pub async fn $name(&mut self, $($argument: $kind),*) -> Result<$result> {
+                match self {
+                    Self::Ncp(client) => client.$name($($argument),*).await,
+                    Self::Smb(client) => client.$name($($argument),*).await,
+                }
+            }
+        )*}
+    };
+}
+
+either! {
+    fn describe(path: &[String]) -> Entry;
+    fn list(folder: &[String], pattern: &str) -> Vec<Entry>;
+    fn make_folder(path: &[String]) -> ();
+    fn erase(path: &[String]) -> ();
+    fn rename(from: &[String], to: &[String]) -> ();
+    fn open(path: &[String], how: Opening) -> File;
+    /// Reads at most [`Self::window`] bytes. Fewer than asked for means the end of the file.
+    fn read(file: File, offset: u32, count: usize) -> &[u8];
+    /// Writes at most [`Self::window`] bytes.
+    fn write(file: File, offset: u32, data: &[u8]) -> ();
+    fn commit(file: File) -> ();
+    fn close(file: File, modified: Option<Time>) -> ();
+    fn disconnect() -> ();
+    #[cfg(any(test, feature = "lab"))]
+    fn lock(file: File, offset: u32, len: u32, timeout: Duration) -> ();
+    #[cfg(any(test, feature = "lab"))]
+    fn unlock(file: File, offset: u32, len: u32) -> ();
+}
+
+impl Connection {
+    pub async fn new(socket: Socket, server: &Server, options: &Options) -> Result<Self> {
+        Ok(match options.protocol {
+            Protocol::Ncp => Self::Ncp(NcpClient::connect(socket, server, options).await?),
+            Protocol::Smb => Self::Smb(SmbClient::connect(socket, server, options).await?),
+        })
+    }
+
+    /// How much one read or write should move at present.
+    pub fn window(&self) -> usize {
+        match self {
+            Self::Ncp(client) => client.window(),
+            Self::Smb(client) => client.window(),
+        }
+    }
+}

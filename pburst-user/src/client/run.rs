@@ -1,0 +1,109 @@
+//! Runs client code on a real link.
+
+use super::Net;
+use crate::link::program::{self, Program};
+use crate::link::{self, Choice, Interface, Link, Opened, Pool, Watch, XdpLink};
+use anyhow::{Context as _, ensure};
+use std::pin::pin;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::task::{Context, Poll, Wake, Waker};
+use std::time::{Duration, Instant};
+
+const SPARE_FRAMES: usize = 4096;
+/// A reply usually comes sooner than a sleeping core would wake.
+const BUSY_POLL: Duration = Duration::from_micros(500);
+/// Bounds the wait for a link's backlog, and for news of a signal.
+const LONGEST_SLEEP: Duration = Duration::from_millis(100);
+
+/// A waker that only remembers that it was woken.
+#[derive(Default)]
+pub struct Flag(pub AtomicBool);
+
+impl Wake for Flag {
+    fn wake(self: Arc<Self>) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+pub struct Runner {
+    pub net: Net,
+    opened: Opened,
+    signalled: Arc<AtomicBool>,
+}
+
+impl Runner {
+    pub fn open(interface: &str, choice: Choice) -> anyhow::Result<Self> {
+        let interface = Interface::find(interface)?;
+        ensure!(
+            interface.is_up,
+            "{0} is down: bring it up with `ip link set {0} up`",
+            interface.name
+        );
+        let pool = Pool::new(SPARE_FRAMES + XdpLink::frames_needed(&interface))?;
+        let net = Net::new(pool, interface.mac, rand::make_rng(), Instant::now());
+        let sockets: Vec<_> = net.socket_numbers().collect();
+        let load =
+            || Program::load(&program::Options { sockets: &sockets, stations: 0, log: false });
+        let opened = link::open(&interface, choice, &mut net.inner().pool, load)?;
+        tracing::debug!("{}: {}", interface.name, opened.mode);
+        Ok(Self { net, opened, signalled: Arc::default() })
+    }
+
+    /// From now on the first SIGINT or SIGTERM only asks the work to stop, so that it can clean up.
+    pub fn catch_signals(&self) -> std::io::Result<()> {
+        for signal in [libc::SIGINT, libc::SIGTERM] {
+            signal_hook::flag::register_conditional_default(signal, Arc::clone(&self.signalled))?;
+            signal_hook::flag::register(signal, Arc::clone(&self.signalled))?;
+        }
+        Ok(())
+    }
+
+    pub fn run<T>(&mut self, work: impl Future<Output = T>) -> anyhow::Result<T> {
+        let (mut work, flag) = (pin!(work), Arc::new(Flag(true.into())));
+        let waker = Waker::from(Arc::clone(&flag));
+        let (mut frames, mut active) = (Vec::new(), Instant::now());
+        loop {
+            let now = Instant::now();
+            self.exchange(&mut frames, now).context("the link has failed")?;
+            if flag.0.swap(false, Ordering::Relaxed) {
+                active = now;
+                if let Poll::Ready(result) = work.as_mut().poll(&mut Context::from_waker(&waker)) {
+                    self.exchange(&mut frames, now)?;
+                    return Ok(result);
+                }
+            } else if now > active + BUSY_POLL {
+                self.sleep(now)?;
+            }
+        }
+    }
+
+    fn exchange(&mut self, frames: &mut Vec<link::Frame>, now: Instant) -> std::io::Result<()> {
+        let (link, inner) = (&mut self.opened.link, &mut *self.net.inner());
+        if !inner.outbox.is_empty() || link.has_backlog() {
+            link.send(&mut inner.pool, &mut inner.outbox)?;
+        }
+        link.receive(&mut inner.pool, frames)?;
+        // With more frames in the ring, a reply may be among them: it is too soon for time-outs.
+        let is_drained = frames.len() < link::BATCH;
+        for frame in frames.drain(..) {
+            inner.deliver(frame);
+        }
+        inner.is_interrupted = self.signalled.load(Ordering::Relaxed);
+        if is_drained {
+            inner.advance(now);
+        }
+        Ok(())
+    }
+
+    fn sleep(&self, now: Instant) -> std::io::Result<()> {
+        let link: &dyn Link = &*self.opened.link;
+        let is_sending = link.has_backlog()
+            || self.net.inner().has_senders()
+            || !self.net.inner().outbox.is_empty();
+        let longest = if is_sending { BUSY_POLL } else { LONGEST_SLEEP };
+        let mut watch = Watch::default();
+        link.watch(&mut watch);
+        watch.sleep(self.net.deadline().map_or(longest, |deadline| longest.min(deadline - now)))
+    }
+}

@@ -1,0 +1,464 @@
+//! An SMB connection over Direct IPX.
+
+use super::retry::{Timer, Window};
+use super::{Entry, Error, File, Opening, Options, Result, Server, Socket};
+use crate::burst::Ranges;
+use crate::discovery::names::{self, Name};
+use crate::smb::Status;
+use crate::smb::chain::{LINK_LEN, Link};
+use crate::smb::commands::data::{self, MpxPiece};
+use crate::smb::commands::file::{self, open_function};
+use crate::smb::commands::trans2::{self, find, level};
+use crate::smb::commands::{Named, Text, info, is_and_x, session};
+use crate::smb::header::{Block, HEADER_LEN, Header, LONG_NAMES, next_sequence, slice};
+use crate::smb::transaction::{
+    self, Answer, Part, Payload, Secondary, Sizes, Transact2, Transact2More,
+};
+use crate::store::accounts::{GUEST, lanman};
+use crate::store::{Attributes, Mode, Time};
+use crate::wire::{Field, Packet, Reader, Rest, Route, Terminated};
+use rand::RngExt;
+
+/// Hidden and system ones too, and folders.
+const EVERYTHING: u16 = 0x16;
+/// A mask has this many bits.
+const PIECES: usize = 32;
+const WRITE_DATA_AT: usize = 60;
+const CONNECTIONLESS: u16 = 0x80;
+
+pub(super) fn own_name() -> Name {
+    names::name("PBURST-CLIENT", names::WORKSTATION)
+}
+
+pub struct SmbClient {
+    socket: Socket,
+    route: Route,
+    timer: Timer,
+    options: Options,
+    /// With the last sequence and multiplex numbers used.
+    header: Header,
+    buffer_size: usize,
+    window: Window,
+    buffer: Vec<u8>,
+}
+
+fn block<C: Named>(command: &C, bytes: &impl Field) -> Block {
+    let mut block = Block::new(command, bytes);
+    if is_and_x(C::CODE) {
+        block.words.splice(..0, Link::END.to_bytes());
+    }
+    block
+}
+
+fn reply_block(packet: &Packet) -> Result<Block> {
+    Ok(Block::parse(&packet.payload()[HEADER_LEN..])?)
+}
+
+impl SmbClient {
+    pub async fn connect(socket: Socket, server: &Server, options: &Options) -> Result<Self> {
+        // A random process number tells our replies from those meant for an earlier life.
+        let (process, sequence) = (socket.net.inner().rng.random(), options.first_sequence);
+        let mut client = Self {
+            route: socket.adopt(server.route),
+            timer: Timer::new(options.timeout, socket.net.now()),
+            options: options.clone(),
+            header: Header { process, sequence, flags2: LONG_NAMES, ..Header::request(0) },
+            buffer_size: server.route.largest_payload(),
+            window: Window::new(PIECES),
+            buffer: Vec::new(),
+            socket,
+        };
+        let challenge = client.negotiate(&server.name).await?;
+        let (user, password) = options.login.clone().unwrap_or_default();
+        let response = lanman::response(
+            &lanman::hash(password.as_bytes()).ok_or(Error::LongPassword)?,
+            challenge,
+        );
+        let user = if user.is_empty() { GUEST } else { &user };
+        let caller = session::Caller {
+            user: user.into(),
+            workgroup: "".into(),
+            system: session::NATIVE_NAME.into(),
+        };
+        let (buffer, password_len) = (client.buffer_size as u16, response.len() as u16);
+        let setup = session::SessionSetupAndX {
+            buffer,
+            most_outstanding: 1,
+            password_len,
+            ..Field::blank()
+        };
+        client.command(&setup, &Rest([&response[..], &caller.to_bytes()].concat())).await?;
+        let path = format!("\\\\{}\\{}\0A:", server.name, options.volume);
+        client.command(&session::TreeConnectAndX::blank(), &Terminated::from(&path)).await?;
+        Ok(client)
+    }
+
+    async fn negotiate(&mut self, server: &str) -> Result<[u8; 8]> {
+        let dialect = Text { format: 2, text: session::BEST_DIALECT.into() };
+        let mut message =
+            self.next(session::Negotiate::CODE, true).with(&Block::new(&(), &dialect));
+        message.extend([own_name(), names::name(server, names::SERVER)].as_flattened());
+        let reply = reply_block(&self.exchange(&message).await?)?;
+        self.buffer_size =
+            self.buffer_size.min(session::Terms::parse(&reply.words)?.buffer.max(512).into());
+        Ok(Field::parse(&reply.bytes)?)
+    }
+
+    /// The header of a new request.
+    fn next(&mut self, command: u8, is_sequenced: bool) -> Header {
+        self.header.multiplex = self.header.multiplex.wrapping_add(1);
+        self.continuing(command, is_sequenced)
+    }
+
+    fn continuing(&mut self, command: u8, is_sequenced: bool) -> Header {
+        if is_sequenced {
+            self.header.sequence = next_sequence(self.header.sequence);
+        }
+        Header {
+            command,
+            sequence: if is_sequenced { self.header.sequence } else { 0 },
+            ..self.header
+        }
+    }
+
+    /// The next reply to `request`, or None when it is time to ask again.
+    async fn receive(&mut self, request: &Header) -> Result<Option<Packet>> {
+        let identity = |header: &Header| (header.process, header.multiplex, header.sequence);
+        while let Some(packet) = self.timer.receive(&self.socket).await? {
+            let reply = Header::parse(packet.payload())
+                .ok()
+                .filter(|r| r.is_reply() && identity(r) == identity(request));
+            match reply.map(|reply| (reply.status(), reply)) {
+                None => {}
+                Some((Status::WORKING, _)) => self.timer.reassure(self.socket.net.now()),
+                Some((Status::INVALID_SESSION, _)) => return Err(Error::Disconnected),
+                Some((Status::SUCCESS, Header { connection, tree, user, .. })) => {
+                    self.header = Header { connection, tree, user, ..self.header };
+                    return Ok(Some(packet));
+                }
+                Some((status, _)) => return Err(Error::Smb(status)),
+            }
+            self.socket.recycle(packet);
+        }
+        Ok(None)
+    }
+
+    async fn exchange(&mut self, message: &[u8]) -> Result<Packet> {
+        if message.len() > self.buffer_size {
+            return Err(Error::BadName("the path".into()));
+        }
+        let request = Header::parse(message)?;
+        self.timer.start(self.socket.net.now());
+        loop {
+            self.socket.send(&self.route, &[message]);
+            if let Some(reply) = self.receive(&request).await? {
+                self.timer.finish(self.socket.net.now());
+                return Ok(reply);
+            }
+        }
+    }
+
+    /// Runs a sequenced command. An AndX reply comes without its link.
+    pub async fn command<C: Named>(&mut self, command: &C, bytes: &impl Field) -> Result<Block> {
+        let message = self.next(C::CODE, true).with(&block(command, bytes));
+        let mut reply = reply_block(&self.exchange(&message).await?)?;
+        if is_and_x(C::CODE) {
+            reply.words.drain(..LINK_LEN.min(reply.words.len()));
+        }
+        Ok(reply)
+    }
+
+    async fn transact(&mut self, function: u16, parameters: &impl Field) -> Result<Payload> {
+        let most = Sizes { parameters: 64, data: 16 << 10 };
+        let request = transaction::request(b"", &[function], &Payload::new(parameters, &()), most);
+        let (mut message, mut reply) =
+            (self.next(Transact2::CODE, true).with(&request), Payload::default());
+        loop {
+            let packet = self.exchange(&message).await?;
+            let Answer { total, parameters, data, .. } =
+                Field::parse(&reply_block(&packet)?.words)?;
+            if reply.add(packet.payload(), total, parameters, data)? {
+                return Ok(reply);
+            } else if parameters.len == 0 && data.len == 0 {
+                return Err(Error::Malformed);
+            }
+            let [parameters, data] = [reply.sizes().parameters, reply.sizes().data]
+                .map(|displacement| Part { displacement, ..Part::blank() });
+            let mut acknowledgement = Block::new(&Secondary { total, parameters, data }, &());
+            // The handle, which names no file.
+            acknowledgement.words.extend([0xFF; 2]);
+            message = self.continuing(Transact2More::CODE, true).with(&acknowledgement);
+        }
+    }
+
+    pub async fn disconnect(&mut self) -> Result<()> {
+        self.command(&session::TreeDisconnect {}, &()).await.map(drop)
+    }
+
+    fn path(&self, names: &[String]) -> Result<Vec<u8>> {
+        let names =
+            names.iter().map(|name| self.options.encode(name)).collect::<Result<Vec<_>>>()?;
+        Ok([&b"\\"[..], &names.join(&b'\\')].concat())
+    }
+
+    pub async fn describe(&mut self, path: &[String]) -> Result<Entry> {
+        let reply = self.command(&info::QueryInformation {}, &Text::new(&self.path(path)?)).await?;
+        let info::Summary { attributes, modified, size } = Field::parse(&reply.words)?;
+        let name = path.last().unwrap_or(&self.options.volume).clone();
+        Ok(Entry {
+            name,
+            is_folder: is_folder(attributes),
+            size,
+            modified: Time::from_local_seconds(modified),
+        })
+    }
+
+    pub async fn list(&mut self, folder: &[String], pattern: &str) -> Result<Vec<Entry>> {
+        let path = Terminated(self.path(&[folder, &[pattern.into()]].concat())?);
+        let (most, level, flags) =
+            (u16::MAX, level::WITH_EA_SIZE, find::CLOSE_AT_END | find::CONTINUE | find::WITH_KEYS);
+        let first = trans2::FindFirst { search: EVERYTHING, most, flags, level, storage: 0, path };
+        let mut reply = match self.transact(trans2::FIND_FIRST, &first).await {
+            Err(error) if error.is_not_found() => return Ok(Vec::new()),
+            reply => reply?,
+        };
+        let trans2::Started { number, mut progress } = Field::parse(&reply.parameters)?;
+        let mut entries = Vec::new();
+        loop {
+            let mut reader = Reader(&reply.data);
+            for _ in 0..progress.count {
+                let trans2::StandardEntry { info, name, .. } = reader.get()?;
+                let (name, modified) =
+                    (self.options.code_page.decode(&name), info.dates.modified.to_time());
+                entries.push(Entry {
+                    name,
+                    is_folder: is_folder(info.attributes),
+                    size: info.size,
+                    modified,
+                });
+            }
+            if progress.has_ended != 0 || progress.count == 0 {
+                entries.retain(|entry| entry.name != "." && entry.name != "..");
+                return Ok(entries);
+            }
+            reply = self
+                .transact(
+                    trans2::FIND_NEXT,
+                    &trans2::FindNext { number, most, level, flags, ..Field::blank() },
+                )
+                .await?;
+            progress = Field::parse(&reply.parameters)?;
+        }
+    }
+
+    pub async fn make_folder(&mut self, path: &[String]) -> Result<()> {
+        self.command(&file::MakeFolder {}, &Text::new(&self.path(path)?)).await.map(drop)
+    }
+
+    pub async fn erase(&mut self, path: &[String]) -> Result<()> {
+        self.command(&file::Delete { search: EVERYTHING }, &Text::new(&self.path(path)?))
+            .await
+            .map(drop)
+    }
+
+    pub async fn rename(&mut self, from: &[String], to: &[String]) -> Result<()> {
+        let names = [self.path(from)?, self.path(to)?].map(|path| Text::new(&path).to_bytes());
+        self.command(&file::Rename { search: EVERYTHING }, &Rest(names.concat())).await.map(drop)
+    }
+
+    pub async fn open(&mut self, path: &[String], how: Opening) -> Result<File> {
+        let (function, mode) = match how {
+            Opening::Existing(mode) => (open_function::OPEN, mode),
+            Opening::New(mode) => (open_function::CREATE, mode),
+        };
+        let mode = (0..0x50).find(|&byte| Mode::from_dos(byte) == mode).unwrap_or(0).into();
+        let request = file::OpenAndX { mode, search: EVERYTHING, function, ..Field::blank() };
+        let reply = self.command(&request, &Terminated(self.path(path)?)).await?;
+        let opened = file::OpenReply::parse(&reply.words)?;
+        Ok(File { handle: opened.handle.into(), size: opened.summary.size })
+    }
+
+    fn piece_size(&self) -> usize {
+        self.buffer_size - WRITE_DATA_AT
+    }
+
+    pub fn window(&self) -> usize {
+        self.piece_size() * if self.options.burst { self.window.fragments() } else { 1 }
+    }
+
+    pub async fn read(&mut self, file: File, offset: u32, count: usize) -> Result<&[u8]> {
+        let handle = file.handle as u16;
+        if !self.options.burst {
+            let request =
+                Block::new(&data::Read { handle, count: count as u16, offset, remaining: 0 }, &());
+            let message = self.next(data::Read::CODE, false).with(&request);
+            self.buffer =
+                data::Data::parse(&reply_block(&self.exchange(&message).await?)?.bytes)?.data.0;
+            return Ok(&self.buffer);
+        }
+        self.buffer.resize(count, 0);
+        let (mut received, mut end, mut lost) = (Ranges::default(), count as u32, None);
+        loop {
+            let Some(hole) = received.holes(end).next().filter(|hole| hole.start < end) else {
+                break;
+            };
+            self.read_mpx(handle, offset, hole.start..hole.end.min(end), &mut received, &mut end)
+                .await?;
+            let missing =
+                received.holes(end).map(|hole| hole.len().div_ceil(self.piece_size())).sum();
+            self.socket.count_resends(if lost.is_none() { missing } else { 0 });
+            lost.get_or_insert(missing);
+        }
+        self.window.adapt(count.div_ceil(self.piece_size()), lost.unwrap_or(0));
+        Ok(&self.buffer[..end as usize])
+    }
+
+    /// Asks for `wanted`, counted from `base`, and returns when its last piece has come or is late.
+    /// Lowers `end` on meeting the end of the file.
+    async fn read_mpx(
+        &mut self,
+        handle: u16,
+        base: u32,
+        wanted: std::ops::Range<u32>,
+        received: &mut Ranges,
+        end: &mut u32,
+    ) -> Result<()> {
+        let (offset, most) = (base + wanted.start, wanted.len() as u16);
+        let header = self.next(data::ReadMpx::CODE, false);
+        let message = header.with(&Block::new(
+            &data::ReadMpx { handle, offset, most, least: most, reserved: [0; 6] },
+            &(),
+        ));
+        self.socket.send(&self.route, &[&message]);
+        self.timer.start(self.socket.net.now());
+        let mut has_begun = false;
+        loop {
+            let Some(packet) = self.receive(&header).await? else {
+                if has_begun {
+                    return Ok(());
+                }
+                self.socket.send(&self.route, &[&message]);
+                continue;
+            };
+            let piece = MpxPiece::parse(&packet.payload()[HEADER_LEN..])?;
+            let start = piece.offset.checked_sub(base).ok_or(Error::Malformed)?;
+            let place =
+                self.buffer.get_mut(start as usize..start as usize + usize::from(piece.len));
+            place.ok_or(Error::Malformed)?.copy_from_slice(slice(
+                packet.payload(),
+                piece.at,
+                piece.len,
+            )?);
+            self.socket.recycle(packet);
+            let (piece_end, reply_end) =
+                (start + u32::from(piece.len), wanted.start + u32::from(piece.total));
+            received.insert(start..piece_end);
+            if piece.total < most {
+                *end = reply_end.min(*end);
+            }
+            has_begun = true;
+            self.timer.progress(self.socket.net.now());
+            if piece_end >= reply_end {
+                self.timer.finish(self.socket.net.now());
+                return Ok(());
+            }
+        }
+    }
+
+    pub async fn write(&mut self, file: File, offset: u32, bytes: &[u8]) -> Result<()> {
+        let (handle, total) = (file.handle as u16, bytes.len() as u16);
+        if !self.options.burst || bytes.is_empty() {
+            let request = data::Write { handle, count: total, offset, remaining: 0 };
+            let written =
+                u16::parse(&self.command(&request, &data::Data::new(bytes.into())).await?.words)?;
+            return if written == total { Ok(()) } else { Err(Error::Smb(Status::DISK_FULL)) };
+        }
+        let mut pending: Vec<_> = (offset..=u32::MAX)
+            .step_by(self.piece_size())
+            .zip(bytes.chunks(self.piece_size()))
+            .collect();
+        let (sent, mut lost) = (pending.len(), None);
+        while !pending.is_empty() {
+            self.socket.turn().await;
+            // Each round has its own multiplex number, so the server can tell its pieces from strays.
+            self.next(data::WriteMpx::CODE, false);
+            let mut message = bytes::BytesMut::new();
+            for (bit, &(offset, piece)) in pending.iter().enumerate() {
+                let is_last = bit + 1 == pending.len();
+                let (mode, len, at) = (CONNECTIONLESS, piece.len() as u16, WRITE_DATA_AT as u16);
+                let words = data::WriteMpx {
+                    handle,
+                    total,
+                    offset,
+                    mode,
+                    mask: 1 << bit,
+                    len,
+                    at,
+                    ..Field::blank()
+                };
+                message = self
+                    .continuing(data::WriteMpx::CODE, is_last)
+                    .with(&Block::new(&words, &Rest([&[0], piece].concat())));
+                if !is_last {
+                    self.socket.send(&self.route, &[&message]);
+                }
+            }
+            let mask = u32::parse(&reply_block(&self.exchange(&message).await?)?.words)?;
+            pending = (0..)
+                .zip(pending)
+                .filter(|(bit, _)| mask & 1 << bit == 0)
+                .map(|(_, piece)| piece)
+                .collect();
+            self.socket.count_resends(pending.len());
+            lost.get_or_insert(pending.len());
+        }
+        self.window.adapt(sent, lost.unwrap_or(0));
+        Ok(())
+    }
+
+    pub async fn commit(&mut self, file: File) -> Result<()> {
+        self.command(&data::Flush { handle: file.handle as u16 }, &()).await.map(drop)
+    }
+
+    pub async fn close(&mut self, file: File, modified: Option<Time>) -> Result<()> {
+        let modified = modified.map_or(0, Time::to_local_seconds);
+        self.command(&file::Close { handle: file.handle as u16, modified }, &()).await.map(drop)
+    }
+}
+
+fn is_folder(attributes: u16) -> bool {
+    Attributes::from_bits_truncate(attributes as u8).contains(Attributes::FOLDER)
+}
+
+#[cfg(any(test, feature = "lab"))]
+mod locks {
+    use super::{Field, File, Result, SmbClient};
+    use crate::smb::commands::lock::{LockingAndX, Range};
+    use std::time::Duration;
+
+    impl SmbClient {
+        pub async fn lock(
+            &mut self,
+            file: File,
+            offset: u32,
+            len: u32,
+            timeout: Duration,
+        ) -> Result<()> {
+            let (handle, timeout_ms) = (file.handle as u16, timeout.as_millis() as u32);
+            let range = Range { process: self.header.process, offset, len };
+            self.command(&LockingAndX { handle, timeout_ms, locks: 1, ..Field::blank() }, &range)
+                .await
+                .map(drop)
+        }
+
+        pub async fn unlock(&mut self, file: File, offset: u32, len: u32) -> Result<()> {
+            let range = Range { process: self.header.process, offset, len };
+            self.command(
+                &LockingAndX { handle: file.handle as u16, unlocks: 1, ..Field::blank() },
+                &range,
+            )
+            .await
+            .map(drop)
+        }
+    }
+}

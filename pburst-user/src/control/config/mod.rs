@@ -1,0 +1,262 @@
+//! The configuration: what the file may say, and what it comes to.
+
+mod rights;
+pub mod text;
+pub mod values;
+
+use super::passwords::PasswordFile;
+use crate::discovery::NetworkRule;
+use crate::discovery::names::LONGEST_NAME;
+use crate::engine::{self, Tuning};
+use crate::link::{Choice, MAX_INTERFACES};
+use crate::store::accounts::is_legal_name;
+use crate::store::names::CodePage;
+use crate::store::{self, Limits, MAX_VOLUMES};
+use crate::wire::Protocol;
+use anyhow::{Result, bail, ensure};
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+use text::Source;
+use toml::Spanned;
+use values::{MetricsAddress, NetworkKey, NetworkNumber, ServerName, Umask};
+
+const DEFAULT_BUSY_POLL: Duration = Duration::from_micros(200);
+const LONGEST_VOLUME_NAME: usize = 15;
+
+type Names = Vec<Spanned<String>>;
+
+/// The file, as written. The command line fills in or overrides the same fields.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Config {
+    pub name: Option<ServerName>,
+    pub workgroup: Option<ServerName>,
+    pub interfaces: Vec<String>,
+    pub link: Choice,
+    pub protocols: Option<Vec<Protocol>>,
+    pub burst: Option<bool>,
+    pub internal_network: Option<NetworkNumber>,
+    pub networks: BTreeMap<NetworkKey, NetworkNumber>,
+    pub pace_us: Option<u32>,
+    pub write_mpx_delay_us: Option<u32>,
+    pub busy_poll_us: Option<u32>,
+    pub cpu: Option<usize>,
+    pub metrics: Option<MetricsAddress>,
+    pub user: Option<String>,
+    pub umask: Umask,
+    pub landlock: Option<bool>,
+    pub passwords: Option<PathBuf>,
+    guest: Option<bool>,
+    clear_text_login: bool,
+    groups: BTreeMap<Spanned<String>, Names>,
+    volumes: BTreeMap<Spanned<String>, Volume>,
+    limits: Option<Spanned<Limits>>,
+    #[serde(skip)]
+    source: Source,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Volume {
+    path: Spanned<PathBuf>,
+    #[serde(default)]
+    code_page: CodePage,
+    #[serde(default)]
+    read: Names,
+    #[serde(default)]
+    write: Names,
+}
+
+impl Config {
+    pub fn load(path: &Path) -> Result<Self> {
+        let source = Source::read(path)?;
+        let mut config = Self { source: Source::default(), ..source.parse()? };
+        let folder = path.parent().unwrap_or("".as_ref());
+        for relative in config
+            .volumes
+            .values_mut()
+            .map(|volume| volume.path.get_mut())
+            .chain(&mut config.passwords)
+        {
+            // Left empty, so that it is refused and not taken for the file's own folder.
+            if !relative.as_os_str().is_empty() {
+                *relative = folder.join(&relative);
+            }
+        }
+        config.source = source;
+        Ok(config)
+    }
+
+    /// One folder as volume SYS, for guests.
+    pub fn for_folder(path: PathBuf, code_page: CodePage, is_writable: bool) -> Self {
+        let guests = || vec![Spanned::new(0..0, store::accounts::GUEST.to_owned())];
+        let write = if is_writable { guests() } else { Vec::new() };
+        let volume = Volume { path: Spanned::new(0..0, path), code_page, read: guests(), write };
+        Self { volumes: [(Spanned::new(0..0, "SYS".into()), volume)].into(), ..Self::default() }
+    }
+
+    /// The folder whose owner the gateway becomes, unless it is told of another user.
+    pub fn main_folder(&self) -> Option<&Path> {
+        let main =
+            self.volumes.iter().min_by_key(|(name, _)| !name.get_ref().eq_ignore_ascii_case("SYS"));
+        main.map(|(_, volume)| &**volume.path.get_ref())
+    }
+
+    pub fn is_group(&self, name: &str) -> bool {
+        self.groups.keys().any(|group| group.get_ref().eq_ignore_ascii_case(name))
+    }
+
+    /// All but the interfaces' addresses.
+    pub fn engine_settings(&self) -> Result<engine::Settings> {
+        let count = self.interfaces.len();
+        ensure!(
+            count > 0,
+            "no interface is named: give --iface, or `interfaces` in the configuration"
+        );
+        ensure!(count <= MAX_INTERFACES, "`interfaces` has more than {MAX_INTERFACES} names");
+        if let Some(twice) =
+            (1..count).find(|&n| self.interfaces[..n].contains(&self.interfaces[n]))
+        {
+            bail!("the interface {} is named twice", self.interfaces[twice]);
+        }
+        let speaks = |protocol| self.protocols.as_ref().is_none_or(|list| list.contains(&protocol));
+        let (ncp, smb, usual) =
+            (speaks(Protocol::Ncp), speaks(Protocol::Smb), engine::Settings::default());
+        ensure!(ncp || smb, "`protocols` is empty: name \"ncp\", \"smb\" or both");
+        let name = self.name.clone().unwrap_or_else(ServerName::of_host).0;
+        let workgroup = self.workgroup.clone().map_or(usual.workgroup, |name| name.0);
+        if let Some(long) =
+            [&name, &workgroup].into_iter().find(|name| smb && name.len() > LONGEST_NAME)
+        {
+            bail!(
+                "{long} is longer than the {LONGEST_NAME} characters that SMB allows: shorten it, or serve only NCP"
+            );
+        }
+        let microseconds = |count: u32| Duration::from_micros(count.into());
+        Ok(engine::Settings {
+            name,
+            workgroup,
+            ports: Vec::new(),
+            ncp,
+            smb,
+            burst: self.burst.unwrap_or(true),
+            internal_network: self.internal_network.map(|number| number.0),
+            networks: self
+                .networks
+                .iter()
+                .map(|(key, number)| self.network_rule(key, *number))
+                .collect::<Result<_>>()?,
+            pace: self.pace_us.map(microseconds),
+            write_mpx_delay: self.write_mpx_delay_us.map_or(usual.write_mpx_delay, microseconds),
+            limits: self.limits()?,
+        })
+    }
+
+    fn network_rule(&self, key: &NetworkKey, number: NetworkNumber) -> Result<NetworkRule> {
+        let port = key.interface.as_ref().map(|name| {
+            let position = self.interfaces.iter().position(|known| known == name);
+            position.ok_or_else(|| {
+                anyhow::anyhow!(
+                    "a network number is set for {name}, which is not among the interfaces"
+                )
+            })
+        });
+        ensure!(
+            Some(number) != self.internal_network,
+            "the internal network needs a number of its own"
+        );
+        Ok(NetworkRule {
+            port: port.transpose()?.map(|port| port as u8),
+            framing: key.framing,
+            number: number.0,
+        })
+    }
+
+    fn limits(&self) -> Result<Limits> {
+        let Some(limits) = &self.limits else { return Ok(Limits::default()) };
+        let Limits { connections, station_connections, held_frames, .. } = *limits.get_ref();
+        let problem = if !(1..=50_000).contains(&connections) {
+            ("limits.connections", "must be from 1 to 50000")
+        } else if station_connections < 2 {
+            ("limits.station_connections", "must be at least 2, so that a station can start again")
+        } else if (held_frames as usize) < engine::MAX_PIECES {
+            ("limits.held_frames", "must be at least 160, which one burst can need")
+        } else {
+            return Ok(*limits.get_ref());
+        };
+        Err(self.source.error_under(limits.span(), problem.0, problem.1))
+    }
+
+    pub fn tuning(&self) -> Tuning {
+        let busy_poll = self
+            .busy_poll_us
+            .map_or(DEFAULT_BUSY_POLL, |count| Duration::from_micros(count.into()));
+        Tuning { busy_poll, cpu: self.cpu }
+    }
+
+    /// The volumes and the accounts, which reads the password file.
+    pub fn store_settings(&self) -> Result<store::Settings> {
+        ensure!(
+            !self.volumes.is_empty(),
+            "there is no volume: add a [volumes.SYS] table with a `path`"
+        );
+        ensure!(self.volumes.len() <= MAX_VOLUMES, "there are more than {MAX_VOLUMES} volumes");
+        let passwords = self.passwords.as_deref().map(PasswordFile::load).transpose()?;
+        let accounts = self.accounts(passwords.unwrap_or_default())?;
+        let mut volumes = Vec::<store::VolumeSettings>::new();
+        for (key, volume) in &self.volumes {
+            let (name, table) = (key.get_ref().to_ascii_uppercase(), format!("volumes.{key}"));
+            if !is_legal_name(&name, LONGEST_VOLUME_NAME) || name == "IPC$" {
+                return Err(self.source.error(
+                    key.span(),
+                    &table,
+                    "a volume's name is 1 to 15 letters, digits or _-.$",
+                ));
+            } else if volumes.iter().any(|other| other.name == name) {
+                return Err(self.source.error(
+                    key.span(),
+                    &table,
+                    "another volume has this name, in another case",
+                ));
+            }
+            self.check_folder(&table, &volume.path)?;
+            let read = self.grant(&format!("{table}.read"), &volume.read, &accounts);
+            let write = self.grant(&format!("{table}.write"), &volume.write, &accounts);
+            volumes.push(store::VolumeSettings {
+                name,
+                path: volume.path.get_ref().clone(),
+                code_page: volume.code_page,
+                read,
+                write,
+            });
+        }
+        Ok(store::Settings { volumes, accounts })
+    }
+
+    fn check_folder(&self, table: &str, path: &Spanned<PathBuf>) -> Result<()> {
+        let secrets = self
+            .passwords
+            .as_deref()
+            .map(|file| file.canonicalize().unwrap_or_else(|_| file.into()));
+        let problem = match path.get_ref().canonicalize() {
+            Err(error) => format!("{error}: make the folder, or give one that exists"),
+            Ok(real) if !real.is_dir() => {
+                "it is not a folder: give the folder that holds it".into()
+            }
+            Ok(real) if secrets.is_some_and(|file| file.starts_with(&real)) => {
+                "the password file is inside it: move that out".into()
+            }
+            Ok(_) => return Ok(()),
+        };
+        Err(self.source.error(
+            path.span(),
+            &format!("{table}.path"),
+            &format!("cannot serve {:?}: {problem}", path.get_ref()),
+        ))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,10 @@
+//! All that is not the data path: configuration, start and stop, privileges, logs and monitoring.
+
+pub mod config;
+pub mod logging;
+mod metrics;
+pub mod monitor;
+pub mod passwords;
+mod privileges;
+pub mod serve;
+pub mod steering;

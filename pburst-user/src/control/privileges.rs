@@ -1,0 +1,94 @@
+//! Giving up, once the links are open, all that serving does not need.
+
+use super::config::Config;
+use crate::store::Volume;
+use anyhow::{Context, Result, ensure};
+use caps::{CapSet, Capability};
+use landlock::{
+    ABI, Access, AccessFs, AccessNet, PathBeneath, Ruleset, RulesetAttr, RulesetCreatedAttr,
+    RulesetStatus,
+};
+use nix::unistd::{self, Gid, Uid, User};
+use std::ffi::CString;
+use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
+use std::sync::Arc;
+
+pub struct Identity {
+    pub user: Uid,
+    group: Gid,
+    /// None for a number that has no account.
+    name: Option<String>,
+}
+
+fn holds(capability: Capability) -> bool {
+    caps::has_cap(None, CapSet::Effective, capability).unwrap_or(false)
+}
+
+impl Identity {
+    /// The configured user, or else the owner of the main folder. None to stay as we are.
+    pub fn chosen(config: &Config) -> Result<Option<Self>> {
+        let may_change = holds(Capability::CAP_SETUID) && holds(Capability::CAP_SETGID);
+        let of_account =
+            |user: User| Self { user: user.uid, group: user.gid, name: Some(user.name) };
+        if let Some(name) = &config.user {
+            let user = User::from_name(name)?.with_context(|| {
+                format!("there is no user {name:?} on this host: make one, or name another")
+            })?;
+            ensure!(
+                may_change || user.uid == Uid::effective(),
+                "cannot become {name} without CAP_SETUID and CAP_SETGID: run as root"
+            );
+            return Ok(may_change.then(|| of_account(user)));
+        }
+        let Some(folder) = config.main_folder().filter(|_| may_change) else { return Ok(None) };
+        let metadata = folder.metadata()?;
+        let (user, group) = (metadata.uid().into(), metadata.gid().into());
+        Ok(Some(User::from_uid(user)?.map_or(Self { user, group, name: None }, of_account)))
+    }
+}
+
+/// Capabilities belong to a thread, so this must come before any other is started.
+pub fn shed(identity: Option<&Identity>) -> Result<()> {
+    if holds(Capability::CAP_SETPCAP) {
+        caps::clear(None, CapSet::Bounding)?;
+    }
+    if let Some(&Identity { user, group, ref name }) = identity {
+        match name {
+            Some(name) => unistd::initgroups(&CString::new(&**name)?, group)?,
+            None => unistd::setgroups(&[])?,
+        }
+        unistd::setresgid(group, group, group)?;
+        unistd::setresuid(user, user, user)?;
+    }
+    for set in [CapSet::Ambient, CapSet::Inheritable, CapSet::Effective, CapSet::Permitted] {
+        caps::clear(None, set)?;
+    }
+    Ok(rustix::thread::set_no_new_privs(true)?)
+}
+
+pub fn current_user() -> String {
+    let user = Uid::effective();
+    User::from_uid(user).ok().flatten().map_or_else(|| format!("user {user}"), |user| user.name)
+}
+
+/// Confines the calling thread, and all that it starts, to the volumes. Returns whether the kernel
+/// could do that.
+pub fn confine(volumes: &[Arc<Volume>]) -> Result<bool> {
+    use AccessFs::{
+        MakeDir, MakeReg, ReadDir, ReadFile, Refer, RemoveDir, RemoveFile, Truncate, WriteFile,
+    };
+    let read = ReadFile | ReadDir;
+    let write = read | WriteFile | Truncate | MakeReg | MakeDir | RemoveFile | RemoveDir | Refer;
+    let rules = Ruleset::default()
+        .handle_access(AccessFs::from_all(ABI::V5))?
+        .handle_access(AccessNet::from_all(ABI::V5))?;
+    let mut rules = rules.create()?;
+    for volume in volumes {
+        rules = rules.add_rule(PathBeneath::new(
+            volume.as_fd(),
+            if volume.is_writable() { write } else { read },
+        ))?;
+    }
+    Ok(rules.restrict_self()?.ruleset != RulesetStatus::NotEnforced)
+}

@@ -1,0 +1,301 @@
+//! A gateway's life: open the links, give up privileges, run, reload, stop.
+
+use super::config::Config;
+use super::monitor::Monitor;
+use super::{logging, metrics, privileges};
+use crate::engine::{self, Driver, Engine, Relay, SPARE_FRAMES};
+use crate::link::program::{self, KernelLog, Program};
+use crate::link::{self, Choice, Interface, Link, Opened, Pool, RingMonitor, XdpLink, capture};
+use crate::store::{self, Grant, Store, Time};
+use anyhow::{Context, Result, bail};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use sd_notify::NotifyState;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use tokio::signal::unix::{SignalKind, signal};
+
+const SAMPLE_EVERY: Duration = Duration::from_millis(500);
+const REPORT_SUPPRESSED_EVERY: Duration = Duration::from_secs(10);
+/// How long a stalled volume may hold up the exit.
+const STOP_PATIENCE: Duration = Duration::from_secs(30);
+
+pub struct Options {
+    pub capture: Option<PathBuf>,
+    pub log_xdp: bool,
+}
+
+/// What is kept of the interfaces once their links have gone to the engine.
+#[derive(Default)]
+struct Ports {
+    monitors: Vec<Monitor>,
+    rings: Vec<RingMonitor>,
+    programs: Vec<Program>,
+}
+
+/// `load` is called again for each reload.
+pub fn serve(load: &dyn Fn() -> Result<Config>, options: &Options) -> Result<()> {
+    let config = load()?;
+    let (mut settings, stored) = (config.engine_settings()?, config.store_settings()?);
+    let interfaces = config
+        .interfaces
+        .iter()
+        .map(|name| Interface::find(name))
+        .collect::<Result<Vec<_>, _>>()?;
+    settings.ports = interfaces.iter().map(|interface| interface.mac).collect();
+    let (store, identity) = (Store::new(&stored)?, privileges::Identity::chosen(&config)?);
+    let listener = config.metrics.map(|address| {
+        std::net::TcpListener::bind(address.0)
+            .with_context(|| format!("cannot serve metrics on {}", address.0))
+    });
+    let listener = listener.transpose()?;
+    prepare_process(&config);
+
+    let fill_frames = interfaces.iter().map(|interface| {
+        if config.link == Choice::Packet { link::BATCH } else { XdpLink::frames_needed(interface) }
+    });
+    let mut pool = Pool::new(SPARE_FRAMES + fill_frames.sum::<usize>())?;
+    let mut ports = Ports::default();
+    let open = |interface| ports.open(interface, config.link, &settings, options, &mut pool);
+    let mut links = interfaces.iter().map(open).collect::<Result<Vec<_>>>()?;
+    let recorder = options.capture.as_ref().map(|path| -> Result<_> {
+        let file =
+            std::fs::File::options().write(true).create(true).truncate(true).mode(0o600).open(path);
+        let (tap, recorder) =
+            capture::capture_to(file.with_context(|| format!("cannot write {}", path.display()))?);
+        links = links.drain(..).map(|link| tap.on(link)).collect();
+        Ok(recorder)
+    });
+    let recorder = recorder.transpose()?;
+
+    privileges::shed(identity.as_ref()).context("cannot give up privileges")?;
+    let user = privileges::current_user();
+    if let Some(volume) = store.volumes().iter().find(|volume| volume.probe().is_err()) {
+        bail!(
+            "{user} cannot read volume {}: change its permissions, or serve as another --user",
+            volume.name
+        );
+    }
+    let recorder = recorder.map(|recorder| std::thread::spawn(|| recorder.run()));
+    announce(&stored);
+    let (name, boards) = (
+        settings.name.clone(),
+        ports.monitors.iter().map(|monitor| Arc::clone(&monitor.board)).collect(),
+    );
+    let engine = Engine::new(settings, Arc::clone(&store), pool, rand::make_rng(), Instant::now());
+    let (relay, ended) = Relay::new(Driver::new(engine, links, boards, config.tuning())?);
+
+    let gateway = Gateway { store, relay, load, landlock: config.landlock.unwrap_or(true) };
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let result = runtime.block_on(gateway.run(
+        &format!("{name} is ready, running as {user}"),
+        ports,
+        listener,
+        ended,
+    ));
+    gateway.relay.close_links();
+    let recorded = recorder.map_or(Ok(()), |recorder| recorder.join().unwrap_or(Ok(())));
+    result.and(recorded.context("the capture is incomplete"))
+}
+
+fn prepare_process(config: &Config) {
+    Time::load_zone();
+    rustix::process::umask(config.umask.0.into());
+    // Each handle is a descriptor, and the UMEM is locked memory.
+    for resource in [Resource::Nofile, Resource::Memlock] {
+        let maximum = getrlimit(resource).maximum;
+        let _ = setrlimit(resource, Rlimit { current: maximum, maximum });
+    }
+}
+
+fn announce(stored: &store::Settings) {
+    for volume in &stored.volumes {
+        tracing::info!("{}", describe(volume));
+    }
+}
+
+pub fn describe(volume: &store::VolumeSettings) -> String {
+    let who = |grant: &Grant| {
+        if grant.anyone {
+            "guests".into()
+        } else {
+            grant.users.iter().cloned().collect::<Vec<_>>().join(", ")
+        }
+    };
+    let rights =
+        match (volume.read.is_empty() || volume.read == volume.write, volume.write.is_empty()) {
+            (true, true) => "closed to everyone".into(),
+            (true, false) => format!("writable by {}", who(&volume.write)),
+            (false, true) => format!("read-only, for {}", who(&volume.read)),
+            (false, false) => {
+                format!("readable by {}, writable by {}", who(&volume.read), who(&volume.write))
+            }
+        };
+    format!("volume {} is {}: {rights}", volume.name, volume.path.display())
+}
+
+impl Ports {
+    fn open(
+        &mut self,
+        interface: &Interface,
+        choice: Choice,
+        settings: &engine::Settings,
+        options: &Options,
+        pool: &mut Pool,
+    ) -> Result<Box<dyn Link>> {
+        let (name, sockets, stations) =
+            (&interface.name, settings.sockets(), settings.limits.connections);
+        // Falling back would leave two gateways answering for one address.
+        if let Ok(other) = Monitor::find(name) {
+            bail!(
+                "{name} already has a gateway and its XDP program, in process {}: stop that first",
+                other.gateway.pid
+            );
+        }
+        let load = || {
+            Program::load(&program::Options { sockets: &sockets, stations, log: options.log_xdp })
+        };
+        let Opened { link, mode, program, rings, compromises } =
+            link::open(interface, choice, pool, load)?;
+        let reasons = if compromises.is_empty() {
+            String::new()
+        } else {
+            format!(" ({})", compromises.join("; "))
+        };
+        tracing::info!("{name}: {mode}{reasons}");
+        if !interface.is_up {
+            tracing::warn!("{name} is down: bring it up with `ip link set {name} up`");
+        }
+        if interface.mtu < 1500 {
+            tracing::warn!(
+                "{name} has an MTU of {}, and full IPX packets will be lost: set it to 1500",
+                interface.mtu
+            );
+        }
+        // An AF_PACKET gateway loads the program only for its maps.
+        let mut program = program.or_else(|| {
+            load()
+                .inspect_err(|error| tracing::warn!("{name}: `status` will not work: {error}"))
+                .ok()
+        });
+        self.monitors.push(Monitor::publish(
+            interface,
+            &settings.name,
+            mode,
+            program.as_mut(),
+            stations as usize,
+        )?);
+        self.rings.push(rings);
+        self.programs.extend(program);
+        Ok(link)
+    }
+}
+
+struct Gateway<'a> {
+    store: Arc<Store>,
+    relay: Arc<Relay>,
+    load: &'a dyn Fn() -> Result<Config>,
+    landlock: bool,
+}
+
+impl Gateway<'_> {
+    async fn run(
+        &self,
+        greeting: &str,
+        mut ports: Ports,
+        listener: Option<std::net::TcpListener>,
+        mut ended: tokio::sync::mpsc::UnboundedReceiver<std::io::Result<()>>,
+    ) -> Result<()> {
+        let mut hang_up = signal(SignalKind::hangup())?;
+        let (mut terminate, mut interrupt) =
+            (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+        // With a handler, a write past `ulimit -f` fails instead of killing us.
+        let _file_size = signal(SignalKind::from_raw(libc::SIGXFSZ))?;
+        let monitors: Arc<[Monitor]> = ports.monitors.into();
+        if let Some(listener) = listener {
+            listener.set_nonblocking(true)?;
+            tracing::info!("metrics are at http://{}/metrics", listener.local_addr()?);
+            tokio::spawn(metrics::serve(listener.try_into()?, Arc::clone(&monitors)));
+        }
+        let mut kernel_logs: Vec<_> =
+            ports.programs.iter_mut().filter_map(Program::take_log).collect();
+        self.start_engine()?;
+        tracing::info!("{greeting}");
+        let _ = sd_notify::notify(&[NotifyState::Ready]);
+
+        let (mut sample, mut report) =
+            (tokio::time::interval(SAMPLE_EVERY), tokio::time::interval(REPORT_SUPPRESSED_EVERY));
+        let mut stopping_since = None;
+        loop {
+            tokio::select! {
+                result = ended.recv() => {
+                    return result.unwrap_or(Ok(())).context("the engine has stopped (was an interface removed?)");
+                }
+                _ = hang_up.recv() => self.reload(),
+                _ = async { tokio::select! { s = terminate.recv() => s, s = interrupt.recv() => s } } => {
+                    if stopping_since.replace(Instant::now()).is_some() {
+                        bail!("stopped without waiting for the volumes");
+                    }
+                    tracing::info!("stopping");
+                    let _ = sd_notify::notify(&[NotifyState::Stopping]);
+                    self.relay.stop();
+                }
+                _ = sample.tick() => {
+                    for (monitor, rings) in monitors.iter().zip(&ports.rings) {
+                        monitor.rings.set(0, &rings.read());
+                    }
+                    kernel_logs.iter_mut().for_each(KernelLog::flush);
+                    if stopping_since.is_some_and(|since| since.elapsed() > STOP_PATIENCE) {
+                        bail!("a volume has stalled: stopped without its unacknowledged writes");
+                    }
+                }
+                _ = report.tick() => logging::report_suppressed(),
+            }
+        }
+    }
+
+    /// Landlock can only ever be tightened, so each set of volumes gets new threads.
+    fn start_engine(&self) -> Result<()> {
+        let volumes = self.landlock.then(|| self.store.volumes());
+        let confine = move || {
+            match volumes
+                .map(|volumes| privileges::confine(&volumes))
+                .transpose()
+                .map_err(std::io::Error::other)?
+            {
+                Some(true) => tracing::info!("confined to the volumes by Landlock"),
+                Some(false) => tracing::info!(
+                    "this kernel has no Landlock, so only the gateway itself keeps to the volumes"
+                ),
+                None => {}
+            }
+            Ok(())
+        };
+        self.relay.start(confine).context("cannot start the engine")
+    }
+
+    fn reload(&self) {
+        let attempt = || -> Result<_> {
+            let config = (self.load)()?;
+            config.engine_settings()?;
+            let stored = config.store_settings()?;
+            self.store.reload(&stored)?;
+            Ok(stored)
+        };
+        match attempt().map(|stored| (stored, self.start_engine())) {
+            Err(error) => {
+                tracing::error!("not reloaded, so the old settings stay in force: {error:#}")
+            }
+            Ok((_, Err(error))) => {
+                tracing::error!("reloaded, but new folders are out of reach: {error:#}")
+            }
+            Ok((stored, Ok(()))) => {
+                announce(&stored);
+                tracing::info!(
+                    "reloaded the volumes and accounts; other settings change at a restart"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Direct IPX's name service, and the announcements that put us in a browse list.
+
+use super::Networks;
+use crate::engine::Io;
+use crate::smb::mailslot;
+use crate::wire::text::{node, padded};
+use crate::wire::{Field, Packet, Reader, Route, Terminated, Truncated, layout};
+use pburst_common::ipx::{Address, packet_type, socket};
+use std::time::{Duration, Instant};
+
+pub const LONGEST_NAME: usize = 15;
+/// The sixteenth byte of a name.
+pub const SERVER: u8 = 0x20;
+pub const WORKSTATION: u8 = 0x00;
+/// A workstation, a server, and Windows for Workgroups, whose dialects we speak.
+pub const SERVER_TYPE: u32 = 0x0000_2003;
+pub const COMMENT: &str = "pburst";
+
+const CLAIMS: u32 = 5;
+const CLAIM_GAP: Duration = Duration::from_millis(500);
+const ANNOUNCEMENT_MINUTES: [u64; 5] = [1, 2, 4, 8, 12];
+/// Requests for an announcement are answered no more often than this.
+const ANNOUNCEMENT_GAP: Duration = Duration::from_secs(5);
+const BROWSE_SLOT: &[u8] = b"\\MAILSLOT\\BROWSE";
+const HOST_ANNOUNCEMENT: u8 = 1;
+const ANNOUNCEMENT_REQUEST: u8 = 2;
+const MACHINE: u8 = 1;
+const WORKGROUP: u8 = 2;
+
+pub mod operation {
+    pub const CLAIM: u8 = 0xF1;
+    pub const QUERY: u8 = 0xF3;
+    pub const FOUND: u8 = 0xF4;
+    pub const MAILSLOT: u8 = 0xFC;
+}
+
+pub type Name = [u8; 16];
+
+pub fn name(text: &str, suffix: u8) -> Name {
+    let mut name = padded(text.as_bytes(), b' ');
+    name[LONGEST_NAME] = suffix;
+    name
+}
+
+layout! { little
+    struct Message { routers: [u8; 32], operation: u8, name_type: u8, id: u16, sought: Name, sender: Name }
+
+    struct Announcement {
+        operation: u8,
+        update_count: u8,
+        next_in_ms: u32,
+        name: [u8; 16],
+        os_version: [u8; 2],
+        server_type: u32,
+        browser_version: [u8; 2],
+        signature: u16,
+        comment: Terminated,
+    }
+}
+
+impl Message {
+    pub fn about(operation: u8, sought: Name, sender: Name) -> Self {
+        Self { operation, name_type: MACHINE, sought, sender, ..Self::blank() }
+    }
+}
+
+pub(super) struct Service {
+    name: Name,
+    /// Claims, then announcements.
+    sent: u32,
+    due: Instant,
+    announced: Option<Instant>,
+}
+
+impl Service {
+    pub fn new(io: &Io) -> Self {
+        Self { name: name(&io.settings.name, SERVER), sent: 0, due: io.now, announced: None }
+    }
+
+    pub fn receive(
+        &mut self,
+        io: &mut Io,
+        networks: &mut Networks,
+        packet: &Packet,
+    ) -> Result<(), Truncated> {
+        let mut reader = Reader(packet.payload());
+        let message: Message = reader.get()?;
+        let sender = packet.route.remote.node;
+        // Two of our own interfaces may share a cable.
+        if io.settings.ports.contains(&sender) {
+            return Ok(());
+        }
+        networks.note(packet);
+        let is_ours = message.sought == self.name;
+        if is_ours && matches!(message.operation, operation::CLAIM | operation::FOUND) {
+            tracing::warn!(
+                "{} also has the name {}: rename one of the two",
+                node(sender),
+                io.settings.name
+            );
+        }
+        match message.operation {
+            operation::CLAIM | operation::QUERY if is_ours => {
+                // These clients may never learn a network number, so a neighbour gets its own back.
+                let mut route = Route { packet_type: packet_type::PEP, ..packet.route };
+                route.local =
+                    Address::new(route.remote.network.get(), route.local_mac, socket::SMB_NAMES);
+                if packet.hops > 0 {
+                    route = networks.reply(packet, packet_type::PEP);
+                }
+                io.send(&route, &[&Message { operation: operation::FOUND, ..message }.to_bytes()]);
+            }
+            operation::MAILSLOT
+                if message.sought[..LONGEST_NAME]
+                    == name(&io.settings.workgroup, 0)[..LONGEST_NAME]
+                    && mailslot::parse(reader.0).is_some_and(|(slot, data)| {
+                        slot == BROWSE_SLOT && data.first() == Some(&ANNOUNCEMENT_REQUEST)
+                    })
+                    && self.announced.is_none_or(|last| last + ANNOUNCEMENT_GAP <= io.now) =>
+            {
+                self.announce(io, networks, SERVER_TYPE);
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Returns when to call it next.
+    pub fn tick(&mut self, io: &mut Io, networks: &Networks) -> Instant {
+        if self.due > io.now {
+            return self.due;
+        }
+        if let Some(announcements) = self.sent.checked_sub(CLAIMS) {
+            let step = (announcements as usize).min(ANNOUNCEMENT_MINUTES.len() - 1);
+            self.due = io.now + Duration::from_mins(ANNOUNCEMENT_MINUTES[step]);
+            self.announce(io, networks, SERVER_TYPE);
+        } else {
+            self.due = io.now + CLAIM_GAP;
+            let claim = Message::about(operation::CLAIM, self.name, self.name).to_bytes();
+            networks.broadcast(
+                io,
+                socket::SMB_NAMES,
+                packet_type::NETBIOS_BROADCAST,
+                false,
+                &[&claim],
+            );
+        }
+        self.sent += 1;
+        self.due
+    }
+
+    /// A server of no type is one that is leaving.
+    pub fn withdraw(&mut self, io: &mut Io, networks: &Networks) {
+        self.due = io.now;
+        self.announce(io, networks, 0);
+    }
+
+    fn announce(&mut self, io: &mut Io, networks: &Networks, server_type: u32) {
+        self.announced = Some(io.now);
+        let announcement = Announcement {
+            operation: HOST_ANNOUNCEMENT,
+            update_count: 0,
+            next_in_ms: (self.due - io.now).as_millis() as u32,
+            name: padded(io.settings.name.as_bytes(), 0),
+            os_version: [1, 51],
+            server_type,
+            browser_version: [11, 3],
+            signature: 0xAA55,
+            comment: COMMENT.into(),
+        };
+        let (workgroup, sender) =
+            (name(&io.settings.workgroup, WORKSTATION), name(&io.settings.name, WORKSTATION));
+        let message = Message {
+            name_type: WORKGROUP,
+            ..Message::about(operation::MAILSLOT, workgroup, sender)
+        };
+        let letter = mailslot::write(BROWSE_SLOT, &announcement.to_bytes());
+        networks.broadcast(
+            io,
+            socket::MAILSLOT,
+            packet_type::NETBIOS_BROADCAST,
+            false,
+            &[&message.to_bytes(), &letter],
+        );
+    }
+}

@@ -1,0 +1,126 @@
+//! The network number of each segment: as configured, or else as a router says, or else our own.
+
+use crate::engine::{Io, Settings};
+use crate::wire::{Packet, Route, Segment};
+use pburst_common::framing::Framing;
+use pburst_common::ipx::{Address, BROADCAST};
+use std::collections::BTreeMap;
+
+/// "PB". The same on every gateway, so that two on one cable agree.
+const DEFAULT_PREFIX: u32 = 0x5042_0000;
+/// Tagged segments are remembered as they are heard, and every one costs broadcasts.
+const MOST_SEGMENTS: usize = 256;
+
+/// A number that the operator has set for untagged segments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct NetworkRule {
+    /// None for every interface.
+    pub port: Option<u8>,
+    pub framing: Framing,
+    pub number: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Network {
+    number: u32,
+    is_configured: bool,
+}
+
+pub(super) struct Networks(BTreeMap<Segment, Network>);
+
+fn by_default(segment: Segment) -> Network {
+    let vlan = u32::from(segment.vlan.unwrap_or(0));
+    let number = (DEFAULT_PREFIX + (u32::from(segment.port) << 16))
+        | vlan << 4
+        | (segment.framing as u32 + 1);
+    Network { number, is_configured: false }
+}
+
+impl Networks {
+    pub fn new(settings: &Settings) -> Self {
+        let ports = 0..settings.ports.len() as u8;
+        let segments = ports
+            .flat_map(|port| Framing::ALL.map(|framing| Segment { port, vlan: None, framing }));
+        let network = |segment: Segment| {
+            let applies = |rule: &&NetworkRule| {
+                rule.framing == segment.framing && rule.port.is_none_or(|p| p == segment.port)
+            };
+            let rule = settings.networks.iter().filter(applies).max_by_key(|rule| rule.port);
+            (
+                segment,
+                rule.map_or(by_default(segment), |rule| Network {
+                    number: rule.number,
+                    is_configured: true,
+                }),
+            )
+        };
+        Self(segments.map(network).collect())
+    }
+
+    fn network(&mut self, segment: Segment) -> Network {
+        if self.0.len() < MOST_SEGMENTS {
+            return *self.0.entry(segment).or_insert_with(|| by_default(segment));
+        }
+        self.0.get(&segment).copied().unwrap_or_else(|| by_default(segment))
+    }
+
+    /// Takes the number from a router's own RIP or SAP response.
+    pub fn learn(&mut self, packet: &Packet) {
+        let Route { segment, remote, remote_mac, .. } = packet.route;
+        let (heard, known) = (remote.network.get(), self.network(segment));
+        if packet.hops > 0
+            || remote.node != remote_mac
+            || [0, u32::MAX, known.number].contains(&heard)
+        {
+            return;
+        }
+        let (router, framing) = (crate::wire::text::node(remote.node), segment.framing.name());
+        if known.is_configured {
+            tracing::warn!(
+                "{router} numbers the {framing} network {heard:08X}, but {:08X} is configured",
+                known.number
+            );
+        } else if let Some(network) = self.0.get_mut(&segment) {
+            tracing::info!("the {framing} network is {heard:08X}, as learned from {router}");
+            network.number = heard;
+        }
+    }
+
+    /// The way back to a sender, with the cable's number at both ends: that is how it learns it.
+    pub fn reply(&mut self, packet: &Packet, packet_type: u8) -> Route {
+        let (mut route, number) = (packet.route, self.network(packet.route.segment).number);
+        route.local = Address::new(number, route.local_mac, packet.socket());
+        if route.remote.network == 0 {
+            route.remote.network.set(number);
+        }
+        Route { packet_type, ..route }
+    }
+
+    /// Remembers a tagged segment, so that broadcasts go there too.
+    pub fn note(&mut self, packet: &Packet) {
+        self.network(packet.route.segment);
+    }
+
+    /// Sends on every segment. Without `numbered`, as a station that does not know its network.
+    pub fn broadcast(
+        &self,
+        io: &mut Io,
+        socket: u16,
+        packet_type: u8,
+        numbered: bool,
+        parts: &[&[u8]],
+    ) {
+        for (&segment, network) in &self.0 {
+            let (number, local_mac) = (
+                network.number * u32::from(numbered),
+                io.settings.ports[usize::from(segment.port)],
+            );
+            let (local, remote) =
+                (Address::new(number, local_mac, socket), Address::new(number, BROADCAST, socket));
+            io.send(
+                &Route { segment, local_mac, remote_mac: BROADCAST, local, remote, packet_type },
+                parts,
+            );
+        }
+    }
+}

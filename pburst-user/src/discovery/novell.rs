@@ -1,0 +1,183 @@
+//! SAP, which says where the file service is, and RIP, which says how to get there.
+
+use super::Networks;
+use crate::engine::Io;
+use crate::wire::text::{node, padded};
+use crate::wire::{Field, Packet, Reader, Truncated, layout};
+use pburst_common::ipx::{Address, Node, packet_type, socket};
+use std::time::{Duration, Instant};
+
+pub const FILE_SERVER: u16 = 4;
+const ANY_SERVICE: u16 = 0xFFFF;
+const ALL_ROUTES: u32 = 0xFFFF_FFFF;
+const INTERNAL_NODE: Node = [0, 0, 0, 0, 0, 1];
+const UNREACHABLE: u16 = 16;
+const PERIOD: Duration = Duration::from_mins(1);
+/// Routers get this long to tell us the network numbers before we announce any.
+const LISTENING_TIME: Duration = Duration::from_secs(1);
+
+pub mod sap {
+    pub const GENERAL_QUERY: u16 = 1;
+    pub const GENERAL_RESPONSE: u16 = 2;
+    pub const NEAREST_QUERY: u16 = 3;
+    pub const NEAREST_RESPONSE: u16 = 4;
+}
+
+pub mod rip {
+    pub const REQUEST: u16 = 1;
+    pub const RESPONSE: u16 = 2;
+}
+
+layout! { big
+    /// A query is followed by a service type, and a response by services.
+    struct Operation { code: u16 }
+    struct Query { operation: u16, service_type: u16 }
+    struct Service { service_type: u16, name: [u8; 48], network: u32, node: Node, socket: u16, hops: u16 }
+    struct RouteEntry { network: u32, hops: u16, ticks: u16 }
+}
+
+impl RouteEntry {
+    pub fn request(network: u32) -> Vec<u8> {
+        message(rip::REQUEST, &Self { network, hops: u16::MAX, ticks: u16::MAX })
+    }
+}
+
+fn message(code: u16, entry: &impl Field) -> Vec<u8> {
+    [Operation { code }.to_bytes(), entry.to_bytes()].concat()
+}
+
+/// The operation of a SAP or RIP packet, and its entries.
+pub fn entries<T: Field>(payload: &[u8]) -> Result<(u16, impl Iterator<Item = T>), Truncated> {
+    let mut reader = Reader(payload);
+    Ok((reader.get::<Operation>()?.code, std::iter::from_fn(move || reader.get().ok())))
+}
+
+pub(super) struct Advertiser {
+    pub address: Address,
+    name: [u8; 48],
+    has_asked: bool,
+    due: Instant,
+}
+
+impl Advertiser {
+    pub fn new(io: &Io) -> Self {
+        // From the MAC, so that it is unique and survives a restart.
+        let [.., a, b, c, d] = io.settings.ports.first().copied().unwrap_or_default();
+        let network =
+            io.settings.internal_network.unwrap_or(u32::from_be_bytes([0xC0 | a & 0x1F, b, c, d]));
+        let address = Address::new(network, INTERNAL_NODE, socket::NCP);
+        Self {
+            address,
+            name: padded(io.settings.name.as_bytes(), 0),
+            has_asked: false,
+            due: io.now,
+        }
+    }
+
+    fn service(&self, code: u16, hops: u16) -> Vec<u8> {
+        let (network, socket) = (self.address.network.get(), socket::NCP);
+        message(
+            code,
+            &Service {
+                service_type: FILE_SERVER,
+                name: self.name,
+                network,
+                node: INTERNAL_NODE,
+                socket,
+                hops,
+            },
+        )
+    }
+
+    fn route(&self, hops: u16) -> Vec<u8> {
+        message(rip::RESPONSE, &RouteEntry { network: self.address.network.get(), hops, ticks: 2 })
+    }
+
+    pub fn receive_sap(
+        &self,
+        io: &mut Io,
+        networks: &mut Networks,
+        packet: &Packet,
+    ) -> Result<(), Truncated> {
+        let (operation, mut services) = entries::<Service>(packet.payload())?;
+        if let sap::GENERAL_QUERY | sap::NEAREST_QUERY = operation {
+            let wanted = Query::parse(packet.payload())?.service_type;
+            tracing::debug!(
+                "{} looks for a service of type {wanted:#06x}",
+                node(packet.route.remote.node)
+            );
+            if let FILE_SERVER | ANY_SERVICE = wanted {
+                io.send(
+                    &networks.reply(packet, packet_type::PEP),
+                    &[&self.service(operation + 1, 1)],
+                );
+            }
+            return Ok(());
+        }
+        networks.learn(packet);
+        let is_rival = |service: Service| {
+            (service.service_type, service.name) == (FILE_SERVER, self.name)
+                && service.network != self.address.network.get()
+                && service.hops < UNREACHABLE
+        };
+        if services.any(is_rival) {
+            let rival = node(packet.route.remote.node);
+            tracing::warn!(
+                "{rival} advertises another file server named {}: rename one",
+                io.settings.name
+            );
+        }
+        Ok(())
+    }
+
+    pub fn receive_rip(
+        &self,
+        io: &mut Io,
+        networks: &mut Networks,
+        packet: &Packet,
+    ) -> Result<(), Truncated> {
+        let (operation, mut routes) = entries::<RouteEntry>(packet.payload())?;
+        if operation == rip::RESPONSE {
+            networks.learn(packet);
+        } else if routes
+            .any(|route| [ALL_ROUTES, self.address.network.get()].contains(&route.network))
+        {
+            io.send(&networks.reply(packet, packet_type::RIP), &[&self.route(1)]);
+        }
+        Ok(())
+    }
+
+    /// Returns when to call it next.
+    pub fn tick(&mut self, io: &mut Io, networks: &Networks) -> Instant {
+        if !std::mem::replace(&mut self.has_asked, true) {
+            networks.broadcast(
+                io,
+                socket::RIP,
+                packet_type::RIP,
+                false,
+                &[&RouteEntry::request(ALL_ROUTES)],
+            );
+            self.due = io.now + LISTENING_TIME;
+        } else if self.due <= io.now {
+            self.announce(io, networks, 1);
+            self.due = io.now + PERIOD;
+        }
+        self.due
+    }
+
+    pub fn withdraw(&self, io: &mut Io, networks: &Networks) {
+        self.announce(io, networks, UNREACHABLE);
+    }
+
+    /// The route goes first: a router ignores a service that it cannot reach.
+    fn announce(&self, io: &mut Io, networks: &Networks, hops: u16) {
+        networks.broadcast(io, socket::RIP, packet_type::RIP, true, &[&self.route(hops)]);
+        networks.broadcast(
+            io,
+            socket::SAP,
+            packet_type::PEP,
+            true,
+            &[&self.service(sap::GENERAL_RESPONSE, hops)],
+        );
+    }
+}

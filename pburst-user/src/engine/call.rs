@@ -1,0 +1,122 @@
+//! A request that is not plain file data. It runs on the pool, and takes its session along.
+
+use super::Key;
+use crate::store::{Error, Session};
+use crate::wire::Truncated;
+use crate::wire::text::node;
+use std::time::{Duration, Instant};
+
+/// A lock on the host is released without a word to us.
+const HOST_LOCK_POLL: Duration = Duration::from_millis(100);
+const BUSY_RETRY: [Duration; 2] = [Duration::from_millis(2), Duration::from_millis(250)];
+
+/// The part of a connection that runs calls.
+pub trait Worker: Send + 'static {
+    fn session(&mut self) -> &mut Session;
+    /// Runs the request that the protocol left here, and leaves the reply.
+    fn run(&mut self, clock: Clock) -> Outcome;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    Malformed,
+    Stray,
+    UnknownCall,
+    Store(Error),
+}
+
+impl From<Error> for Fault {
+    fn from(error: Error) -> Self {
+        Self::Store(error)
+    }
+}
+
+impl From<Truncated> for Fault {
+    fn from(_: Truncated) -> Self {
+        Self::Malformed
+    }
+}
+
+impl Fault {
+    /// Logs the faults that an operator would want to hear of.
+    pub fn log(self, session: &Session, doing: &str) {
+        let Self::Store(error) = self else { return };
+        let who = || {
+            let user = session.user().map_or("not logged in", |user| &user.name);
+            format!("{} ({user})", node(session.node))
+        };
+        match error {
+            Error::MayNotRead | Error::MayNotWrite => {
+                tracing::info!("{}: {doing} refused: {error}", who())
+            }
+            Error::BadPassword | Error::ClearTextRefused | Error::Limit(_) => {
+                tracing::warn!("{}: {doing} refused: {error}", who());
+            }
+            Error::Io(_) | Error::DiskFull | Error::TooLarge => {
+                tracing::warn!("{}: {doing} failed: {error}", who())
+            }
+            _ => tracing::trace!("{}: {doing}: {error}", who()),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Done(Option<Fault>),
+    /// Run it again then; or, if it wants a lock, as soon as any is released.
+    Wait {
+        until: Instant,
+        for_release: bool,
+    },
+    /// It never returned: it panicked.
+    Lost,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Clock {
+    /// When the request first arrived.
+    pub began: Instant,
+    pub now: Instant,
+}
+
+impl Clock {
+    /// How to wait out a fault, if it is of a kind that passes and the client has the patience.
+    pub fn wait_out(self, fault: Fault, lock_timeout: Duration) -> Option<Outcome> {
+        let (until, for_release) = match fault {
+            Fault::Store(Error::Busy) => (
+                self.now + ((self.now - self.began) / 4).clamp(BUSY_RETRY[0], BUSY_RETRY[1]),
+                false,
+            ),
+            Fault::Store(Error::NotBefore(turn)) => (turn, false),
+            Fault::Store(Error::Locked) if self.now < self.began + lock_timeout => {
+                ((self.began + lock_timeout).min(self.now + HOST_LOCK_POLL), true)
+            }
+            _ => return None,
+        };
+        Some(Outcome::Wait { until, for_release })
+    }
+}
+
+pub struct Call<W> {
+    pub(super) key: Key,
+    pub(super) worker: Box<W>,
+    pub(super) began: Instant,
+    /// Instead of a request: close all that the connection has open.
+    pub(super) is_farewell: bool,
+    /// The store's count when the call set out. A release since then may be the one it waits for.
+    pub(super) releases: u64,
+    pub(super) outcome: Outcome,
+}
+
+impl<W: Worker> Call<W> {
+    pub(super) fn run(&mut self, now: Instant) {
+        let clock = Clock { began: self.began, now };
+        self.outcome = if self.is_farewell {
+            let busy = self.worker.session().log_out().err();
+            busy.and_then(|error| clock.wait_out(error.into(), Duration::ZERO))
+                .unwrap_or(Outcome::Done(None))
+        } else {
+            self.worker.run(clock)
+        };
+    }
+}

@@ -1,0 +1,369 @@
+//! The life of a connection, which is the same in both protocols: admitted within the limits, one
+//! job at a time, one timer, and a farewell on the pool.
+
+use super::pacer::Pacer;
+use super::{Call, Direction, Fault, Io, Job, Key, Outcome, Transfer, Worker};
+use crate::store::{OpenFile, Session};
+use crate::wire::Protocol;
+use crate::wire::text::{node, padded};
+use crate::wire::{Peer, Route};
+use rand::RngExt;
+use rustc_hash::FxHashMap;
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// A connection that is never used goes after this long, so that a flood of them soon clears.
+const UNUSED_LIFE: Duration = Duration::from_secs(15);
+const NUMBER_TRIES: usize = 32;
+
+/// One connection's state in one protocol.
+pub trait Conversation: Sized {
+    type Worker: Worker;
+    const PROTOCOL: Protocol;
+    /// Numbers are drawn at random from the first of these that has room.
+    const NUMBERS: &[RangeInclusive<u16>];
+
+    fn job(call: Call<Self::Worker>) -> Job;
+    fn call_finished(connection: &mut Connection<Self>, io: &mut Io);
+    fn transfer_finished(connection: &mut Connection<Self>, io: &mut Io, transfer: &mut Transfer);
+    fn deadline(connection: &Connection<Self>) -> Instant;
+    /// Must move the deadline past the present, or close the connection.
+    fn tick(connection: &mut Connection<Self>, io: &mut Io);
+    fn closed(connection: &mut Connection<Self>, io: &mut Io);
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Activity {
+    Idle,
+    Running,
+    Waiting { began: Instant, until: Instant },
+}
+
+pub struct Connection<P: Conversation> {
+    pub key: Key,
+    pub route: Route,
+    pub station: usize,
+    pub heard: Instant,
+    pub pacer: Pacer,
+    /// None while it is away on the pool.
+    pub worker: Option<Box<P::Worker>>,
+    pub state: P,
+    activity: Activity,
+    /// The client has used the number that we gave it.
+    is_used: bool,
+    closing: Option<&'static str>,
+    timer: Option<Instant>,
+}
+
+impl<P: Conversation> Connection<P> {
+    pub fn is_busy(&self) -> bool {
+        self.activity != Activity::Idle
+    }
+
+    pub fn is_closing(&self) -> bool {
+        self.closing.is_some()
+    }
+
+    pub fn session(&mut self) -> Option<&mut Session> {
+        self.worker.as_mut().map(|worker| worker.session())
+    }
+
+    /// Sends the worker off with the request that it has been given.
+    pub fn call(&mut self, io: &mut Io) {
+        io.counters.calls += 1;
+        self.send_worker(io, io.now);
+    }
+
+    fn send_worker(&mut self, io: &mut Io, began: Instant) {
+        let Some(worker) = self.worker.take() else { return };
+        let (is_farewell, releases) = (self.closing.is_some(), io.store.releases());
+        let call =
+            Call { key: self.key, worker, began, is_farewell, releases, outcome: Outcome::Lost };
+        io.calls.push_back(P::job(call));
+        self.activity = Activity::Running;
+    }
+
+    pub fn submit(&mut self, io: &mut Io, mut transfer: Box<Transfer>, file: Arc<OpenFile>) {
+        transfer.file = Some(file);
+        transfer.port = self.route.segment.port;
+        transfer.is_paced = !self.pacer.gap().is_zero() && transfer.pieces.len() > 1;
+        io.scheduler.push(transfer);
+        self.activity = Activity::Running;
+    }
+
+    /// Counts and logs a fault met on the engine's own thread.
+    pub fn report(&mut self, io: &mut Io, fault: Fault, doing: &str) {
+        io.count(fault);
+        if let Some(session) = self.session() {
+            fault.log(session, doing);
+        }
+    }
+
+    /// Takes effect once the job under way, if any, has come back.
+    pub fn close(&mut self, reason: &'static str) {
+        self.closing.get_or_insert(reason);
+        if matches!(self.activity, Activity::Waiting { .. }) {
+            self.activity = Activity::Idle;
+        }
+    }
+
+    fn deadline(&self) -> Option<Instant> {
+        let retry =
+            if let Activity::Waiting { until, .. } = self.activity { Some(until) } else { None };
+        let own = || if self.is_used { P::deadline(self) } else { self.heard + UNUSED_LIFE };
+        [self.closing.is_none().then(own), retry, self.pacer.deadline()].into_iter().flatten().min()
+    }
+
+    fn tick(&mut self, io: &mut Io) {
+        self.timer = None;
+        self.pacer.tick(io);
+        if let Activity::Waiting { began, until } = self.activity
+            && until <= io.now
+        {
+            self.send_worker(io, began);
+        }
+        if !self.is_used && self.heard + UNUSED_LIFE <= io.now {
+            self.close("it was never used");
+        } else if self.closing.is_none() {
+            P::tick(self, io);
+        }
+    }
+}
+
+/// A peer's connections. The new one replaces the old only when it is first used, so a stale or
+/// forged request to connect cannot end a working connection.
+#[derive(Default)]
+struct Slots {
+    used: Option<u16>,
+    new: Option<u16>,
+}
+
+pub struct Connections<P: Conversation> {
+    /// We draw the keys, so nobody can aim collisions at this fast hash.
+    by_number: FxHashMap<u16, Box<Connection<P>>>,
+    by_peer: HashMap<Peer, Slots>,
+    /// Those that wait for a lock, the earliest first.
+    waiting: Vec<u16>,
+    releases: u64,
+}
+
+impl<P: Conversation> Default for Connections<P> {
+    fn default() -> Self {
+        Self {
+            by_number: FxHashMap::default(),
+            by_peer: HashMap::new(),
+            waiting: Vec::new(),
+            releases: 0,
+        }
+    }
+}
+
+impl<P: Conversation> Connections<P> {
+    /// Returns the peer's new connection, which a repeated request finds again; None at a limit.
+    pub fn open(
+        &mut self,
+        io: &mut Io,
+        route: Route,
+        make: impl FnOnce(u16, Session) -> (P, P::Worker),
+    ) -> Option<u16> {
+        let peer = route.peer();
+        if let Some(number) = self.by_peer.get(&peer).and_then(|slots| slots.new) {
+            return Some(number);
+        }
+        let draws = P::NUMBERS.iter().flat_map(|range| std::iter::repeat_n(range, NUMBER_TRIES));
+        let number = draws
+            .map(|range| io.rng.random_range(range.clone()))
+            .find(|n| !self.by_number.contains_key(n));
+        let admitted = number.ok_or("connection numbers").and_then(|number| {
+            Ok((number, io.stations.join(&route, P::PROTOCOL, &io.settings.limits)?))
+        });
+        let (number, (station, quota)) = admitted
+            .inspect_err(|limit| {
+                io.counters.errors_limit += 1;
+                tracing::warn!(
+                    "{}: connection refused: {limit} is reached",
+                    node(peer.address.node)
+                );
+            })
+            .ok()?;
+        let (state, worker) =
+            make(number, Session::new(Arc::clone(&io.store), quota, peer.address.node));
+        let connection = Connection {
+            key: Key { protocol: P::PROTOCOL, number },
+            route,
+            station,
+            heard: io.now,
+            pacer: Pacer::new(io, route.segment.port),
+            worker: Some(Box::new(worker)),
+            state,
+            activity: Activity::Idle,
+            is_used: false,
+            closing: None,
+            timer: None,
+        };
+        self.by_number.insert(number, Box::new(connection));
+        self.by_peer.entry(peer).or_default().new = Some(number);
+        self.with(io, number, |_, _| ());
+        Some(number)
+    }
+
+    /// Whether the number is of an open connection of this peer. If so, the peer has been heard.
+    pub fn hear(&mut self, io: &mut Io, number: u16, route: &Route) -> bool {
+        let peer = route.peer();
+        let found = self.by_number.get_mut(&number);
+        let Some(connection) = found.filter(|c| c.closing.is_none() && c.route.peer() == peer)
+        else {
+            return false;
+        };
+        connection.heard = io.now;
+        connection.route.remote = route.remote;
+        if !std::mem::replace(&mut connection.is_used, true) {
+            let (name, framing) = (node(peer.address.node), route.segment.framing.name());
+            tracing::info!(
+                "{name} attached: {} connection {number}, framing {framing}",
+                P::PROTOCOL.name()
+            );
+            let old = self.by_peer.insert(peer, Slots { used: Some(number), new: None });
+            if let Some(old) = old.and_then(|slots| slots.used) {
+                self.with(io, old, |old, _| old.close("its station has started again"));
+            }
+        }
+        true
+    }
+
+    pub fn number_of(&self, peer: &Peer) -> Option<u16> {
+        self.by_peer.get(peer)?.used
+    }
+
+    pub fn get(&self, number: u16) -> Option<&Connection<P>> {
+        self.by_number.get(&number).map(|connection| &**connection)
+    }
+
+    /// The only way to change a connection, so that its timer and its closing are never missed.
+    #[inline]
+    pub fn with<T>(
+        &mut self,
+        io: &mut Io,
+        number: u16,
+        change: impl FnOnce(&mut Connection<P>, &mut Io) -> T,
+    ) -> Option<T> {
+        let connection = self.by_number.get_mut(&number)?;
+        let result = change(connection, io);
+        if connection.closing.is_some() && !connection.is_busy() {
+            if connection.session().is_none_or(|session| session.holds_no_files()) {
+                self.remove(io, number);
+                return Some(result);
+            }
+            connection.send_worker(io, io.now);
+        }
+        // A timer is only ever brought forward. Putting it back would cost more than waking early.
+        if let Some(deadline) = connection.deadline()
+            && connection.timer.is_none_or(|timer| deadline < timer)
+        {
+            io.move_timer(connection.key, connection.timer.replace(deadline), Some(deadline));
+        }
+        Some(result)
+    }
+
+    fn remove(&mut self, io: &mut Io, number: u16) {
+        let Some(mut connection) = self.by_number.remove(&number) else { return };
+        let peer = connection.route.peer();
+        if connection.is_used {
+            let (name, reason) = (node(peer.address.node), connection.closing.unwrap_or_default());
+            tracing::info!("{name} dropped: {} connection {number}: {reason}", P::PROTOCOL.name());
+        }
+        P::closed(&mut connection, io);
+        connection.pacer.clear(io);
+        io.move_timer(connection.key, connection.timer, None);
+        io.stations.leave(connection.station);
+        if let Some(slots) = self.by_peer.get_mut(&peer) {
+            for slot in [&mut slots.used, &mut slots.new] {
+                slot.take_if(|held| *held == number);
+            }
+            if slots.used.or(slots.new).is_none() {
+                self.by_peer.remove(&peer);
+            }
+        }
+    }
+
+    pub(super) fn tick(&mut self, io: &mut Io, number: u16) {
+        self.with(io, number, Connection::tick);
+    }
+
+    pub(super) fn finish_call(&mut self, io: &mut Io, mut call: Call<P::Worker>) {
+        let (number, session) = (call.key.number, call.worker.session());
+        session.leave();
+        let user = session.user().map(|user| padded(user.name.as_bytes(), 0));
+        let missed_release = call.releases != io.store.releases();
+        if matches!(call.outcome, Outcome::Wait { for_release: true, .. })
+            && !self.waiting.contains(&number)
+        {
+            self.waiting.push(number);
+        }
+        self.with(io, number, |connection, io| {
+            connection.worker = Some(call.worker);
+            connection.activity = Activity::Idle;
+            io.stations.record(connection.station).user = user.unwrap_or_default();
+            match call.outcome {
+                Outcome::Done(_) if call.is_farewell => {}
+                Outcome::Done(fault) => {
+                    fault.into_iter().for_each(|fault| io.count(fault));
+                    P::call_finished(connection, io);
+                }
+                Outcome::Wait { .. } if connection.closing.is_some() && !call.is_farewell => {}
+                Outcome::Wait { until, for_release } => {
+                    let until = if for_release && missed_release { io.now } else { until };
+                    connection.activity = Activity::Waiting { began: call.began, until };
+                }
+                Outcome::Lost if call.is_farewell => connection.worker = None,
+                Outcome::Lost => connection.close("a call failed inside the gateway"),
+            }
+        });
+    }
+
+    pub(super) fn finish_transfer(&mut self, io: &mut Io, transfer: &mut Transfer) {
+        self.with(io, transfer.key.number, |connection, io| {
+            connection.activity = Activity::Idle;
+            let count = transfer.result.unwrap_or(0) as u64;
+            io.stations.record(connection.station).pace_us =
+                connection.pacer.gap().as_micros() as u32;
+            let doing = if transfer.direction == Direction::Read {
+                io.count_bytes(connection.station, count, 0);
+                "a read"
+            } else {
+                io.count_bytes(connection.station, 0, count);
+                io.stations.release_frames(connection.station, transfer.pieces.len());
+                "a write"
+            };
+            if let Err(error) = transfer.result {
+                connection.report(io, error.into(), doing);
+            }
+            P::transfer_finished(connection, io, transfer);
+        });
+    }
+
+    /// Retries those that wait for a lock, if any lock has been released.
+    pub(super) fn wake(&mut self, io: &mut Io) {
+        if self.waiting.is_empty() {
+            return;
+        }
+        let releases = io.store.releases();
+        if std::mem::replace(&mut self.releases, releases) != releases {
+            for number in std::mem::take(&mut self.waiting) {
+                self.with(io, number, |connection, io| {
+                    if let Activity::Waiting { began, .. } = connection.activity {
+                        connection.send_worker(io, began);
+                    }
+                });
+            }
+        }
+    }
+
+    pub(super) fn close_all(&mut self, io: &mut Io) {
+        for number in self.by_number.keys().copied().collect::<Vec<_>>() {
+            self.with(io, number, |connection, _| connection.close("the gateway is stopping"));
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! All that a protocol may ask of the engine: the time, frames, timers, jobs and counters.
+
+use super::scheduler::Scheduler;
+use super::stations::Stations;
+use super::{Direction, Fault, Job, Settings, Transfer};
+use crate::link::{Frame, Pool};
+use crate::store::{Error, OpenFile, Store};
+use crate::wire::Protocol;
+use crate::wire::Route;
+use pburst_common::counters::EngineCounters;
+use rand::rngs::StdRng;
+use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
+use std::time::Instant;
+
+/// What the pool needs beyond the fill rings' share.
+pub const SPARE_FRAMES: usize = 6144;
+/// Replies past this many are dropped, so that a slow link cannot collect the pool in its queue.
+const LONGEST_OUTBOX: usize = 1024;
+const SPARE_TRANSFERS: usize = 64;
+
+/// Names a connection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Key {
+    pub protocol: Protocol,
+    pub number: u16,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Timer {
+    /// The next broadcast.
+    Discovery,
+    /// The earliest of a connection's own deadlines. It may fire early, and is then set again.
+    Connection(Key),
+}
+
+pub struct Io {
+    pub now: Instant,
+    pub settings: Arc<Settings>,
+    pub store: Arc<Store>,
+    pub pool: Pool,
+    /// Frames to send, by port.
+    pub outbox: Vec<VecDeque<Frame>>,
+    pub counters: EngineCounters,
+    pub stations: Stations,
+    pub rng: StdRng,
+    pub(super) scheduler: Scheduler,
+    pub(super) calls: VecDeque<Job>,
+    timers: BTreeSet<(Instant, Timer)>,
+    /// Kept for reuse, so that a steady transfer allocates nothing.
+    #[expect(clippy::vec_box, reason = "a transfer travels as a box")]
+    spare: Vec<Box<Transfer>>,
+}
+
+impl Io {
+    pub(super) fn new(
+        settings: Settings,
+        store: Arc<Store>,
+        pool: Pool,
+        rng: StdRng,
+        now: Instant,
+    ) -> Self {
+        Self {
+            now,
+            outbox: settings.ports.iter().map(|_| VecDeque::new()).collect(),
+            counters: EngineCounters::default(),
+            stations: Stations::default(),
+            scheduler: Scheduler::new(pool.capacity().min(SPARE_FRAMES)),
+            calls: VecDeque::new(),
+            timers: BTreeSet::new(),
+            spare: Vec::with_capacity(SPARE_TRANSFERS),
+            settings: Arc::new(settings),
+            store,
+            pool,
+            rng,
+        }
+    }
+
+    /// Sends the parts as one packet.
+    pub fn send(&mut self, route: &Route, parts: &[&[u8]]) {
+        let len = parts.iter().map(|part| part.len()).sum();
+        let has_room = self.outbox[usize::from(route.segment.port)].len() < LONGEST_OUTBOX;
+        let fits = len <= route.largest_payload();
+        let Some(mut frame) = (has_room && fits).then(|| self.pool.take()).flatten() else {
+            self.counters.errors_send += 1;
+            return;
+        };
+        route.envelope(len).fill(&mut frame, parts);
+        self.send_frame(route.segment.port, frame);
+    }
+
+    pub fn send_frame(&mut self, port: u8, frame: Frame) {
+        self.outbox[usize::from(port)].push_back(frame);
+    }
+
+    pub fn count(&mut self, fault: Fault) {
+        let counters = &mut self.counters;
+        *match fault {
+            Fault::Malformed => &mut counters.errors_malformed,
+            Fault::Stray => &mut counters.errors_stray,
+            Fault::UnknownCall => &mut counters.errors_unknown_call,
+            Fault::Store(Error::MayNotRead | Error::MayNotWrite) => &mut counters.errors_denied,
+            Fault::Store(Error::BadPassword | Error::ClearTextRefused) => {
+                &mut counters.errors_login
+            }
+            Fault::Store(Error::Limit(_)) => &mut counters.errors_limit,
+            Fault::Store(Error::Io(_) | Error::DiskFull | Error::TooLarge) => {
+                &mut counters.errors_storage
+            }
+            // The rest are answers, not faults.
+            Fault::Store(_) => return,
+        } += 1;
+    }
+
+    pub fn count_bytes(&mut self, station: usize, read: u64, written: u64) {
+        let record = self.stations.record(station);
+        record.bytes_read += read;
+        record.bytes_written += written;
+        self.counters.bytes_read += read;
+        self.counters.bytes_written += written;
+    }
+
+    pub fn deadline(&self) -> Option<Instant> {
+        self.timers.first().map(|(at, _)| *at)
+    }
+
+    pub fn wake_discovery_at(&mut self, at: Instant) {
+        self.timers.insert((at, Timer::Discovery));
+    }
+
+    pub(super) fn move_timer(&mut self, key: Key, from: Option<Instant>, to: Option<Instant>) {
+        if let Some(from) = from {
+            self.timers.remove(&(from, Timer::Connection(key)));
+        }
+        self.timers.extend(to.map(|to| (to, Timer::Connection(key))));
+    }
+
+    pub(super) fn pop_timer(&mut self) -> Option<Timer> {
+        self.deadline().filter(|at| *at <= self.now)?;
+        self.timers.pop_first().map(|(_, timer)| timer)
+    }
+
+    /// An empty transfer. It must go to [`super::Connection::submit`] or [`Self::recycle`].
+    pub fn transfer(&mut self, key: Key, direction: Direction) -> Box<Transfer> {
+        let fresh = Transfer::new(key, direction);
+        let Some(mut transfer) = self.spare.pop() else { return Box::new(fresh) };
+        *transfer = Transfer { pieces: std::mem::take(&mut transfer.pieces), ..fresh };
+        transfer
+    }
+
+    pub fn recycle(&mut self, mut transfer: Box<Transfer>) {
+        self.pool.recycle_all(transfer.pieces.drain(..).filter_map(|piece| piece.frame));
+        if self.spare.len() < SPARE_TRANSFERS {
+            self.spare.push(transfer);
+        }
+    }
+
+    /// Whether a write may queue for this file's volume. One that has stalled must not collect
+    /// every frame that may be held.
+    pub fn may_queue_write(&self, file: &OpenFile) -> bool {
+        self.scheduler.may_queue_write(file.place.volume.number)
+    }
+
+    /// Whether another received frame may be held for a write.
+    pub fn may_hold_more(&self) -> bool {
+        self.stations.held_frames() < self.scheduler.write_budget()
+    }
+
+    pub(super) fn held_frames(&self) -> usize {
+        self.stations.held_frames() + self.scheduler.read_frames()
+    }
+
+    pub(super) fn next_job(&mut self) -> Option<Job> {
+        let transfer =
+            || self.scheduler.next(&mut self.pool, &self.outbox, self.now).map(Job::Transfer);
+        self.calls.pop_front().or_else(transfer)
+    }
+
+    pub(super) fn note_finished(&mut self, transfer: &mut Transfer) {
+        self.scheduler.note_finished(transfer, self.now);
+        // The session still has the file, so this closes nothing.
+        transfer.file = None;
+    }
+}

@@ -1,0 +1,150 @@
+//! Decides which transfer runs next, so that no volume, client or link can starve the rest.
+//!
+//! Of the spare frames, a third may be held for writes and a sixth for paced reads. What remains
+//! serves the other reads, and the replies.
+
+use super::{Direction, Transfer};
+use crate::link::{Frame, Pool};
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+/// Transfers that one volume may have on the pool.
+pub const MAX_RUNNING: usize = 8;
+/// A read waits while its link has this many frames queued: it would only grow stale there.
+const OUTBOX_LOW: usize = 128;
+/// A transfer that takes longer than this keeps its volume off the engine's thread for a while.
+const QUICK: Duration = Duration::from_millis(2);
+const PROBATION_FACTOR: u32 = 10;
+const LONGEST_PROBATION: Duration = Duration::from_secs(10);
+
+#[derive(Default)]
+struct Lane {
+    /// Writes, reads and paced reads: each can be held up for a reason of its own.
+    queues: [VecDeque<Box<Transfer>>; 3],
+    running: usize,
+    write_frames: usize,
+    /// A transfer was offered to the engine's thread, and has not come back.
+    is_inline: bool,
+    slow_until: Option<Instant>,
+}
+
+pub(super) struct Scheduler {
+    /// By volume.
+    lanes: Vec<Lane>,
+    /// Counts through every queue of every lane.
+    turn: usize,
+    queued: usize,
+    spare_frames: usize,
+    running_frames: usize,
+    pub paced_frames: usize,
+}
+
+fn volume_of(transfer: &Transfer) -> (usize, bool) {
+    let volume = transfer.file.as_ref().map(|file| &file.place.volume);
+    volume.map_or((0, false), |volume| (volume.number.into(), volume.is_local))
+}
+
+impl Scheduler {
+    pub fn new(spare_frames: usize) -> Self {
+        Self {
+            lanes: Vec::new(),
+            turn: 0,
+            queued: 0,
+            spare_frames,
+            running_frames: 0,
+            paced_frames: 0,
+        }
+    }
+
+    pub fn write_budget(&self) -> usize {
+        self.spare_frames / 3
+    }
+
+    pub fn may_queue_write(&self, volume: u8) -> bool {
+        self.lanes
+            .get(usize::from(volume))
+            .is_none_or(|lane| lane.write_frames < self.write_budget() / 2)
+    }
+
+    pub fn read_frames(&self) -> usize {
+        self.running_frames + self.paced_frames
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.queued == 0
+    }
+
+    pub fn push(&mut self, transfer: Box<Transfer>) {
+        let (volume, _) = volume_of(&transfer);
+        if self.lanes.len() <= volume {
+            self.lanes.resize_with(volume + 1, Lane::default);
+        }
+        let lane = &mut self.lanes[volume];
+        let queue = match transfer.direction {
+            Direction::Write => {
+                lane.write_frames += transfer.pieces.len();
+                0
+            }
+            Direction::Read => 1 + usize::from(transfer.is_paced),
+        };
+        lane.queues[queue].push_back(transfer);
+        self.queued += 1;
+    }
+
+    pub fn next(
+        &mut self,
+        pool: &mut Pool,
+        outbox: &[VecDeque<Frame>],
+        now: Instant,
+    ) -> Option<Box<Transfer>> {
+        if self.is_empty() {
+            return None;
+        }
+        let reserve = self.spare_frames / 24;
+        let may_pace = self.paced_frames < self.spare_frames / 6;
+        let queues = self.lanes.len() * 3;
+        for _ in 0..queues {
+            self.turn = (self.turn + 1) % queues;
+            let lane = &mut self.lanes[self.turn / 3];
+            let may_start = |transfer: &mut Box<Transfer>| {
+                lane.running < MAX_RUNNING
+                    && (transfer.direction == Direction::Write
+                        || (outbox[usize::from(transfer.port)].len() < OUTBOX_LOW
+                            && (may_pace || !transfer.is_paced)
+                            && pool.has(transfer.pieces.len() + reserve)))
+            };
+            let Some(mut transfer) = lane.queues[self.turn % 3].pop_front_if(may_start) else {
+                continue;
+            };
+            if transfer.direction == Direction::Read {
+                for piece in &mut transfer.pieces {
+                    piece.frame = pool.take();
+                    let end = piece.range().end;
+                    piece.frame.iter_mut().for_each(|frame| frame.resize(end));
+                }
+                self.running_frames += transfer.pieces.len();
+            }
+            let is_quick =
+                volume_of(&transfer).1 && lane.slow_until.is_none_or(|until| until <= now);
+            transfer.may_run_inline = is_quick && !lane.is_inline;
+            lane.is_inline |= transfer.may_run_inline;
+            lane.running += 1;
+            self.queued -= 1;
+            return Some(transfer);
+        }
+        None
+    }
+
+    pub fn note_finished(&mut self, transfer: &Transfer, now: Instant) {
+        let lane = &mut self.lanes[volume_of(transfer).0];
+        lane.running -= 1;
+        lane.is_inline &= !transfer.may_run_inline;
+        if transfer.took > QUICK {
+            lane.slow_until = Some(now + (transfer.took * PROBATION_FACTOR).min(LONGEST_PROBATION));
+        }
+        match transfer.direction {
+            Direction::Read => self.running_frames -= transfer.pieces.len(),
+            Direction::Write => lane.write_frames -= transfer.pieces.len(),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! The machines that have connections: their shares of the limits, and their public records.
+
+use crate::store::{Limits, Quota};
+use crate::wire::Protocol;
+use crate::wire::Route;
+use pburst_common::ipx::{Address, Node};
+use pburst_common::maps::StationRecord;
+use slab::Slab;
+use std::collections::HashMap;
+
+struct Station {
+    key: (u32, Node),
+    record: StationRecord,
+    quota: Quota,
+    /// Frames held for its writes.
+    held: usize,
+    is_changed: bool,
+}
+
+#[derive(Default)]
+pub struct Stations {
+    /// A station's place here is its slot in the map.
+    slots: Slab<Station>,
+    by_address: HashMap<(u32, Node), usize>,
+    changed: Vec<usize>,
+    connections: u32,
+    held: usize,
+}
+
+impl Stations {
+    pub fn connections(&self) -> u32 {
+        self.connections
+    }
+
+    /// Adds a connection, or says which limit is in the way.
+    pub(super) fn join(
+        &mut self,
+        route: &Route,
+        protocol: Protocol,
+        limits: &Limits,
+    ) -> Result<(usize, Quota), &'static str> {
+        if self.connections >= limits.connections {
+            return Err("limits.connections");
+        }
+        let Address { network, node, .. } = route.peer().address;
+        let key = (network.get(), node);
+        let slot = *self.by_address.entry(key).or_insert_with(|| {
+            let (record, quota) = (StationRecord::default(), Quota::new(limits));
+            self.slots.insert(Station { key, record, quota, held: 0, is_changed: false })
+        });
+        if self.slots[slot].record.connections >= limits.station_connections {
+            return Err("limits.station_connections");
+        }
+        self.connections += 1;
+        let record = self.record(slot);
+        *record = StationRecord {
+            network: route.remote.network.get(),
+            node,
+            vlan: route.segment.vlan.unwrap_or(0),
+            connections: record.connections + 1,
+            port: route.segment.port.into(),
+            framing: route.segment.framing as u8,
+            protocol: protocol as u8,
+            ..*record
+        };
+        Ok((slot, self.slots[slot].quota.clone()))
+    }
+
+    pub(super) fn leave(&mut self, slot: usize) {
+        self.connections -= 1;
+        self.record(slot).connections -= 1;
+        if self.slots[slot].record.connections == 0 {
+            self.by_address.remove(&self.slots.remove(slot).key);
+        }
+        // Slots are reused, so connecting and leaving in a loop would repeat them without end.
+        if self.changed.len() > 2 * self.slots.capacity() {
+            self.changed.sort_unstable();
+            self.changed.dedup();
+        }
+    }
+
+    pub fn record(&mut self, slot: usize) -> &mut StationRecord {
+        let station = &mut self.slots[slot];
+        if !std::mem::replace(&mut station.is_changed, true) {
+            self.changed.push(slot);
+        }
+        &mut station.record
+    }
+
+    /// Reports each slot that has changed since the last time; an emptied one as all zeros.
+    pub(super) fn publish(&mut self, mut report: impl FnMut(usize, &StationRecord)) {
+        for slot in self.changed.drain(..) {
+            let station = self.slots.get_mut(slot);
+            report(
+                slot,
+                station.as_ref().map_or(&StationRecord::default(), |station| &station.record),
+            );
+            station.into_iter().for_each(|station| station.is_changed = false);
+        }
+    }
+
+    pub(super) fn held_frames(&self) -> usize {
+        self.held
+    }
+
+    /// Counts a frame against the station, unless it has `limit` already.
+    pub fn hold_frame(&mut self, slot: usize, limit: u32) -> bool {
+        let held = &mut self.slots[slot].held;
+        let may = *held < limit as usize;
+        *held += usize::from(may);
+        self.held += usize::from(may);
+        may
+    }
+
+    pub fn release_frames(&mut self, slot: usize, count: usize) {
+        self.slots[slot].held -= count;
+        self.held -= count;
+    }
+}

@@ -1,0 +1,135 @@
+//! File data on its way between frames and the host, with no copy between.
+
+use super::Key;
+use crate::link::Frame;
+use crate::store::{Error, OpenFile, Patience, Result};
+use arrayvec::ArrayVec;
+use std::io::{IoSlice, IoSliceMut};
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Enough for 64 KiB in the smallest fragments that a client falls back to.
+pub const MAX_PIECES: usize = 160;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Read,
+    Write,
+}
+
+/// One frame's share of the data.
+pub struct Piece {
+    /// A read gets its frames only when its turn comes.
+    pub frame: Option<Frame>,
+    /// Where in the file.
+    pub offset: u32,
+    /// Where in the frame.
+    pub at: u16,
+    pub len: u16,
+    /// Where in the protocol's own message.
+    pub position: u32,
+}
+
+impl Piece {
+    pub fn range(&self) -> Range<usize> {
+        self.at.into()..usize::from(self.at + self.len)
+    }
+
+    fn is_followed_by(&self, next: &Self) -> bool {
+        self.offset.wrapping_add(self.len.into()) == next.offset
+    }
+}
+
+pub struct Transfer {
+    pub key: Key,
+    pub direction: Direction,
+    pub pieces: Vec<Piece>,
+    /// To DOS, a write of no bytes sets the file's size.
+    pub resize_to: Option<u32>,
+    /// The bytes moved. A read is short only at the end of the file.
+    pub result: Result<usize>,
+    /// Whether its volume has been quick enough for the engine's own thread to try it.
+    pub may_run_inline: bool,
+    pub took: Duration,
+    pub(super) file: Option<Arc<OpenFile>>,
+    pub(super) port: u8,
+    pub(super) is_paced: bool,
+}
+
+impl Transfer {
+    pub(super) fn new(key: Key, direction: Direction) -> Self {
+        Self {
+            key,
+            direction,
+            pieces: Vec::new(),
+            resize_to: None,
+            result: Err(Error::Busy),
+            may_run_inline: false,
+            took: Duration::ZERO,
+            file: None,
+            port: 0,
+            is_paced: false,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.pieces.iter().map(|piece| usize::from(piece.len)).sum()
+    }
+
+    /// Plans a read of `count` bytes, `each` to a frame, `at` the same place in every one.
+    pub fn plan_read(&mut self, offset: u32, count: u32, at: usize, each: usize) {
+        let count = addressable(offset, count);
+        // Even no bytes need a frame for the reply.
+        let positions = (0..count.max(1)).step_by(each).take(MAX_PIECES);
+        self.pieces.extend(positions.map(|position| {
+            let len = (count - position).min(each as u32) as u16;
+            Piece { frame: None, offset: offset + position, at: at as u16, len, position }
+        }));
+    }
+
+    /// One system call for each run of adjacent pieces.
+    pub fn run(&mut self, patience: Patience) {
+        let Some(file) = &self.file else { return };
+        if let Some(size) = self.resize_to {
+            self.result = if patience == Patience::Wait {
+                file.resize(size).map(|()| 0)
+            } else {
+                Err(Error::Busy)
+            };
+            return;
+        }
+        let mut runs = self.pieces.chunk_by_mut(Piece::is_followed_by);
+        self.result = runs.try_fold(0, |total, run| {
+            let count = match self.direction {
+                Direction::Read => read(file, run, patience)?,
+                Direction::Write => write(file, run, patience)?,
+            };
+            Ok(total + count)
+        });
+    }
+}
+
+/// As much of `count` as lies below 4 GiB.
+pub fn addressable(offset: u32, count: u32) -> u32 {
+    count.min((u32::MAX - offset).saturating_add(1))
+}
+
+fn read(file: &OpenFile, run: &mut [Piece], patience: Patience) -> Result<usize> {
+    let offset = run[0].offset;
+    let mut buffers = ArrayVec::<_, MAX_PIECES>::new();
+    for piece in run {
+        let range = piece.range();
+        buffers.extend(piece.frame.as_mut().map(|frame| IoSliceMut::new(&mut frame[range])));
+    }
+    file.read(offset, &mut buffers, patience)
+}
+
+fn write(file: &OpenFile, run: &[Piece], patience: Patience) -> Result<usize> {
+    let mut buffers = ArrayVec::<_, MAX_PIECES>::new();
+    buffers.extend(
+        run.iter().filter_map(|piece| Some(IoSlice::new(&piece.frame.as_ref()?[piece.range()]))),
+    );
+    let count = buffers.iter().map(|buffer| buffer.len()).sum();
+    file.write(run[0].offset, &mut buffers, patience).map(|()| count)
+}

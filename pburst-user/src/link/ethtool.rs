@@ -1,0 +1,46 @@
+//! What only the driver knows about an interface.
+
+use super::xsk::check;
+use rustix::net::{self, AddressFamily, SocketFlags, SocketType};
+use std::os::fd::AsRawFd;
+use zerocopy::IntoBytes;
+
+const GET_DRIVER_INFO: u32 = 0x03;
+const GET_FLAGS: u32 = 0x25;
+const GET_CHANNELS: u32 = 0x3C;
+const FLAG_RX_VLAN: u32 = 1 << 8;
+
+/// Longer than the reply to any command above.
+type Words = [u32; 64];
+
+fn ask(interface: &str, command: u32) -> Option<Words> {
+    let socket =
+        net::socket_with(AddressFamily::UNIX, SocketType::DGRAM, SocketFlags::CLOEXEC, None)
+            .ok()?;
+    let mut words: Words = [0; _];
+    words[0] = command;
+    let mut ifr_name = [0; libc::IFNAMSIZ];
+    for (to, from) in ifr_name[..libc::IFNAMSIZ - 1].iter_mut().zip(interface.bytes()) {
+        *to = libc::c_char::from_ne_bytes([from]);
+    }
+    let ifr_ifru = libc::__c_anonymous_ifr_ifru { ifru_data: words.as_mut_ptr().cast() };
+    let mut request = libc::ifreq { ifr_name, ifr_ifru };
+    // SAFETY: the name ends in NUL, and the reply fits the words.
+    check(unsafe { libc::ioctl(socket.as_raw_fd(), libc::SIOCETHTOOL as _, &raw mut request) })
+        .ok()?;
+    Some(words)
+}
+
+pub(super) fn driver(interface: &str) -> Option<String> {
+    Some(crate::wire::text::from_padded(&ask(interface, GET_DRIVER_INFO)?[1..].as_bytes()[..32]))
+}
+
+/// The receive queues in use, which may be fewer than the device has.
+pub(super) fn active_queues(interface: &str) -> Option<u32> {
+    let [_command, _, _, _, _, rx, _tx, _other, combined, ..] = ask(interface, GET_CHANNELS)?;
+    Some(rx + combined).filter(|&count| count > 0)
+}
+
+pub(super) fn strips_vlan_tags(interface: &str) -> bool {
+    ask(interface, GET_FLAGS).is_some_and(|[_command, flags, ..]| flags & FLAG_RX_VLAN != 0)
+}

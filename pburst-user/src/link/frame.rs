@@ -1,0 +1,180 @@
+//! Frames: owned chunks of one block of memory, which AF_XDP registers as its UMEM.
+//!
+//! Exactly one [`Frame`] exists for each chunk, or none while the chunk is on the list of strays.
+//! Holding the `Frame` is therefore the sole right to the chunk's bytes.
+
+use super::mapping::Mapping;
+use std::ops::{Deref, DerefMut};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::{fmt, io, slice};
+
+pub(super) const CHUNK: usize = 2048;
+/// A tagged Ethernet frame without its checksum.
+const LARGEST_FRAME: usize = 1518;
+
+struct Arena {
+    memory: Mapping,
+    chunks: usize,
+    /// Chunks whose frame was dropped instead of recycled.
+    strays: Mutex<Vec<u32>>,
+}
+
+pub struct Frame {
+    arena: Arc<Arena>,
+    chunk: u32,
+    /// `start + len` never exceeds `CHUNK`.
+    start: u16,
+    len: u16,
+}
+
+impl Frame {
+    /// Bytes that this uncovers are whatever the chunk last held: overwrite them all.
+    pub fn resize(&mut self, len: usize) {
+        self.place(self.start.into(), len);
+    }
+
+    pub(super) fn place(&mut self, start: usize, len: usize) {
+        assert!(start + len <= CHUNK);
+        (self.start, self.len) = (start as u16, len as u16);
+    }
+
+    pub(super) fn chunk(&self) -> usize {
+        self.chunk as usize
+    }
+
+    /// The first byte's offset in the UMEM.
+    pub(super) fn address(&self) -> usize {
+        self.chunk() * CHUNK + usize::from(self.start)
+    }
+
+    fn pointer(&self) -> *mut u8 {
+        self.arena.memory.at(self.address(), self.len.into()).as_ptr()
+    }
+}
+
+impl Deref for Frame {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        // SAFETY: the range is inside this frame's own chunk, which was zeroed when mapped and
+        // which `arena` keeps mapped.
+        unsafe { slice::from_raw_parts(self.pointer(), self.len.into()) }
+    }
+}
+
+impl DerefMut for Frame {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        // SAFETY: as in `deref`, and `self` is borrowed exclusively.
+        unsafe { slice::from_raw_parts_mut(self.pointer(), self.len.into()) }
+    }
+}
+
+/// So a frame cannot leak. [`Pool::recycle`] does the same faster.
+impl Drop for Frame {
+    fn drop(&mut self) {
+        self.arena.strays.lock().unwrap_or_else(PoisonError::into_inner).push(self.chunk);
+    }
+}
+
+impl fmt::Debug for Frame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&hex::encode(&**self))
+    }
+}
+
+pub struct Pool {
+    arena: Arc<Arena>,
+    /// A stack, so that the frame taken next is still in the cache.
+    free: Vec<Frame>,
+}
+
+impl Pool {
+    pub fn new(chunks: usize) -> io::Result<Self> {
+        let memory = Mapping::anonymous(chunks * CHUNK)?;
+        memory.prefer_huge_pages();
+        let strays = Mutex::new((0..chunks as u32).rev().collect());
+        let arena = Arc::new(Arena { memory, chunks, strays });
+        let mut pool = Self { arena, free: Vec::with_capacity(chunks) };
+        pool.reclaim();
+        Ok(pool)
+    }
+
+    /// An empty frame, with room for the largest.
+    pub fn take(&mut self) -> Option<Frame> {
+        if self.free.is_empty() {
+            self.reclaim();
+        }
+        let mut frame = self.free.pop()?;
+        // Chunks lie 2 KiB apart, so equal offsets would crowd every header into two cache sets.
+        let start = frame.chunk() / 2 % ((CHUNK - LARGEST_FRAME) / 64) * 64;
+        frame.place(start, 0);
+        Some(frame)
+    }
+
+    /// A copy of `bytes`, cut to the largest frame.
+    #[cfg(any(test, feature = "lab"))]
+    pub fn copy(&mut self, bytes: &[u8]) -> Option<Frame> {
+        let bytes = &bytes[..bytes.len().min(LARGEST_FRAME)];
+        let mut frame = self.take()?;
+        frame.resize(bytes.len());
+        frame.copy_from_slice(bytes);
+        Some(frame)
+    }
+
+    pub fn recycle(&mut self, frame: Frame) {
+        assert!(self.owns(&frame));
+        self.free.push(frame);
+    }
+
+    pub fn recycle_all(&mut self, frames: impl IntoIterator<Item = Frame>) {
+        for frame in frames {
+            self.recycle(frame);
+        }
+    }
+
+    /// Whether `count` frames can be taken.
+    pub fn has(&mut self, count: usize) -> bool {
+        self.free.len() >= count || self.available() >= count
+    }
+
+    pub fn available(&mut self) -> usize {
+        self.reclaim();
+        self.free.len()
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.arena.chunks
+    }
+
+    pub(super) fn owns(&self, frame: &Frame) -> bool {
+        Arc::ptr_eq(&self.arena, &frame.arena)
+    }
+
+    /// The address and length of the whole block.
+    pub(super) fn region(&self) -> (usize, usize) {
+        (self.arena.memory.at::<u8>(0, 0).as_ptr() as usize, self.arena.chunks * CHUNK)
+    }
+
+    fn reclaim(&mut self) {
+        let mut strays = self.arena.strays.lock().unwrap_or_else(PoisonError::into_inner);
+        let frame = |chunk| Frame { arena: Arc::clone(&self.arena), chunk, start: 0, len: 0 };
+        self.free.extend(strays.drain(..).map(frame));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn frames_do_not_overlap_and_dropped_ones_return() {
+        let mut pool = Pool::new(32).unwrap();
+        let frames: Vec<_> = (0..32).map(|n| pool.copy(&[n; LARGEST_FRAME]).unwrap()).collect();
+        assert!(pool.take().is_none());
+        for (n, frame) in frames.iter().enumerate() {
+            assert_eq!(**frame, [n as u8; LARGEST_FRAME]);
+        }
+        std::thread::spawn(|| drop(frames)).join().unwrap();
+        assert_eq!(pool.available(), 32);
+    }
+}

@@ -1,0 +1,228 @@
+//! The AF_XDP link: a socket on every queue of one interface, all sharing one UMEM.
+
+use super::error::{LinkError, XDP_NEEDS};
+use super::frame::{CHUNK, Frame, Pool};
+use super::program::Program;
+use super::xsk::{self, Binding, Xsk};
+use super::{Attach, BATCH, Interface, Link, Mode, Opened, Watch};
+use pburst_common::counters::RingCounters;
+use rustix::io::Errno;
+use std::collections::VecDeque;
+use std::io;
+use std::os::fd::{AsFd, OwnedFd};
+use std::time::{Duration, Instant};
+
+const TX_RING: u32 = 512;
+/// The kernel frees a queue some tens of milliseconds after its last owner has gone.
+const RELEASE_TIME: Duration = Duration::from_secs(2);
+
+pub struct XdpLink {
+    /// All sending is on the first, which keeps a burst in order.
+    sockets: Vec<Xsk>,
+    /// Declared after the sockets, so that they close before their frames are freed.
+    lent: Lent,
+    zero_copy: bool,
+    /// Frames sent and not yet completed.
+    in_flight: u32,
+    is_down: bool,
+}
+
+/// The frames that the kernel is using, by chunk. Parked here, nothing else can touch them.
+struct Lent(Vec<Option<Frame>>);
+
+impl Lent {
+    fn lend(&mut self, frame: Frame) -> u64 {
+        let (chunk, address) = (frame.chunk(), frame.address());
+        self.0[chunk] = Some(frame);
+        address as u64
+    }
+
+    fn take_back(&mut self, address: u64) -> Option<Frame> {
+        self.0.get_mut(address as usize / CHUNK)?.take()
+    }
+
+    fn refill(&mut self, socket: &mut Xsk, most: u32, pool: &mut Pool) -> u32 {
+        let chunk_start = |address| address & !(CHUNK as u64 - 1);
+        socket.fill.produce(most, || Some(chunk_start(self.lend(pool.take()?))))
+    }
+}
+
+impl XdpLink {
+    /// How many frames the interface's fill rings take from the pool.
+    pub fn frames_needed(interface: &Interface) -> usize {
+        (Self::rx_size(interface) * interface.queues) as usize
+    }
+
+    fn rx_size(interface: &Interface) -> u32 {
+        (8192 / interface.queues.next_power_of_two()).clamp(256, 2048)
+    }
+
+    pub(super) fn open(
+        interface: &Interface,
+        mut program: Program,
+        try_zero_copy: bool,
+        pool: &mut Pool,
+    ) -> Result<Opened, LinkError> {
+        let mut compromises = Vec::new();
+        // Some drivers refuse zero-copy unless the program is attached first.
+        let attach = program.attach(interface, &mut compromises)?;
+        let mut link = Self {
+            sockets: Vec::new(),
+            lent: Lent(std::iter::repeat_with(|| None).take(pool.capacity()).collect()),
+            zero_copy: try_zero_copy && attach == Attach::Driver,
+            in_flight: 0,
+            is_down: false,
+        };
+        let failed = |error: io::Error| match error.raw_os_error() {
+            Some(libc::ENOBUFS) => LinkError::Memlock,
+            _ => LinkError::explain("open an AF_XDP socket", &XDP_NEEDS, &error),
+        };
+        let mut rings = RingMonitor::default();
+        for queue in 0..interface.queues {
+            let socket = match link.bind(interface, queue, pool, &mut compromises) {
+                Err(error) if error.raw_os_error() == Some(libc::EBUSY) => {
+                    return Err(LinkError::QueueBusy { interface: interface.name.clone(), queue });
+                }
+                // Without ethtool the count is the most that there could be.
+                Err(error) if queue > 0 && error.raw_os_error() == Some(libc::EINVAL) => break,
+                bound => bound.map_err(failed)?,
+            };
+            program.redirect(queue, socket.as_fd())?;
+            rings.0.push(socket.as_fd().try_clone_to_owned().map_err(failed)?);
+            link.sockets.push(socket);
+        }
+        link.zero_copy = link.sockets[0].is_zero_copy().map_err(failed)?;
+        let mode = Mode { attach, zero_copy: link.zero_copy, queues: link.sockets.len() as u32 };
+        Ok(Opened { link: Box::new(link), mode, program: Some(program), rings, compromises })
+    }
+
+    fn bind(
+        &mut self,
+        interface: &Interface,
+        queue: u32,
+        pool: &mut Pool,
+        compromises: &mut Vec<String>,
+    ) -> io::Result<Xsk> {
+        let give_up = Instant::now() + RELEASE_TIME;
+        loop {
+            // A new socket for each try: a failed bind can leave the old one without its rings.
+            let first = self.sockets.first();
+            let umem = first.is_none().then_some(&*pool);
+            let mut socket = Xsk::new(umem, Self::rx_size(interface), TX_RING)?;
+            // Some drivers leak buffers if the fill ring is empty at the bind.
+            self.lent.refill(&mut socket, u32::MAX, pool);
+            let binding = match first {
+                Some(first) => Binding::Like(first),
+                None if self.zero_copy => Binding::ZeroCopy,
+                None => Binding::Copy,
+            };
+            let Err(errno) = socket.bind(interface.index, queue, binding) else {
+                return Ok(socket);
+            };
+            socket.fill.consume(u32::MAX, |address| pool.recycle_all(self.lent.take_back(address)));
+            match (errno, binding) {
+                (Errno::BUSY, _) if Instant::now() < give_up => {
+                    std::thread::sleep(Duration::from_millis(10));
+                }
+                (_, Binding::ZeroCopy) if errno != Errno::BUSY => {
+                    compromises.push(format!("the driver refuses zero-copy: {errno}"));
+                    self.zero_copy = false;
+                }
+                _ => return Err(errno.into()),
+            }
+        }
+    }
+
+    fn reap(&mut self, pool: &mut Pool) {
+        if self.in_flight > 0 {
+            let free = |address| pool.recycle_all(self.lent.take_back(address));
+            self.in_flight -= self.sockets[0].completion.consume(u32::MAX, free);
+        }
+    }
+
+    /// Kicks until the TX ring is empty or stops moving. Returns how many frames were dropped.
+    fn flush(&mut self, pool: &mut Pool) -> io::Result<usize> {
+        let mut lost = 0;
+        loop {
+            let socket = &self.sockets[0];
+            let waiting = socket.tx.len();
+            if waiting == 0 || (self.zero_copy && !socket.tx.needs_wakeup()) {
+                return Ok(lost);
+            }
+            let kicked = socket.kick_tx();
+            self.is_down = kicked == Err(Errno::NETDOWN);
+            match kicked {
+                Ok(()) | Err(Errno::AGAIN | Errno::INTR | Errno::NOBUFS | Errno::NETDOWN) => {}
+                // The frame was dropped, and still completes.
+                Err(Errno::BUSY) => lost += 1,
+                Err(errno) => return Err(errno.into()),
+            }
+            self.reap(pool);
+            if self.zero_copy || self.sockets[0].tx.len() == waiting {
+                return Ok(lost);
+            }
+        }
+    }
+}
+
+impl Link for XdpLink {
+    fn receive(&mut self, pool: &mut Pool, frames: &mut Vec<Frame>) -> io::Result<()> {
+        self.reap(pool);
+        for socket in &mut self.sockets {
+            socket.rx.consume(BATCH as u32, |descriptor| {
+                if let Some(mut frame) = self.lent.take_back(descriptor.addr) {
+                    frame.place(descriptor.addr as usize % CHUNK, descriptor.len as usize);
+                    frames.push(frame);
+                }
+            });
+            // Frames still in the RX ring count, or a flood would draw in the whole pool.
+            let wanted = socket.fill.size().saturating_sub(socket.fill.len() + socket.rx.len());
+            if self.lent.refill(socket, wanted, pool) > 0 && socket.fill.needs_wakeup() {
+                socket.kick_rx();
+            }
+        }
+        Ok(())
+    }
+
+    fn send(&mut self, pool: &mut Pool, frames: &mut VecDeque<Frame>) -> io::Result<usize> {
+        self.reap(pool);
+        let mut lost = if self.is_down { self.flush(pool)? } else { 0 };
+        if self.is_down {
+            lost += frames.len();
+            pool.recycle_all(frames.drain(..));
+            return Ok(lost);
+        }
+        // No more in flight than the completion ring holds, so that it never holds up a kick.
+        self.in_flight += self.sockets[0].tx.produce(TX_RING - self.in_flight, || {
+            let frame = frames.pop_front()?;
+            assert!(pool.owns(&frame));
+            let len = frame.len() as u32;
+            Some(libc::xdp_desc { addr: self.lent.lend(frame), len, options: 0 })
+        });
+        Ok(lost + self.flush(pool)?)
+    }
+
+    fn has_backlog(&self) -> bool {
+        self.in_flight > 0 && !self.is_down
+    }
+
+    fn watch<'a>(&'a self, watch: &mut Watch<'a>) {
+        for socket in &self.sockets {
+            watch.add(socket.as_fd());
+        }
+    }
+}
+
+/// Reads the kernel's drop counters, from a thread other than the engine's.
+#[derive(Default)]
+pub struct RingMonitor(Vec<OwnedFd>);
+
+impl RingMonitor {
+    pub fn read(&self) -> RingCounters {
+        let mut total = RingCounters::default();
+        for socket in &self.0 {
+            total += xsk::statistics(socket.as_fd()).unwrap_or_default();
+        }
+        total
+    }
+}

@@ -1,0 +1,138 @@
+//! One AF_XDP socket: its options, its rings and its binding to a queue.
+
+use super::frame::{CHUNK, Pool};
+use super::ring::Ring;
+use pburst_common::counters::RingCounters;
+use rustix::io::Errno;
+use rustix::net::{self, AddressFamily, RecvFlags, SendFlags, SocketFlags, SocketType};
+use std::io;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use zerocopy::FromZeros;
+
+/// Lifts copy mode's limit of 32 frames a kick. Older kernels refuse it, and are kicked more often.
+const XDP_MAX_TX_SKB_BUDGET: i32 = 9;
+/// Frames in flight count against this in copy mode; the default holds two bursts.
+const SEND_BUFFER: usize = 8 << 20;
+
+pub(super) struct Xsk {
+    pub fill: Ring<u64>,
+    pub rx: Ring<libc::xdp_desc>,
+    pub tx: Ring<libc::xdp_desc>,
+    pub completion: Ring<u64>,
+    fd: OwnedFd,
+}
+
+impl Xsk {
+    /// Only an interface's first socket registers the UMEM; the rest share it as they bind.
+    pub fn new(umem: Option<&Pool>, rx_size: u32, tx_size: u32) -> io::Result<Self> {
+        let fd = net::socket_with(AddressFamily::XDP, SocketType::RAW, SocketFlags::CLOEXEC, None)?;
+        let socket = fd.as_fd();
+        if let Some((addr, len)) = umem.map(Pool::region) {
+            let region = libc::xdp_umem_reg_v1 {
+                addr: addr as u64,
+                len: len as u64,
+                chunk_size: CHUNK as u32,
+                headroom: 0,
+            };
+            set_option(socket, libc::SOL_XDP, libc::XDP_UMEM_REG, &region)?;
+        }
+        set_option(socket, libc::SOL_XDP, libc::XDP_UMEM_FILL_RING, &rx_size)?;
+        set_option(socket, libc::SOL_XDP, libc::XDP_RX_RING, &rx_size)?;
+        set_option(socket, libc::SOL_XDP, libc::XDP_TX_RING, &tx_size)?;
+        set_option(socket, libc::SOL_XDP, libc::XDP_UMEM_COMPLETION_RING, &tx_size)?;
+        let _ = set_option(socket, libc::SOL_XDP, XDP_MAX_TX_SKB_BUDGET, &tx_size);
+        let _ = net::sockopt::set_socket_send_buffer_size_force(socket, SEND_BUFFER);
+
+        let [rx, tx, fill, completion] = option::<[[u64; 4]; 4]>(socket, libc::XDP_MMAP_OFFSETS)?
+            .map(|[producer, consumer, desc, flags]| libc::xdp_ring_offset {
+                producer,
+                consumer,
+                desc,
+                flags,
+            });
+        Ok(Self {
+            fill: Ring::map(socket, libc::XDP_UMEM_PGOFF_FILL_RING, &fill, rx_size)?,
+            rx: Ring::map(socket, libc::XDP_PGOFF_RX_RING.unsigned_abs(), &rx, rx_size)?,
+            tx: Ring::map(socket, libc::XDP_PGOFF_TX_RING.unsigned_abs(), &tx, tx_size)?,
+            completion: Ring::map(
+                socket,
+                libc::XDP_UMEM_PGOFF_COMPLETION_RING,
+                &completion,
+                tx_size,
+            )?,
+            fd,
+        })
+    }
+
+    /// The mode is always forced: left open, the kernel falls back to copying without a word.
+    pub fn bind(&self, ifindex: u32, queue: u32, binding: Binding<'_>) -> Result<(), Errno> {
+        use net::xdp::{SocketAddrXdp, SocketAddrXdpFlags as Flags, SocketAddrXdpWithSharedUmem};
+        let at = |flags| SocketAddrXdp::new(flags, ifindex, queue);
+        match binding {
+            Binding::ZeroCopy => {
+                net::bind(self, &at(Flags::XDP_ZEROCOPY | Flags::XDP_USE_NEED_WAKEUP))
+            }
+            Binding::Copy => net::bind(self, &at(Flags::XDP_COPY | Flags::XDP_USE_NEED_WAKEUP)),
+            Binding::Like(first) => {
+                let (addr, shared_umem_fd) = (at(Flags::XDP_SHARED_UMEM), first.as_fd());
+                net::bind(self, &SocketAddrXdpWithSharedUmem { addr, shared_umem_fd })
+            }
+        }
+    }
+
+    pub fn is_zero_copy(&self) -> io::Result<bool> {
+        Ok(option::<u32>(self.as_fd(), libc::XDP_OPTIONS)? & libc::XDP_OPTIONS_ZEROCOPY != 0)
+    }
+
+    pub fn kick_tx(&self) -> Result<(), Errno> {
+        net::send(self, &[], SendFlags::DONTWAIT).map(drop)
+    }
+
+    /// Tells a sleeping driver that the fill ring has frames again. A failure shows on sending.
+    pub fn kick_rx(&self) {
+        let _ = net::recv(self, &mut [0; 0], RecvFlags::DONTWAIT);
+    }
+}
+
+impl AsFd for Xsk {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.fd.as_fd()
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Binding<'a> {
+    ZeroCopy,
+    Copy,
+    /// With the UMEM and the mode of another socket.
+    Like(&'a Xsk),
+}
+
+pub(super) fn statistics(socket: BorrowedFd<'_>) -> io::Result<RingCounters> {
+    option(socket, libc::XDP_STATISTICS)
+}
+
+pub(super) fn set_option<T>(
+    fd: BorrowedFd<'_>,
+    level: i32,
+    name: i32,
+    value: &T,
+) -> io::Result<()> {
+    let (value, len) = (std::ptr::from_ref(value).cast(), size_of::<T>() as libc::socklen_t);
+    // SAFETY: the kernel reads `len` bytes at `value`. For the UMEM, it then writes only chunks
+    // whose frames are parked in a link.
+    check(unsafe { libc::setsockopt(fd.as_raw_fd(), level, name, value, len) })
+}
+
+fn option<T: zerocopy::FromBytes>(fd: BorrowedFd<'_>, name: i32) -> io::Result<T> {
+    let (mut value, mut len) = (<T as FromZeros>::new_zeroed(), size_of::<T>() as libc::socklen_t);
+    // SAFETY: the kernel writes at most `len` bytes, and any bytes make a `T`.
+    check(unsafe {
+        libc::getsockopt(fd.as_raw_fd(), libc::SOL_XDP, name, (&raw mut value).cast(), &raw mut len)
+    })?;
+    if len as usize == size_of::<T>() { Ok(value) } else { Err(io::ErrorKind::Unsupported.into()) }
+}
+
+pub(super) fn check(result: i32) -> io::Result<()> {
+    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(()) }
+}

@@ -1,0 +1,182 @@
+//! Reading the bindery.
+
+use super::{Call, Result};
+use crate::ncp::objects::{self, Object, Value};
+use crate::ncp::{Completion, Worker, paths};
+use crate::store::names::{CodePage, NameSpace, Pattern};
+use crate::wire::text::padded;
+use crate::wire::{Counted, layout};
+
+const SEGMENT: usize = 128;
+const YES: u8 = 0xFF;
+const SET_FLAG: u8 = 0x02;
+/// The supervisor may write, and anyone logged in may read.
+const SECURITY: u8 = 0x31;
+
+/// The caller's standing, for writing and for reading.
+mod level {
+    pub const ANYONE: u8 = 0x00;
+    pub const LOGGED_IN: u8 = 0x11;
+    pub const THE_OBJECT: u8 = 0x22;
+}
+
+layout! { big
+    struct ObjectName { kind: u16, name: Counted }
+    struct ObjectId { id: u32, kind: u16, name: [u8; 48] }
+    struct GetObjectId { object: ObjectName }
+    struct GetObjectName { id: u32 }
+    struct ScanObjects { after: u32, pattern: ObjectName }
+    struct ScannedObject { object: ObjectId, is_dynamic: u8, security: u8, has_properties: u8 }
+    struct ScanProperties { object: ObjectName, after: u32, pattern: Counted }
+    struct ScannedProperty { name: [u8; 16], flags: u8, security: u8, position: u32, has_value: u8, has_more: u8 }
+    struct ReadProperty { object: ObjectName, segment: u8, property: Counted }
+    struct Segment { value: [u8; SEGMENT], has_more: u8, flags: u8 }
+    struct IsInSet { object: ObjectName, property: Counted, member: ObjectName }
+    struct GetAccessLevel {}
+    struct AccessLevel { level: u8, id: u32 }
+    struct GetObjectAccess { id: u32 }
+}
+
+impl ObjectId {
+    pub fn new(id: u32, kind: u16, name: &str) -> Self {
+        Self { id, kind, name: padded(name.as_bytes(), 0) }
+    }
+}
+
+impl From<&Object> for ObjectId {
+    fn from(object: &Object) -> Self {
+        Self::new(object.id, object.kind, &object.name)
+    }
+}
+
+impl ObjectName {
+    fn find(&self, cx: &Worker) -> Result<Object> {
+        let found = cx.objects().into_iter().find(|object| object.is_named(self.kind, &self.name));
+        Ok(found.ok_or(Completion::NO_OBJECT)?)
+    }
+}
+
+fn pattern(bytes: &[u8]) -> Pattern {
+    let page = CodePage::default();
+    Pattern::new(&paths::decode(bytes, NameSpace::Short, page), NameSpace::Long, page)
+}
+
+fn flags(value: &Value) -> u8 {
+    if matches!(value, Value::Set(_)) { SET_FLAG } else { 0 }
+}
+
+impl Call for GetObjectId {
+    type Reply = ObjectId;
+
+    /// A user's ID is no secret even before a login, because the login needs it.
+    fn run(self, cx: &mut Worker) -> Result<ObjectId> {
+        match cx.session.store.accounts().user(&self.object.name) {
+            Some(user) if self.object.kind == objects::USER => {
+                Ok(ObjectId::new(user.id, objects::USER, &user.name))
+            }
+            _ => Ok((&self.object.find(cx)?).into()),
+        }
+    }
+}
+
+impl Call for GetObjectName {
+    type Reply = ObjectId;
+
+    fn run(self, cx: &mut Worker) -> Result<ObjectId> {
+        Ok(cx
+            .objects()
+            .iter()
+            .find(|object| object.id == self.id)
+            .ok_or(Completion::NO_OBJECT)?
+            .into())
+    }
+}
+
+impl Call for ScanObjects {
+    type Reply = ScannedObject;
+
+    fn run(self, cx: &mut Worker) -> Result<ScannedObject> {
+        let (objects, pattern) = (cx.objects(), pattern(&self.pattern.name));
+        let next = objects.iter().find(|object| {
+            object.id >= self.after.wrapping_add(1)
+                && [objects::ANY_TYPE, object.kind].contains(&self.pattern.kind)
+                && pattern.matches(&object.name)
+        });
+        let object = next.ok_or(Completion::NO_OBJECT)?.into();
+        Ok(ScannedObject { object, is_dynamic: 0, security: SECURITY, has_properties: YES })
+    }
+}
+
+impl Call for ScanProperties {
+    type Reply = ScannedProperty;
+
+    fn run(self, cx: &mut Worker) -> Result<ScannedProperty> {
+        let (object, pattern) = (self.object.find(cx)?, pattern(&self.pattern));
+        let later = (0..).zip(&object.properties).skip(self.after.wrapping_add(1) as usize);
+        let mut matches = later.filter(|(_, (name, _))| pattern.matches(name));
+        let (position, (name, value)) = matches.next().ok_or(Completion::NO_PROPERTY)?;
+        let (name, has_more) = (padded(name.as_bytes(), 0), matches.next().map_or(0, |_| YES));
+        Ok(ScannedProperty {
+            name,
+            flags: flags(value),
+            security: SECURITY,
+            position,
+            has_value: YES,
+            has_more,
+        })
+    }
+}
+
+impl Call for ReadProperty {
+    type Reply = Segment;
+
+    fn run(self, cx: &mut Worker) -> Result<Segment> {
+        let object = self.object.find(cx)?;
+        let value = object.property(&self.property).ok_or(Completion::NO_PROPERTY)?;
+        let bytes = match value {
+            Value::Item(bytes) => bytes.clone(),
+            Value::Set(ids) => ids.iter().flat_map(|id| id.to_be_bytes()).collect(),
+        };
+        let start = usize::from(self.segment).checked_sub(1).map(|index| index * SEGMENT);
+        let start =
+            start.filter(|&start| start < bytes.len().max(1)).ok_or(Completion::NO_SEGMENT)?;
+        let has_more = if bytes.len() > start + SEGMENT { YES } else { 0 };
+        Ok(Segment { value: padded(&bytes[start..], 0), has_more, flags: flags(value) })
+    }
+}
+
+impl Call for IsInSet {
+    type Reply = ();
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        let (object, member) = (self.object.find(cx)?, self.member.find(cx)?);
+        match object.property(&self.property).ok_or(Completion::NO_PROPERTY)? {
+            Value::Set(ids) if ids.contains(&member.id) => Ok(()),
+            _ => Err(Completion::NOT_A_MEMBER.into()),
+        }
+    }
+}
+
+impl Call for GetAccessLevel {
+    type Reply = AccessLevel;
+
+    fn run(self, cx: &mut Worker) -> Result<AccessLevel> {
+        let nobody = AccessLevel { level: level::ANYONE, id: 0 };
+        Ok(cx
+            .session
+            .user()
+            .map_or(nobody, |user| AccessLevel { level: level::THE_OBJECT, id: user.id }))
+    }
+}
+
+impl Call for GetObjectAccess {
+    type Reply = u8;
+
+    fn run(self, cx: &mut Worker) -> Result<u8> {
+        Ok(match cx.session.user() {
+            Some(user) if user.id == self.id => level::THE_OBJECT,
+            Some(_) => level::LOGGED_IN,
+            None => level::ANYONE,
+        })
+    }
+}

@@ -1,0 +1,259 @@
+//! Files, by their 8.3 names.
+
+use super::{Call, Refusals, Result};
+use crate::ncp::{Completion, Worker, file_handle};
+use crate::store::names::NameSpace;
+use crate::store::{
+    Attributes, Changes, DosTime, Entry, Error, Filter, Handle, IfExists, Mode, Open, Opened,
+};
+use crate::wire::text::padded;
+use crate::wire::{Counted, layout};
+
+pub(super) const OPEN_REFUSALS: Refusals =
+    &[(Error::MayNotRead, Completion::MAY_NOT_OPEN), (Error::TooLarge, Completion::MAY_NOT_OPEN)];
+pub(super) const CREATE_REFUSALS: Refusals = &[
+    (Error::MayNotRead, Completion::MAY_NOT_CREATE),
+    (Error::MayNotWrite, Completion::MAY_NOT_CREATE),
+];
+pub(super) const ERASE_REFUSALS: Refusals = &[
+    (Error::MayNotWrite, Completion::MAY_NOT_DELETE),
+    (Error::InUse, Completion::ALL_IN_USE),
+    (Error::ReadOnly, Completion::ALL_READ_ONLY),
+];
+pub(super) const RENAME_REFUSALS: Refusals = &[
+    (Error::MayNotWrite, Completion::MAY_NOT_RENAME),
+    (Error::InUse, Completion::ALL_IN_USE),
+    (Error::Exists, Completion::NAME_EXISTS),
+];
+pub(super) const MODIFY_REFUSALS: Refusals = &[(Error::MayNotWrite, Completion::MAY_NOT_MODIFY)];
+const WRITE_THROUGH: u8 = 0x40;
+
+layout! { little
+    #[derive(Copy)]
+    struct FileHandle { invented: u16, number: u32 }
+}
+
+impl FileHandle {
+    /// The first word is the one that Linux's client would invent.
+    pub fn new(number: u32) -> Self {
+        Self { invented: (number as u16).wrapping_add(1), number }
+    }
+
+    pub fn get(self) -> Handle {
+        file_handle(self.number)
+    }
+}
+
+layout! { big
+    struct FileInfo { name: [u8; 14], details: Details }
+    struct Details {
+        attributes: u8,
+        execute_type: u8,
+        size: u32,
+        created_date: u16,
+        accessed_date: u16,
+        modified_date: u16,
+        modified_time: u16,
+    }
+    /// What the longer calls add to the details.
+    struct Ownership { owner: u32, archived_date: u16, archived_time: u16, reserved: [u8; 56] }
+    struct OpenReply { handle: FileHandle, reserved: u16, info: FileInfo }
+
+    struct OpenFile { directory: u8, search: u8, mode: u8, path: Counted }
+    struct OpenFileOld { directory: u8, search: u8, path: Counted }
+    struct CreateFile { directory: u8, attributes: u8, path: Counted }
+    struct CreateNewFile { file: CreateFile }
+    struct CloseFile { reserved: u8, handle: FileHandle }
+    struct CommitFile { reserved: u8, handle: FileHandle }
+    struct GetFileSize { reserved: u8, handle: FileHandle }
+    struct ByteCount { bytes: u32 }
+    struct SetFileTime { reserved: u8, handle: FileHandle, time: u16, date: u16 }
+    struct CopyData { reserved: u8, from: FileHandle, to: FileHandle, from_offset: u32, to_offset: u32, count: u32 }
+    struct EraseFile { directory: u8, search: u8, path: Counted }
+    struct RenameFile { directory: u8, search: u8, path: Counted, new_directory: u8, new_path: Counted }
+    struct SetAttributes { attributes: u8, directory: u8, search: u8, path: Counted }
+    struct SetFileInfo { details: Details, ownership: Ownership, directory: u8, search: u8, path: Counted }
+}
+
+impl From<&Entry> for FileInfo {
+    fn from(entry: &Entry) -> Self {
+        let (info, modified) = (&entry.info, entry.info.modified.to_dos());
+        let details = Details {
+            attributes: info.attributes.bits(),
+            execute_type: 0,
+            size: info.size32(),
+            created_date: info.created.to_dos().date,
+            accessed_date: info.accessed.to_dos().date,
+            modified_date: modified.date,
+            modified_time: modified.time,
+        };
+        Self { name: padded(&entry.name(NameSpace::Short), 0), details }
+    }
+}
+
+impl From<Opened> for OpenReply {
+    fn from(opened: Opened) -> Self {
+        Self {
+            handle: FileHandle::new(opened.handle.into()),
+            reserved: 0,
+            info: (&opened.entry).into(),
+        }
+    }
+}
+
+/// An open of an existing file, from NCP's access byte.
+pub(super) fn opening(access: u8) -> Open {
+    let mode = Mode::from_bits_truncate(access);
+    let mode = if mode.intersects(Mode::READ_WRITE) { mode } else { mode | Mode::READ };
+    Open { write_through: access & WRITE_THROUGH != 0, ..Open::existing(mode) }
+}
+
+/// In NCP's search attributes, the folder bit asks for folders instead of files.
+pub(super) fn filter(search: u16) -> Filter {
+    const BOTH: u16 = 0x8000;
+    match Filter::inclusive(search) {
+        filter if search & BOTH != 0 => filter | Filter::FOLDERS,
+        filter if filter.contains(Filter::FOLDERS) => filter - Filter::FILES,
+        filter => filter,
+    }
+}
+
+impl Call for OpenFile {
+    type Reply = OpenReply;
+    const REFUSALS: Refusals = OPEN_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<OpenReply> {
+        let (target, owner) = (cx.target(self.directory, &self.path)?, cx.owner());
+        Ok(cx.session.open(&target, opening(self.mode), owner)?.into())
+    }
+}
+
+impl Call for OpenFileOld {
+    type Reply = OpenReply;
+    const REFUSALS: Refusals = OPEN_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<OpenReply> {
+        let (target, owner) = (cx.target(self.directory, &self.path)?, cx.owner());
+        Ok(cx.session.open_as_allowed(&target, owner)?.into())
+    }
+}
+
+impl CreateFile {
+    fn create(&self, cx: &mut Worker, if_exists: IfExists) -> Result<OpenReply> {
+        let (target, owner) = (cx.target(self.directory, &self.path)?, cx.owner());
+        let how = Open::create(Attributes::from_bits_truncate(self.attributes), if_exists);
+        Ok(cx.session.open(&target, how, owner)?.into())
+    }
+}
+
+impl Call for CreateFile {
+    type Reply = OpenReply;
+    const REFUSALS: Refusals = CREATE_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<OpenReply> {
+        self.create(cx, IfExists::Truncate)
+    }
+}
+
+impl Call for CreateNewFile {
+    type Reply = OpenReply;
+    const REFUSALS: Refusals = CREATE_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<OpenReply> {
+        self.file.create(cx, IfExists::Fail)
+    }
+}
+
+impl Call for CloseFile {
+    type Reply = ();
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        Ok(cx.session.close(self.handle.get(), None)?)
+    }
+}
+
+impl Call for CommitFile {
+    type Reply = ();
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        Ok(cx.session.file(self.handle.get(), Mode::empty())?.commit()?)
+    }
+}
+
+impl Call for GetFileSize {
+    type Reply = ByteCount;
+
+    fn run(self, cx: &mut Worker) -> Result<ByteCount> {
+        Ok(ByteCount { bytes: cx.session.file(self.handle.get(), Mode::empty())?.size()? })
+    }
+}
+
+impl Call for SetFileTime {
+    type Reply = ();
+    const REFUSALS: Refusals = MODIFY_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        let modified = DosTime { date: self.date, time: self.time }.to_time();
+        Ok(cx.session.change_file(self.handle.get(), Changes { modified, ..Changes::default() })?)
+    }
+}
+
+impl Call for CopyData {
+    type Reply = ByteCount;
+
+    fn run(self, cx: &mut Worker) -> Result<ByteCount> {
+        let (from, to) = ((self.from.get(), self.from_offset), (self.to.get(), self.to_offset));
+        Ok(ByteCount { bytes: cx.session.copy(from, to, self.count)? })
+    }
+}
+
+impl Call for EraseFile {
+    type Reply = ();
+    const REFUSALS: Refusals = ERASE_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        let target = cx.target(self.directory, &self.path)?;
+        Ok(cx.session.erase(&target, Filter::inclusive(self.search.into()))?)
+    }
+}
+
+impl Call for RenameFile {
+    type Reply = ();
+    const REFUSALS: Refusals = RENAME_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        let from = cx.target(self.directory, &self.path)?;
+        let to = cx.target(self.new_directory, &self.new_path)?;
+        Ok(cx.session.rename(&from, &to, Filter::inclusive(self.search.into()))?)
+    }
+}
+
+impl Call for SetAttributes {
+    type Reply = ();
+    const REFUSALS: Refusals = MODIFY_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        let target = cx.target(self.directory, &self.path)?;
+        let changes = Changes {
+            attributes: Some(Attributes::from_bits_truncate(self.attributes)),
+            ..Changes::default()
+        };
+        Ok(cx.session.change(&target, Filter::inclusive(self.search.into()), changes)?)
+    }
+}
+
+impl Call for SetFileInfo {
+    type Reply = ();
+    const REFUSALS: Refusals = MODIFY_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        let (target, details) = (cx.target(self.directory, &self.path)?, self.details);
+        let changes = Changes {
+            attributes: Some(Attributes::from_bits_truncate(details.attributes)),
+            modified: DosTime { date: details.modified_date, time: details.modified_time }
+                .to_time(),
+            accessed: DosTime { date: details.accessed_date, time: 0 }.to_time(),
+        };
+        Ok(cx.session.change(&target, Filter::inclusive(self.search.into()), changes)?)
+    }
+}

@@ -1,0 +1,189 @@
+//! Locks on records, files and logical names, and semaphores. Time-outs are in ticks of 1/18 s.
+
+use super::file::FileHandle;
+use super::{Call, Refusals, Result};
+use crate::ncp::{Completion, Worker};
+use crate::store::{Error, LockClass, LockKind, Lockable, Span};
+use crate::wire::{Counted, layout};
+
+const LOCK_REFUSALS: Refusals = &[(Error::Locked, Completion::TIMED_OUT)];
+const SEMAPHORE_REFUSALS: Refusals = &[
+    (Error::Locked, Completion::TIMED_OUT),
+    (Error::BadHandle, Completion::FAILURE),
+    // For a semaphore, code 1 means that its value has overflowed.
+    (Error::NotLocked, Completion(1)),
+];
+
+pub mod flag {
+    /// Otherwise it is only logged.
+    pub const LOCK: u8 = 0x01;
+    pub const SHARED: u8 = 0x02;
+}
+
+layout! { big
+    struct Record { handle: FileHandle, offset: u32, len: u32 }
+    struct FilePath { directory: u8, path: Counted }
+    struct LogicalName { name: Counted }
+
+    struct LogRecord { flags: u8, record: Record, timeout: u16 }
+    struct LogFile { directory: u8, flags: u8, timeout: u16, path: Counted }
+    struct LogLogicalRecord { flags: u8, timeout: u16, name: LogicalName }
+
+    struct LockRecordSet { flags: u8, timeout: u16 }
+    struct LockFileSet { timeout: u16 }
+    struct LockLogicalSet { flags: u8, timeout: u16 }
+
+    struct ReleaseRecord { reserved: u8, what: Record }
+    struct ClearRecord { reserved: u8, what: Record }
+    struct ReleaseFile { what: FilePath }
+    struct ClearFile { what: FilePath }
+    struct ReleaseLogicalRecord { what: LogicalName }
+    struct ClearLogicalRecord { what: LogicalName }
+
+    struct ReleaseRecordSet {}
+    struct ClearRecordSet {}
+    struct ReleaseFileSet {}
+    struct ClearFileSet {}
+    struct ReleaseLogicalSet {}
+    struct ClearLogicalSet {}
+
+    struct OpenSemaphore { initial: i8, name: Counted }
+    struct SemaphoreOpened { handle: u32, opens: u8 }
+    struct ExamineSemaphore { handle: u32 }
+    struct SemaphoreState { value: i8, opens: u8 }
+    struct WaitOnSemaphore { handle: u32, timeout: u16 }
+    struct SignalSemaphore { handle: u32 }
+    struct CloseSemaphore { handle: u32 }
+}
+
+/// A request's way of naming what it locks.
+trait Subject {
+    fn lockable(self, cx: &mut Worker) -> Result<Lockable>;
+}
+
+impl Subject for Record {
+    fn lockable(self, _: &mut Worker) -> Result<Lockable> {
+        Ok(Lockable::Record(self.handle.get(), Span::new(self.offset, self.len)))
+    }
+}
+
+impl Subject for FilePath {
+    fn lockable(self, cx: &mut Worker) -> Result<Lockable> {
+        let target = cx.target(self.directory, &self.path)?;
+        Ok(cx.session.whole_file(&target)?)
+    }
+}
+
+impl Subject for LogicalName {
+    fn lockable(self, _: &mut Worker) -> Result<Lockable> {
+        Ok(Lockable::Logical(self.name.0))
+    }
+}
+
+fn kind(flags: u8) -> LockKind {
+    if flags & flag::SHARED == 0 { LockKind::Exclusive } else { LockKind::Shared }
+}
+
+fn log(cx: &mut Worker, subject: impl Subject, flags: u8, timeout: u16) -> Result<()> {
+    let (what, owner) = (subject.lockable(cx)?, cx.owner());
+    Ok(cx.wait_up_to(timeout).log(what, (flags & flag::LOCK != 0).then_some(kind(flags)), owner)?)
+}
+
+fn lock_set(cx: &mut Worker, class: LockClass, flags: u8, timeout: u16) -> Result<()> {
+    let owner = cx.owner();
+    Ok(cx.wait_up_to(timeout).lock_set(class, kind(flags), owner)?)
+}
+
+fn unlock(cx: &mut Worker, subject: impl Subject, clear: bool) -> Result<()> {
+    let what = subject.lockable(cx)?;
+    Ok(cx.session.unlock(&what, clear)?)
+}
+
+fn unlock_set(cx: &mut Worker, class: LockClass, clear: bool) -> Result<()> {
+    Ok(cx.session.unlock_set(class, cx.owner(), clear)?)
+}
+
+/// These calls have no results, and differ only in what they pass on.
+macro_rules! lock_calls {
+    ($($call:ident: |$request:pat_param, $cx:ident| $body:expr;)*) => {$(
+        impl Call for $call {
+            type Reply = ();
+            const REFUSALS: Refusals = LOCK_REFUSALS;
+
+            fn run(self, $cx: &mut Worker) -> Result<()> {
+                let $request = self;
+                $body
+            }
+        }
+    )*};
+}
+
+lock_calls! {
+    LogRecord: |call, cx| log(cx, call.record, call.flags, call.timeout);
+    LogFile: |Self { directory, flags, timeout, path }, cx| log(cx, FilePath { directory, path }, flags, timeout);
+    LogLogicalRecord: |call, cx| log(cx, call.name, call.flags, call.timeout);
+    LockRecordSet: |call, cx| lock_set(cx, LockClass::Records, call.flags, call.timeout);
+    LockFileSet: |call, cx| lock_set(cx, LockClass::Files, flag::LOCK, call.timeout);
+    LockLogicalSet: |call, cx| lock_set(cx, LockClass::Logical, call.flags, call.timeout);
+    ReleaseRecord: |call, cx| unlock(cx, call.what, false);
+    ReleaseFile: |call, cx| unlock(cx, call.what, false);
+    ReleaseLogicalRecord: |call, cx| unlock(cx, call.what, false);
+    ClearRecord: |call, cx| unlock(cx, call.what, true);
+    ClearFile: |call, cx| unlock(cx, call.what, true);
+    ClearLogicalRecord: |call, cx| unlock(cx, call.what, true);
+    ReleaseRecordSet: |_, cx| unlock_set(cx, LockClass::Records, false);
+    ReleaseFileSet: |_, cx| unlock_set(cx, LockClass::Files, false);
+    ReleaseLogicalSet: |_, cx| unlock_set(cx, LockClass::Logical, false);
+    ClearRecordSet: |_, cx| unlock_set(cx, LockClass::Records, true);
+    ClearFileSet: |_, cx| unlock_set(cx, LockClass::Files, true);
+    ClearLogicalSet: |_, cx| unlock_set(cx, LockClass::Logical, true);
+}
+
+impl Call for OpenSemaphore {
+    type Reply = SemaphoreOpened;
+
+    fn run(self, cx: &mut Worker) -> Result<SemaphoreOpened> {
+        if self.initial < 0 {
+            return Err(Completion::FAILURE.into());
+        }
+        let (handle, opens) = cx.session.open_semaphore(&self.name, self.initial, cx.owner())?;
+        Ok(SemaphoreOpened { handle, opens: opens.try_into().unwrap_or(u8::MAX) })
+    }
+}
+
+impl Call for ExamineSemaphore {
+    type Reply = SemaphoreState;
+    const REFUSALS: Refusals = SEMAPHORE_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<SemaphoreState> {
+        let (value, opens) = cx.session.examine_semaphore(self.handle)?;
+        Ok(SemaphoreState { value, opens: opens.try_into().unwrap_or(u8::MAX) })
+    }
+}
+
+impl Call for WaitOnSemaphore {
+    type Reply = ();
+    const REFUSALS: Refusals = SEMAPHORE_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        Ok(cx.wait_up_to(self.timeout).take_semaphore(self.handle)?)
+    }
+}
+
+impl Call for SignalSemaphore {
+    type Reply = ();
+    const REFUSALS: Refusals = SEMAPHORE_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        Ok(cx.session.signal_semaphore(self.handle)?)
+    }
+}
+
+impl Call for CloseSemaphore {
+    type Reply = ();
+    const REFUSALS: Refusals = SEMAPHORE_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        Ok(cx.session.close_semaphore(self.handle)?)
+    }
+}

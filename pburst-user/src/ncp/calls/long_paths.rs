@@ -1,0 +1,162 @@
+//! Function 87's way of naming things, and its calls that only turn one name into another.
+
+use super::{Call, Result};
+use crate::ncp::{Completion, Worker, paths};
+use crate::store::names::{NameSpace, has_wildcards};
+use crate::store::{Place, Target};
+use crate::wire::{Counted, Field, Rest, layout};
+
+pub const DOS: u8 = 0;
+/// Windows 9x uses OS/2's name space for its long names.
+pub const OS2: u8 = 4;
+
+/// What a path starts from.
+pub mod start {
+    pub const HANDLE: u8 = 0x00;
+    pub const BASE: u8 = 0x01;
+    /// The first component is a volume's name.
+    pub const NOTHING: u8 = 0xFF;
+}
+
+layout! { little
+    struct Origin { volume: u8, base: u32, start: u8 }
+    struct Path { origin: Origin, components: Counted<Counted> }
+
+    struct SetShortHandle { space: u8, stream: u8, handle: u8, reserved: u8, path: Path }
+    struct AllocateShortHandle { space: u8, reserved: u8, is_temporary: u16, path: Path }
+    struct ShortHandle { handle: u8, volume: u8, reserved: u32 }
+    struct GetHandlePath { space: u8, handle: u8 }
+    struct GetBase { space: u8, reserved: [u8; 3], path: Path }
+    struct Base { base: u32, dos_base: u32, volume: u8 }
+    struct ListNameSpaces { reserved: u16, volume: u8 }
+    struct NameSpaces { count: u16, spaces: [u8; 2] }
+    struct GetFullPath { space: u8, wanted_space: u8, cookie: Cookie, path: Path }
+    struct Cookie { flags: u16, first: u32, second: u32 }
+    /// The components run from the last to the volume's name.
+    struct FullPath { cookie: Cookie, size: u16, count: u16, components: Rest }
+}
+
+pub(super) fn name_space(number: u8) -> Result<NameSpace> {
+    match number {
+        DOS => Ok(NameSpace::Short),
+        OS2 => Ok(NameSpace::Long),
+        _ => Err(Completion::NO_NAME_SPACE.into()),
+    }
+}
+
+impl Path {
+    pub(super) fn target(&self, cx: &mut Worker, space: u8) -> Result<Target> {
+        let (space, store) = (name_space(space)?, &cx.session.store);
+        let mut components = self.components.0.iter();
+        let from = match self.origin.start {
+            start::HANDLE => cx.directory(self.origin.base as u8)?,
+            start::BASE => Place::numbered(store.volume(self.origin.volume)?, self.origin.base)?,
+            _ => Place::root(store.volume_named(components.next().map_or(&[], |name| name))?),
+        };
+        // A base may be a file's own.
+        if let Some(target) = from.as_target().filter(|_| components.len() == 0) {
+            return Ok(target);
+        }
+        let page = from.volume.code_page;
+        // An empty component stands for the parent.
+        let decode = |name: &Counted| {
+            if name.is_empty() { "..".into() } else { paths::decode(name, space, page) }
+        };
+        Ok(cx.session.target(
+            &from,
+            &components.map(decode).collect::<Vec<String>>().join("\\"),
+            space,
+        )?)
+    }
+
+    pub(super) fn folder(&self, cx: &mut Worker, space: u8) -> Result<Place> {
+        let target = self.target(cx, space)?;
+        Ok(cx.session.folder_at(&target)?)
+    }
+
+    pub(super) fn entry(
+        &self,
+        cx: &mut Worker,
+        space: u8,
+        filter: crate::store::Filter,
+    ) -> Result<crate::store::Entry> {
+        let target = self.target(cx, space)?;
+        if has_wildcards(&target.name) {
+            return Ok(cx.session.search_one(&target.folder, &target.pattern(), filter, 0)?);
+        }
+        Ok(cx.session.describe(&target)?)
+    }
+}
+
+impl Call for SetShortHandle {
+    type Reply = ();
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        let folder = self.path.folder(cx, self.space)?;
+        cx.directories.set(self.handle, folder)
+    }
+}
+
+impl Call for AllocateShortHandle {
+    type Reply = ShortHandle;
+
+    fn run(self, cx: &mut Worker) -> Result<ShortHandle> {
+        let folder = self.path.folder(cx, self.space)?;
+        let volume = folder.volume.number;
+        Ok(ShortHandle {
+            handle: cx.allocate(folder, self.is_temporary & 3 != 0)?.handle,
+            volume,
+            reserved: 0,
+        })
+    }
+}
+
+impl Call for GetHandlePath {
+    type Reply = Counted;
+
+    fn run(self, cx: &mut Worker) -> Result<Counted> {
+        paths::spell(&cx.directory(self.handle)?, name_space(self.space)?).map(Counted)
+    }
+}
+
+impl Call for GetBase {
+    type Reply = Base;
+
+    fn run(self, cx: &mut Worker) -> Result<Base> {
+        let place = self.path.entry(cx, self.space, crate::store::Filter::ANY)?.place;
+        Ok(Base { base: place.number(), dos_base: place.number(), volume: place.volume.number })
+    }
+}
+
+impl Call for ListNameSpaces {
+    type Reply = NameSpaces;
+
+    fn run(self, cx: &mut Worker) -> Result<NameSpaces> {
+        cx.session.store.volume(self.volume)?;
+        Ok(NameSpaces { count: 2, spaces: [DOS, OS2] })
+    }
+}
+
+impl Call for GetFullPath {
+    type Reply = FullPath;
+
+    fn run(self, cx: &mut Worker) -> Result<FullPath> {
+        const BEFORE_COMPONENTS: usize = 14;
+        let entry = self.path.entry(cx, self.space, crate::store::Filter::ANY)?;
+        let names = entry.place.names(name_space(self.wanted_space)?).rev();
+        let names: Vec<_> = names.chain([entry.place.volume.name.clone().into()]).collect();
+        let components: Vec<u8> =
+            names.iter().flat_map(|name| Counted::from(name).to_bytes()).collect();
+        if BEFORE_COMPONENTS + components.len() > cx.room {
+            return Err(Completion::BAD_PATH.into());
+        }
+        let cookie =
+            Cookie { flags: u16::from(!entry.info.is_folder()), first: u32::MAX, second: u32::MAX };
+        Ok(FullPath {
+            cookie,
+            size: components.len() as u16,
+            count: names.len() as u16,
+            components: Rest(components),
+        })
+    }
+}

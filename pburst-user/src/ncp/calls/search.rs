@@ -1,0 +1,253 @@
+//! Listing a folder by its 8.3 names. The client carries the position, so searches nest.
+
+use super::file::{FileInfo, Ownership, filter};
+use super::{Call, Result};
+use crate::ncp::{Completion, Worker, paths};
+use crate::store::names::{NameSpace, Pattern, has_wildcards};
+use crate::store::{Entry, Error, Filter, Place, Target};
+use crate::wire::text::padded;
+use crate::wire::{Counted, Field, Rest, layout};
+
+const START: u16 = 0xFFFF;
+const END: u16 = 0xFFFE;
+/// Tells a folder's record from a file's.
+const FOLDER_STAMP: u16 = 0xD1D1;
+
+layout! { big
+    struct StartSearch { directory: u8, path: Counted }
+    struct SearchStarted { volume: u8, search: u16, position: u16, rights: u8 }
+    struct ContinueSearch { volume: u8, search: u16, position: u16, attributes: u8, pattern: Counted }
+    struct FindFile { position: u16, directory: u8, attributes: u8, path: Counted }
+    /// A `FileInfo` or a `FolderInfo` follows.
+    struct Found { position: u16, search: u16, info: Rest }
+    struct FolderInfo {
+        name: [u8; 14],
+        attributes: u8,
+        rights: u8,
+        date: u16,
+        time: u16,
+        owner: u32,
+        reserved: u16,
+        stamp: u16,
+    }
+
+    struct ScanFiles { position: u16, directory: u8, attributes: u8, path: Counted }
+    struct ScannedFile { position: u16, info: FileInfo, ownership: Ownership }
+    /// Asks for the first folder at or after a position, counted from 1.
+    struct ScanFolders { directory: u8, position: u16, path: Counted }
+    struct ScannedFolder { name: [u8; 16], date: u16, time: u16, owner: u32, rights: u8, reserved: u8, position: u16 }
+}
+
+layout! { little
+    struct ScanEntries { directory: u8, attributes: u8, position: u32, path: Counted }
+    struct ScannedEntry { position: u32, entry: DirectoryEntry }
+    struct GetFolderEntry { directory: u8 }
+    struct DirectoryEntry {
+        folder: u32,
+        attributes: u32,
+        id_flags_and_name_space: [u8; 3],
+        name_len: u8,
+        name: [u8; 12],
+        created: Stamp,
+        archived: Stamp,
+        modified: Stamp,
+        size: u32,
+        reserved: [u8; 44],
+        inherited_rights: u16,
+        accessed_date: u16,
+        more_reserved: [u8; 28],
+    }
+    struct Stamp { time: u16, date: u16, by: u32 }
+}
+
+impl From<crate::store::Time> for Stamp {
+    fn from(time: crate::store::Time) -> Self {
+        let dos = time.to_dos();
+        Self { time: dos.time, date: dos.date, by: 0 }
+    }
+}
+
+impl From<&Entry> for DirectoryEntry {
+    fn from(entry: &Entry) -> Self {
+        let (name, info) = (entry.name(NameSpace::Short), &entry.info);
+        Self {
+            attributes: info.attributes.bits().into(),
+            name_len: name.len().min(12) as u8,
+            name: padded(&name, 0),
+            created: info.created.into(),
+            modified: info.modified.into(),
+            size: info.size32(),
+            inherited_rights: u16::MAX,
+            accessed_date: info.accessed.to_dos().date,
+            ..Self::blank()
+        }
+    }
+}
+
+impl Worker {
+    /// The next match after a 16-bit position. Names past its reach can be asked for only exactly.
+    fn after(
+        &mut self,
+        folder: &Place,
+        pattern: &Pattern,
+        filter: Filter,
+        position: u16,
+    ) -> Result<(u16, Entry)> {
+        if position == END {
+            return Err(Error::NotFound.into());
+        }
+        let entry =
+            self.session.search_one(folder, pattern, filter, position.wrapping_add(1).into())?;
+        match u16::try_from(entry.slot) {
+            Ok(slot) if slot < END => Ok((slot, entry)),
+            _ if has_wildcards(&pattern.text) => {
+                tracing::warn!(
+                    "a folder on {} has more entries than DOS can list",
+                    folder.volume.name
+                );
+                Err(Error::NotFound.into())
+            }
+            _ => Ok((END, entry)),
+        }
+    }
+
+    fn after_path(
+        &mut self,
+        directory: u8,
+        path: &[u8],
+        filter: Filter,
+        position: u16,
+    ) -> Result<(u16, Entry)> {
+        let target = self.target(directory, path)?;
+        // The path of a folder itself, as in `DIR ..` or a check that a drive's root exists.
+        if target.name.is_empty() && position == START && filter.contains(Filter::FOLDERS) {
+            return Ok((END, self.session.describe(&target)?));
+        }
+        self.after(&target.folder, &target.pattern(), filter, position)
+    }
+
+    fn found(&self, search: u16, (position, entry): (u16, Entry)) -> Found {
+        let file = FileInfo::from(&entry);
+        let info = if entry.info.is_folder() {
+            let (details, rights) = (&file.details, self.rights(&entry.place));
+            let (attributes, date, time) =
+                (details.attributes, details.modified_date, details.modified_time);
+            FolderInfo {
+                name: file.name,
+                attributes,
+                rights,
+                date,
+                time,
+                owner: 0,
+                reserved: 0,
+                stamp: FOLDER_STAMP,
+            }
+            .to_bytes()
+        } else {
+            file.to_bytes()
+        };
+        Found { position, search, info: (&info).into() }
+    }
+}
+
+impl Call for StartSearch {
+    type Reply = SearchStarted;
+
+    fn run(self, cx: &mut Worker) -> Result<SearchStarted> {
+        let folder = cx.folder(self.directory, &self.path)?;
+        let (volume, rights) = (folder.volume.number, cx.rights(&folder));
+        Ok(SearchStarted {
+            volume,
+            search: cx.searches.start(folder, (), &cx.session.quota)?,
+            position: START,
+            rights,
+        })
+    }
+}
+
+impl Call for ContinueSearch {
+    type Reply = Found;
+
+    fn run(self, cx: &mut Worker) -> Result<Found> {
+        // Not "no more files", which would pass for the end of the listing.
+        let folder = cx.searches.get(self.search).map_err(|_| Completion::BAD_PATH)?.0.clone();
+        let (space, page) = (NameSpace::Short, folder.volume.code_page);
+        let pattern = Pattern::new(&paths::decode(&self.pattern, space, page), space, page);
+        let found = cx.after(&folder, &pattern, filter(self.attributes.into()), self.position)?;
+        Ok(cx.found(self.search, found))
+    }
+}
+
+impl Call for FindFile {
+    type Reply = Found;
+
+    fn run(self, cx: &mut Worker) -> Result<Found> {
+        let found = cx.after_path(
+            self.directory,
+            &self.path,
+            filter(self.attributes.into()),
+            self.position,
+        )?;
+        Ok(cx.found(0, found))
+    }
+}
+
+impl Call for ScanFiles {
+    type Reply = ScannedFile;
+
+    fn run(self, cx: &mut Worker) -> Result<ScannedFile> {
+        let (position, entry) = cx.after_path(
+            self.directory,
+            &self.path,
+            filter(self.attributes.into()),
+            self.position,
+        )?;
+        Ok(ScannedFile { position, info: (&entry).into(), ownership: Ownership::blank() })
+    }
+}
+
+impl Call for ScanFolders {
+    type Reply = ScannedFolder;
+    const REFUSALS: super::Refusals = &[(Error::NotFound, Completion::BAD_PATH)];
+
+    fn run(self, cx: &mut Worker) -> Result<ScannedFolder> {
+        let before = if self.position <= 1 { START } else { self.position - 1 };
+        let (position, entry) =
+            cx.after_path(self.directory, &self.path, Filter::ANY - Filter::FILES, before)?;
+        let (name, made) = (padded(&entry.name(NameSpace::Short), 0), entry.info.modified.to_dos());
+        let rights = cx.rights(&entry.place);
+        Ok(ScannedFolder {
+            name,
+            date: made.date,
+            time: made.time,
+            owner: 0,
+            rights,
+            reserved: 0,
+            position,
+        })
+    }
+}
+
+impl Call for ScanEntries {
+    type Reply = ScannedEntry;
+
+    fn run(self, cx: &mut Worker) -> Result<ScannedEntry> {
+        let target = cx.target(self.directory, &self.path)?;
+        let (filter, from) = (filter(self.attributes.into()), self.position.wrapping_add(1));
+        let entry = cx.session.search_one(&target.folder, &target.pattern(), filter, from)?;
+        Ok(ScannedEntry { position: entry.slot, entry: (&entry).into() })
+    }
+}
+
+impl Call for GetFolderEntry {
+    type Reply = DirectoryEntry;
+
+    fn run(self, cx: &mut Worker) -> Result<DirectoryEntry> {
+        let target = Target {
+            folder: cx.directory(self.directory)?,
+            name: String::new(),
+            space: NameSpace::Short,
+        };
+        Ok((&cx.session.describe(&target)?).into())
+    }
+}

@@ -1,0 +1,116 @@
+//! Volumes and their free space.
+
+use super::{Call, Result};
+use crate::ncp::Worker;
+use crate::store::{Error, MAX_VOLUMES, Space, Volume};
+use crate::wire::text::padded;
+use crate::wire::{Counted, layout};
+use std::sync::Arc;
+
+/// The host has no fixed number of directory entries.
+const PLENTY: u16 = 0x7FFF;
+
+layout! { big
+    struct GetVolumeNumber { name: Counted }
+    struct GetVolumeName { volume: u8 }
+    struct GetVolumeInfo { volume: u8 }
+    struct GetVolumeInfoByHandle { directory: u8 }
+    struct VolumeInfo {
+        sectors_per_cluster: u16,
+        clusters: u16,
+        free_clusters: u16,
+        entries: u16,
+        free_entries: u16,
+        name: [u8; 16],
+        is_removable: u16,
+    }
+}
+
+layout! { little
+    struct GetVolumeUsage { volume: u8 }
+    struct VolumeUsage { blocks: Blocks, purgeable: [u8; 8], rest: UsageTail }
+    struct GetFolderUsage { directory: u8 }
+    struct FolderUsage { blocks: Blocks, rest: UsageTail }
+    struct Blocks { total: u32, free: u32 }
+    struct UsageTail { entries: u32, free_entries: u32, reserved: u32, sectors_per_block: u8, name: Counted }
+}
+
+fn info(cx: &mut Worker, volume: &Arc<Volume>) -> Result<VolumeInfo> {
+    let [clusters, free_clusters] = cx.session.space(volume)?.clusters16();
+    Ok(VolumeInfo {
+        sectors_per_cluster: Space::SECTORS_PER_CLUSTER.into(),
+        clusters,
+        free_clusters,
+        entries: PLENTY,
+        free_entries: PLENTY,
+        name: padded(volume.name.as_bytes(), 0),
+        is_removable: 0,
+    })
+}
+
+fn usage(cx: &mut Worker, volume: &Arc<Volume>) -> Result<FolderUsage> {
+    let ([total, free], entries) = (cx.session.space(volume)?.clusters32(), PLENTY.into());
+    let (sectors_per_block, name) = (Space::SECTORS_PER_CLUSTER, (&volume.name).into());
+    let rest = UsageTail { entries, free_entries: entries, reserved: 0, sectors_per_block, name };
+    Ok(FolderUsage { blocks: Blocks { total, free }, rest })
+}
+
+impl Call for GetVolumeNumber {
+    type Reply = u8;
+
+    fn run(self, cx: &mut Worker) -> Result<u8> {
+        Ok(cx
+            .session
+            .store
+            .volume_named(self.name.strip_suffix(b":").unwrap_or(&self.name))?
+            .number)
+    }
+}
+
+impl Call for GetVolumeName {
+    type Reply = Counted;
+
+    fn run(self, cx: &mut Worker) -> Result<Counted> {
+        match cx.session.store.volume(self.volume) {
+            Ok(volume) => Ok((&volume.name).into()),
+            // Clients list the volumes by asking for every number, until one fails.
+            Err(_) if usize::from(self.volume) < MAX_VOLUMES => Ok("".into()),
+            Err(_) => Err(Error::NoVolume.into()),
+        }
+    }
+}
+
+impl Call for GetVolumeInfo {
+    type Reply = VolumeInfo;
+
+    fn run(self, cx: &mut Worker) -> Result<VolumeInfo> {
+        info(cx, &cx.session.store.volume(self.volume)?)
+    }
+}
+
+impl Call for GetVolumeInfoByHandle {
+    type Reply = VolumeInfo;
+
+    fn run(self, cx: &mut Worker) -> Result<VolumeInfo> {
+        let folder = cx.directory(self.directory)?;
+        info(cx, &folder.volume)
+    }
+}
+
+impl Call for GetVolumeUsage {
+    type Reply = VolumeUsage;
+
+    fn run(self, cx: &mut Worker) -> Result<VolumeUsage> {
+        let FolderUsage { blocks, rest } = usage(cx, &cx.session.store.volume(self.volume)?)?;
+        Ok(VolumeUsage { blocks, purgeable: [0; 8], rest })
+    }
+}
+
+impl Call for GetFolderUsage {
+    type Reply = FolderUsage;
+
+    fn run(self, cx: &mut Worker) -> Result<FolderUsage> {
+        let folder = cx.directory(self.directory)?;
+        usage(cx, &folder.volume)
+    }
+}

@@ -1,0 +1,76 @@
+//! The bindery: a read-only view of the accounts as NetWare objects with properties.
+
+use super::Worker;
+use crate::store::accounts::{EVERYONE, USER_IDS};
+use std::collections::BTreeSet;
+use zerocopy::IntoBytes;
+
+pub const USER: u16 = 1;
+pub const GROUP: u16 = 2;
+pub const FILE_SERVER: u16 = 4;
+pub const ANY_TYPE: u16 = 0xFFFF;
+const SERVER_ID: u32 = 3;
+
+pub struct Object {
+    pub id: u32,
+    pub kind: u16,
+    pub name: String,
+    pub properties: Vec<(&'static str, Value)>,
+}
+
+pub enum Value {
+    Item(Vec<u8>),
+    /// Object IDs.
+    Set(Vec<u32>),
+}
+
+impl Object {
+    pub fn is_named(&self, kind: u16, name: &[u8]) -> bool {
+        self.kind == kind && self.name.as_bytes().eq_ignore_ascii_case(name)
+    }
+
+    pub fn property(&self, name: &[u8]) -> Option<&Value> {
+        let found =
+            self.properties.iter().find(|(known, _)| known.as_bytes().eq_ignore_ascii_case(name));
+        found.map(|(_, value)| value)
+    }
+}
+
+impl Worker {
+    /// In the order of their IDs. Before a login the server is all that there is to see.
+    pub(super) fn objects(&self) -> Vec<Object> {
+        let address = Value::Item(self.roster.address.as_bytes().into());
+        let name = self.roster.name.clone();
+        let mut objects = vec![Object {
+            id: SERVER_ID,
+            kind: FILE_SERVER,
+            name,
+            properties: vec![("NET_ADDRESS", address)],
+        }];
+        if self.session.user().is_none() {
+            return objects;
+        }
+        let accounts = self.session.store.accounts();
+        let everyone: BTreeSet<_> = accounts.users.keys().cloned().collect();
+        let named = accounts.groups.iter().map(|(name, members)| (name.as_str(), members));
+        let groups: Vec<_> =
+            (USER_IDS.end..).zip([(EVERYONE, &everyone)].into_iter().chain(named)).collect();
+        for user in accounts.all_users() {
+            let within = groups.iter().filter(|(_, (_, members))| members.contains(&user.name));
+            let within = || Value::Set(within.clone().map(|(id, _)| *id).collect());
+            let properties = vec![
+                ("GROUPS_I'M_IN", within()),
+                ("SECURITY_EQUALS", within()),
+                ("IDENTIFICATION", Value::Item(user.name.clone().into())),
+            ];
+            objects.push(Object { id: user.id, kind: USER, name: user.name.clone(), properties });
+        }
+        for (id, (name, members)) in groups {
+            let members = members.iter().filter_map(|member| Some(accounts.users.get(member)?.id));
+            let properties = vec![("GROUP_MEMBERS", Value::Set(members.collect()))];
+            objects.push(Object { id, kind: GROUP, name: name.into(), properties });
+        }
+        objects.sort_by_key(|object| object.id);
+        objects
+    }
+}

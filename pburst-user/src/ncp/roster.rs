@@ -1,0 +1,45 @@
+//! What calls on the pool may know of the server and of other connections.
+
+use super::header::Code;
+use crate::store::accounts::User;
+use crate::store::{Time, lock};
+use pburst_common::ipx::Address;
+use std::collections::{BTreeMap, HashSet};
+use std::sync::{Arc, Mutex, MutexGuard};
+
+#[derive(Clone)]
+pub struct Seat {
+    pub address: Address,
+    /// Who has logged in, and when.
+    pub login: Option<(Arc<User>, Time)>,
+}
+
+pub struct Roster {
+    pub name: String,
+    pub address: Address,
+    seats: Mutex<BTreeMap<u16, Seat>>,
+    unknown_calls: Mutex<HashSet<Code>>,
+}
+
+impl Roster {
+    pub fn new(name: String, address: Address) -> Self {
+        Self { name, address, seats: Mutex::default(), unknown_calls: Mutex::default() }
+    }
+
+    /// By connection number.
+    pub fn seats(&self) -> MutexGuard<'_, BTreeMap<u16, Seat>> {
+        lock(&self.seats)
+    }
+
+    pub fn seat(&self, number: u16, address: Address) {
+        self.seats().insert(number, Seat { address, login: None });
+    }
+
+    pub fn unseat(&self, number: u16) {
+        self.seats().remove(&number);
+    }
+
+    pub fn is_first_sight_of(&self, code: Code) -> bool {
+        lock(&self.unknown_calls).insert(code)
+    }
+}

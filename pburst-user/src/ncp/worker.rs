@@ -1,0 +1,121 @@
+//! The part of a connection that goes to the pool with each call.
+
+use super::Completion;
+use super::calls::{self, Failure};
+use super::header::{Code, Header};
+use super::paths::Directories;
+use super::roster::Roster;
+use crate::engine::{self, Clock, Fault, Outcome};
+use crate::store::accounts::{Challenge, User};
+use crate::store::{Owner, Searches, Session, Time};
+use crate::wire::Field;
+use bytes::BytesMut;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// The PC's timer tick, in which NetWare counts time-outs.
+const TICK: Duration = Duration::from_micros(54_925);
+
+pub struct Worker {
+    pub(super) session: Session,
+    pub(super) roster: Arc<Roster>,
+    pub(super) number: u16,
+    pub(super) directories: Directories,
+    pub(super) searches: Searches<()>,
+    /// Good for one attempt.
+    pub(super) challenge: Option<Challenge>,
+    /// How many bytes of results fit a packet.
+    pub(super) room: usize,
+    pub(super) now: Instant,
+    pub(super) reply: BytesMut,
+    header: Header,
+    code: Code,
+    arguments: Vec<u8>,
+    lock_timeout: Duration,
+}
+
+impl Worker {
+    pub(super) fn new(session: Session, roster: Arc<Roster>, number: u16) -> Self {
+        Self {
+            session,
+            roster,
+            number,
+            directories: Directories::default(),
+            searches: Searches::default(),
+            challenge: None,
+            room: 0,
+            now: Instant::now(),
+            reply: BytesMut::new(),
+            header: Header::blank(),
+            code: Code(0, None),
+            arguments: Vec::new(),
+            lock_timeout: Duration::ZERO,
+        }
+    }
+
+    pub(super) fn prepare(&mut self, header: Header, code: Code, arguments: &[u8], room: usize) {
+        (self.header, self.code, self.room) = (header, code, room);
+        arguments.clone_into(&mut self.arguments);
+    }
+
+    pub(super) fn owner(&self) -> Owner {
+        Owner { task: self.header.task.into(), tree: 0 }
+    }
+
+    /// If the call then meets a lock, it is tried again until the time is up.
+    pub(super) fn wait_up_to(&mut self, ticks: u16) -> &mut Session {
+        self.lock_timeout = TICK * ticks.into();
+        &mut self.session
+    }
+
+    pub(super) fn log_in(&mut self, user: Arc<User>) {
+        self.session.log_in(user);
+        self.show_login();
+    }
+
+    pub(super) fn show_login(&self) {
+        if let Some(seat) = self.roster.seats().get_mut(&self.number) {
+            seat.login = self.session.user().map(|user| (Arc::clone(user), Time::now()));
+        }
+    }
+}
+
+impl engine::Worker for Worker {
+    fn session(&mut self) -> &mut Session {
+        &mut self.session
+    }
+
+    fn run(&mut self, clock: Clock) -> Outcome {
+        (self.now, self.lock_timeout) = (clock.now, Duration::ZERO);
+        let (code, arguments) = (self.code, std::mem::take(&mut self.arguments));
+        let result = calls::dispatch(self, code, &arguments);
+        self.arguments = arguments;
+
+        let (completion, results, fault) = match result {
+            Ok(results) => (Completion::SUCCESS, results, None),
+            Err(Failure { completion, fault }) => (completion, BytesMut::new(), fault),
+        };
+        if let Some(fault) = fault {
+            if let Some(wait) = clock.wait_out(fault, self.lock_timeout) {
+                return wait;
+            }
+            if fault == Fault::UnknownCall && self.roster.is_first_sight_of(code) {
+                tracing::info!(
+                    "NCP {code} ({}) is not supported, and is answered 0xFB",
+                    calls::name(code)
+                );
+            }
+            fault.log(&self.session, calls::name(code));
+        }
+        tracing::trace!(
+            "connection {}: {} ({code}): {:#04X}",
+            self.number,
+            calls::name(code),
+            completion.0
+        );
+        self.reply.clear();
+        self.reply.extend_from_slice(&self.header.reply(completion));
+        self.reply.extend_from_slice(&results);
+        Outcome::Done(fault)
+    }
+}

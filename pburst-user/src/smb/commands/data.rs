@@ -1,0 +1,204 @@
+//! Reading and writing.
+
+use super::{Command, Result, done};
+use crate::engine::addressable;
+use crate::smb::chain::LINK_LEN;
+use crate::smb::header::{Block, HEADER_LEN, slice};
+use crate::smb::{Status, Worker};
+use crate::store::{Handle, Mode, Time};
+use crate::wire::{Field, Reader, Rest, Truncated, layout};
+use std::sync::atomic::Ordering;
+
+const DATA_BLOCK: u8 = 1;
+const WRITE_THROUGH: u16 = 0x0001;
+const ALL_FILES: Handle = 0xFFFF;
+/// Far more than a round's 32 pieces, resends included.
+const REMEMBERED_PIECES: usize = 128;
+
+layout! { little
+    struct Read { handle: u16, count: u16, offset: u32, remaining: u16 }
+    struct ReadReply { count: u16, reserved: [u8; 8] }
+    struct Data { format: u8, len: u16, data: Rest }
+    struct ReadAndX { handle: u16, offset: u32, count: u16, reserved: [u8; 8] }
+    struct ReadAndXReply { available: u16, reserved: u32, len: u16, at: u16, more_reserved: [u8; 10] }
+
+    /// With no data, the offset becomes the file's size.
+    struct Write { handle: u16, count: u16, offset: u32, remaining: u16 }
+    struct WriteAndClose { handle: u16, count: u16, offset: u32, modified: u32 }
+    struct WriteAndX { handle: u16, offset: u32, timeout: u32, mode: u16, remaining: u16, reserved: u16, len: u16, at: u16 }
+    struct WriteAndXReply { count: u16, available: u16, reserved: u32 }
+
+    struct ReadMpx { handle: u16, offset: u32, most: u16, least: u16, reserved: [u8; 6] }
+    /// All of a READ_MPX reply between the header and the data.
+    struct MpxPiece { word_count: u8, offset: u32, total: u16, reserved: [u8; 6], len: u16, at: u16, byte_count: u16, pad: u8 }
+    struct WriteMpx { handle: u16, total: u16, reserved: u16, offset: u32, timeout: u32, mode: u16, mask: u32, len: u16, at: u16 }
+
+    struct Seek { handle: u16, from: u16, distance: i32 }
+    struct Flush { handle: u16 }
+}
+
+impl MpxPiece {
+    pub const DATA_AT: usize = 52;
+
+    pub fn new(offset: u32, total: u16, len: u16) -> Self {
+        Self {
+            word_count: 8,
+            offset,
+            total,
+            len,
+            at: Self::DATA_AT as u16,
+            byte_count: len + 1,
+            ..Self::blank()
+        }
+    }
+}
+
+impl Data {
+    pub fn new(data: Vec<u8>) -> Self {
+        Self { format: DATA_BLOCK, len: data.len() as u16, data: Rest(data) }
+    }
+}
+
+impl Worker {
+    /// `overhead` is what the reply's block holds besides the data.
+    fn read(
+        &mut self,
+        handle: Handle,
+        offset: u32,
+        count: u16,
+        overhead: usize,
+    ) -> Result<Vec<u8>> {
+        // Not the client's buffer: the basic redirector reads as much as that has, headers apart.
+        let room = self.our_buffer.saturating_sub(self.reply.len() + overhead);
+        if usize::from(count) > room && self.header.sequence != 0 {
+            return Err(Status::ERROR.into());
+        }
+        let count = room.min(addressable(offset, count.into()) as usize);
+        let data =
+            self.session.file(self.handle(handle), Mode::READ)?.read_to_vec(offset, count)?;
+        self.moved[0] += data.len() as u64;
+        Ok(data)
+    }
+
+    fn write(&mut self, handle: Handle, offset: u32, data: &[u8], mode: u16) -> Result<()> {
+        let file = self.session.file(self.handle(handle), Mode::WRITE)?;
+        file.write_all(offset, data)?;
+        self.moved[1] += data.len() as u64;
+        Ok(if mode & WRITE_THROUGH == 0 { Ok(()) } else { file.commit() }?)
+    }
+}
+
+impl Command for Read {
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        let overhead = Block::new(&ReadReply::blank(), &Data::blank()).len();
+        let data = Data::new(cx.read(self.handle, self.offset, self.count, overhead)?);
+        Ok(Block::new(&ReadReply { count: data.len, reserved: [0; 8] }, &data))
+    }
+}
+
+impl Command for ReadAndX {
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        let overhead = LINK_LEN + Block::new(&ReadAndXReply::blank(), &()).len();
+        let data = cx.read(self.handle, self.offset, self.count, overhead)?;
+        let (len, at) = (data.len() as u16, (cx.reply.len() + overhead) as u16);
+        Ok(Block::new(
+            &ReadAndXReply { available: u16::MAX, len, at, ..ReadAndXReply::blank() },
+            &Rest(data),
+        ))
+    }
+}
+
+impl Command for Write {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        if self.count == 0 {
+            cx.session.file(cx.handle(self.handle), Mode::WRITE)?.resize(self.offset)?;
+        } else {
+            cx.write(
+                self.handle,
+                self.offset,
+                Reader(&bytes.get::<Data>()?.data).take(self.count.into())?,
+                0,
+            )?;
+        }
+        Ok(Block::new(&self.count, &()))
+    }
+}
+
+impl Command for WriteAndClose {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        let _pad: Option<u8> = bytes.get()?;
+        cx.write(self.handle, self.offset, bytes.take(self.count.into())?, 0)?;
+        cx.session.close(cx.handle(self.handle), Time::from_local_seconds(self.modified))?;
+        Ok(Block::new(&self.count, &()))
+    }
+}
+
+impl Command for WriteAndX {
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        cx.write(
+            self.handle,
+            self.offset,
+            slice(&cx.message.clone(), self.at, self.len)?,
+            self.mode,
+        )?;
+        Ok(Block::new(&WriteAndXReply { count: self.len, available: u16::MAX, reserved: 0 }, &()))
+    }
+}
+
+/// The WRITE_MPX pieces written under one sequence number.
+#[derive(Default)]
+pub struct Round {
+    sequence: u16,
+    mask: u32,
+    offsets: Vec<u32>,
+}
+
+impl Command for WriteMpx {
+    /// Rounds reuse their mask bits, so a new sequence number starts from none: a mask carried
+    /// over would hide a loss. A repeated number adds to the last answer.
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        if cx.round.sequence != cx.header.sequence {
+            cx.round = Round { sequence: cx.header.sequence, ..Round::default() };
+        }
+        let earlier = cx.pieces.iter().map(|piece| piece.message.clone());
+        let messages: Vec<_> = earlier.chain([cx.message.clone()]).collect();
+        for message in &messages {
+            let piece =
+                Self::parse(&Block::parse(message.get(HEADER_LEN..).ok_or(Truncated)?)?.words)?;
+            if piece.handle != self.handle {
+                continue;
+            }
+            if !cx.round.offsets.contains(&piece.offset) {
+                cx.write(piece.handle, piece.offset, slice(message, piece.at, piece.len)?, 0)?;
+                cx.round.offsets.truncate(REMEMBERED_PIECES);
+                cx.round.offsets.push(piece.offset);
+            }
+            cx.round.mask |= piece.mask;
+        }
+        cx.write(self.handle, self.offset, &[], self.mode)?;
+        Ok(Block::new(&cx.round.mask, &()))
+    }
+}
+
+impl Command for Seek {
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        let file = cx.session.file(cx.handle(self.handle), Mode::empty())?;
+        let position = match self.from {
+            0 => self.distance.cast_unsigned(),
+            1 => file.position.load(Ordering::Relaxed).saturating_add_signed(self.distance),
+            _ => file.size()?.saturating_add_signed(self.distance),
+        };
+        file.position.store(position, Ordering::Relaxed);
+        Ok(Block::new(&position, &()))
+    }
+}
+
+impl Command for Flush {
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        let process = cx.header.process;
+        done(match cx.handle(self.handle) {
+            ALL_FILES => cx.session.commit_all(|owner| owner.task == process),
+            handle => cx.session.file(handle, Mode::empty())?.commit(),
+        })
+    }
+}

@@ -1,0 +1,163 @@
+//! Opening, closing, removing and renaming.
+
+use super::info::{Summary, attributes};
+use super::{Command, Failure, Result, Text, done};
+use crate::smb::header::Block;
+use crate::smb::{Status, Worker};
+use crate::store::names::NameSpace;
+use crate::store::{Error, Filter, IfExists, Mode, Open, OpenAction, Opened, Target, Time};
+use crate::wire::{Field, Reader, layout};
+
+/// The mode of a program that uses file control blocks.
+const FCB_MODE: u16 = 0x00FF;
+const WRITE_THROUGH: u16 = 0x4000;
+
+pub mod open_function {
+    pub const OPEN: u16 = 0x01;
+    pub const TRUNCATE: u16 = 0x02;
+    pub const CREATE: u16 = 0x10;
+}
+
+layout! { little
+    struct OpenFile { mode: u16, search: u16 }
+    struct OpenReply { handle: u16, summary: Summary, mode: u16 }
+    struct OpenAndX { flags: u16, mode: u16, search: u16, attributes: u16, created: u32, function: u16, reserved: [u8; 12] }
+    struct OpenAndXReply { opened: OpenReply, kind: u16, pipe_state: u16, action: u16, reserved: [u8; 6] }
+    struct Create { attributes: u16, created: u32 }
+    struct CreateNew { attributes: u16, created: u32 }
+    struct CreateTemporary { attributes: u16, created: u32 }
+    struct Close { handle: u16, modified: u32 }
+    struct Delete { search: u16 }
+    struct Rename { search: u16 }
+    struct MakeFolder {}
+    struct RemoveFolder {}
+    struct CheckFolder {}
+}
+
+impl Worker {
+    fn open(&mut self, target: &Target, mode: u16, how: Open) -> Result<(OpenReply, OpenAction)> {
+        let Opened { handle, entry, action, mode: granted } =
+            if mode == FCB_MODE && how.create.is_none() {
+                self.session.open_as_allowed(target, self.owner())?
+            } else {
+                let how = Open {
+                    mode: Mode::from_dos(mode as u8),
+                    write_through: mode & WRITE_THROUGH != 0,
+                    ..how
+                };
+                self.session.open(target, how, self.owner())?
+            };
+        self.chain.opened = Some(handle);
+        // DOS counts reading, writing and both from zero.
+        let access = u16::from((granted & Mode::READ_WRITE).bits() - 1);
+        let mode = if mode == FCB_MODE { access } else { mode & 0x70 | access };
+        Ok((OpenReply { handle, summary: (&entry.info).into(), mode }, action))
+    }
+
+    fn create(&mut self, mut bytes: Reader<'_>, bits: u16, if_exists: IfExists) -> Result<Block> {
+        let target = self.path(&mut bytes)?;
+        Ok(Block::new(
+            &self
+                .session
+                .open(&target, Open::create(attributes(bits), if_exists), self.owner())?
+                .handle,
+            &(),
+        ))
+    }
+}
+
+impl Command for OpenFile {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        let target = cx.path(&mut bytes)?;
+        Ok(Block::new(&cx.open(&target, self.mode, Open::existing(Mode::READ))?.0, &()))
+    }
+}
+
+impl Command for OpenAndX {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        let target = cx.target(&bytes.get::<crate::wire::Terminated>()?)?;
+        let if_exists = match self.function & 3 {
+            open_function::OPEN => IfExists::Open,
+            open_function::TRUNCATE => IfExists::Truncate,
+            _ => IfExists::Fail,
+        };
+        let create =
+            (self.function & open_function::CREATE != 0).then_some(attributes(self.attributes));
+        let (opened, action) =
+            cx.open(&target, self.mode, Open { if_exists, create, ..Open::existing(Mode::READ) })?;
+        let action = match action {
+            OpenAction::Opened => 1,
+            OpenAction::Created => 2,
+            OpenAction::Truncated => 3,
+        };
+        Ok(Block::new(&OpenAndXReply { opened, action, ..OpenAndXReply::blank() }, &()))
+    }
+}
+
+impl Command for Create {
+    fn run(self, cx: &mut Worker, bytes: Reader<'_>) -> Result<Block> {
+        cx.create(bytes, self.attributes, IfExists::Truncate)
+    }
+}
+
+impl Command for CreateNew {
+    fn run(self, cx: &mut Worker, bytes: Reader<'_>) -> Result<Block> {
+        cx.create(bytes, self.attributes, IfExists::Fail)
+    }
+}
+
+impl Command for CreateTemporary {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        let target = cx.path(&mut bytes)?;
+        let folder = cx.session.folder_at(&target)?;
+        let opened =
+            cx.session.create_temporary(&folder, attributes(self.attributes), cx.owner())?;
+        Ok(Block::new(&opened.handle, &Text::new(&opened.entry.name(NameSpace::Short))))
+    }
+}
+
+impl Command for Close {
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        done(cx.session.close(cx.handle(self.handle), Time::from_local_seconds(self.modified)))
+    }
+}
+
+impl Command for Delete {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        let target = cx.path(&mut bytes)?;
+        done(cx.session.erase(&target, Filter::inclusive(self.search)))
+    }
+}
+
+/// DOS has "the file exists" only for creating a file. Elsewhere programs expect "access denied".
+fn denied_if_exists(result: crate::store::Result<()>) -> Result<Block> {
+    if result == Err(Error::Exists) { Err(Failure::from(Status::DENIED)) } else { done(result) }
+}
+
+impl Command for Rename {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        let (from, to) = (cx.path(&mut bytes)?, cx.path(&mut bytes)?);
+        denied_if_exists(cx.session.rename(&from, &to, Filter::inclusive(self.search)))
+    }
+}
+
+impl Command for MakeFolder {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        let target = cx.path(&mut bytes)?;
+        denied_if_exists(cx.session.make_folder(&target))
+    }
+}
+
+impl Command for RemoveFolder {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        let target = cx.path(&mut bytes)?;
+        done(cx.session.remove_folder(&target))
+    }
+}
+
+impl Command for CheckFolder {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        let target = cx.path(&mut bytes)?;
+        done(cx.session.folder_at(&target).map(drop))
+    }
+}

@@ -1,0 +1,133 @@
+//! Attributes, dates and disk space.
+
+use super::{Command, Result, done};
+use crate::smb::Worker;
+use crate::smb::header::Block;
+use crate::store::{Attributes, Changes, DosTime, Filter, Info, Mode, Space, Time};
+use crate::wire::{Reader, layout};
+
+layout! { little
+    struct Summary { attributes: u16, modified: u32, size: u32 }
+    #[derive(Copy)]
+    struct Stamp { date: u16, time: u16 }
+    struct Dates { created: Stamp, accessed: Stamp, modified: Stamp }
+    struct Standard { dates: Dates, size: u32, allocated: u32, attributes: u16 }
+
+    struct QueryInformation {}
+    struct InformationReply { summary: Summary, reserved: [u8; 10] }
+    struct SetInformation { attributes: u16, modified: u32 }
+    struct QueryInformation2 { handle: u16 }
+    struct SetInformation2 { handle: u16, dates: Dates }
+    struct QueryDisk {}
+    struct Disk { clusters: u16, sectors_per_cluster: u16, sector: u16, free_clusters: u16, reserved: u16 }
+}
+
+/// To SMB, NetWare's "shareable" bit means "no attributes".
+pub(super) fn attributes(bits: u16) -> Attributes {
+    Attributes::from_bits_truncate(bits as u8) - Attributes::SHAREABLE
+}
+
+pub(super) fn bits(info: &Info) -> u16 {
+    (info.attributes - Attributes::SHAREABLE).bits().into()
+}
+
+/// What a client that cannot see "shareable" means by these attributes.
+pub(super) fn replacing(old: &Info, bits: u16) -> Attributes {
+    attributes(bits) | (old.attributes & Attributes::SHAREABLE)
+}
+
+impl From<Time> for Stamp {
+    fn from(time: Time) -> Self {
+        let DosTime { date, time } = time.to_dos();
+        Self { date, time }
+    }
+}
+
+impl Stamp {
+    pub fn to_time(self) -> Option<Time> {
+        DosTime { date: self.date, time: self.time }.to_time()
+    }
+}
+
+impl Dates {
+    pub(super) fn changes(&self) -> Changes {
+        Changes {
+            attributes: None,
+            modified: self.modified.to_time(),
+            accessed: self.accessed.to_time(),
+        }
+    }
+}
+
+impl From<&Info> for Summary {
+    fn from(info: &Info) -> Self {
+        Self {
+            attributes: bits(info),
+            modified: info.modified.to_local_seconds(),
+            size: info.size32(),
+        }
+    }
+}
+
+impl From<&Info> for Standard {
+    fn from(info: &Info) -> Self {
+        let dates = Dates {
+            created: info.created.into(),
+            accessed: info.accessed.into(),
+            modified: info.modified.into(),
+        };
+        Self { dates, size: info.size32(), allocated: info.size32(), attributes: bits(info) }
+    }
+}
+
+impl Command for QueryInformation {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        let target = cx.path(&mut bytes)?;
+        let summary = (&cx.session.describe(&target)?.info).into();
+        Ok(Block::new(&InformationReply { summary, reserved: [0; 10] }, &()))
+    }
+}
+
+impl Command for SetInformation {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        let target = cx.path(&mut bytes)?;
+        let attributes = Some(replacing(&cx.session.describe(&target)?.info, self.attributes));
+        let changes = Changes {
+            attributes,
+            modified: Time::from_local_seconds(self.modified),
+            accessed: None,
+        };
+        done(cx.session.change(&target, Filter::ANY, changes))
+    }
+}
+
+impl Command for QueryInformation2 {
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        let file = cx.session.file(cx.handle(self.handle), Mode::empty())?;
+        file.size()?;
+        Ok(Block::new(&Standard::from(&file.info()?), &()))
+    }
+}
+
+impl Command for SetInformation2 {
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        done(cx.session.change_file(cx.handle(self.handle), self.dates.changes()))
+    }
+}
+
+impl Command for QueryDisk {
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        let [clusters, free_clusters] = cx.session.space(&cx.root()?.volume)?.clusters16();
+        let sectors_per_cluster = Space::SECTORS_PER_CLUSTER.into();
+        Ok(Block::new(
+            &Disk {
+                clusters,
+                sectors_per_cluster,
+                sector: Space::SECTOR,
+                free_clusters,
+                reserved: 0,
+            },
+            &(),
+        ))
+    }
+}

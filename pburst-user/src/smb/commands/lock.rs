@@ -1,0 +1,61 @@
+//! Record locks, in the core form and the LAN Manager one.
+
+use super::{Command, Failure, Result, done};
+use crate::smb::header::Block;
+use crate::smb::{Status, Worker};
+use crate::store::{LockKind, Lockable, Owner, Span};
+use crate::wire::{Reader, layout};
+use std::time::Duration;
+
+pub const SHARED: u8 = 0x01;
+/// Changing a lock's kind, cancelling a wait, and 64-bit ranges.
+const UNSUPPORTED: u8 = 0x04 | 0x08 | 0x10;
+
+layout! { little
+    struct LockRange { handle: u16, len: u32, offset: u32 }
+    struct UnlockRange { handle: u16, len: u32, offset: u32 }
+    /// The ranges to unlock, then those to lock, are in the bytes.
+    struct LockingAndX { handle: u16, kind: u8, oplock: u8, timeout_ms: u32, unlocks: u16, locks: u16 }
+    struct Range { process: u16, offset: u32, len: u32 }
+}
+
+impl Command for LockRange {
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        let wanted = [(Span::new(self.offset, self.len), cx.owner())];
+        done(cx.session.lock_all(cx.handle(self.handle), &wanted, LockKind::Exclusive))
+    }
+}
+
+impl Command for UnlockRange {
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        done(cx.session.unlock(
+            &Lockable::Record(cx.handle(self.handle), Span::new(self.offset, self.len)),
+            true,
+        ))
+    }
+}
+
+impl Command for LockingAndX {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        if self.kind & UNSUPPORTED != 0 {
+            return Err(Failure::unknown(Status::BAD_FUNCTION));
+        }
+        let (handle, tree) = (cx.handle(self.handle), cx.header.tree);
+        let mut ranges = |count| {
+            let range = |range: Range| {
+                (Span::new(range.offset, range.len), Owner { task: range.process, tree })
+            };
+            (0..count).map(|_| bytes.get().map(range)).collect::<Result<Vec<_>, _>>()
+        };
+        let (unlocks, locks) = (ranges(self.unlocks)?, ranges(self.locks)?);
+        if !cx.chain.has_unlocked {
+            for (span, _) in unlocks {
+                cx.session.unlock(&Lockable::Record(handle, span), true)?;
+            }
+            cx.chain.has_unlocked = true;
+        }
+        cx.lock_timeout = Duration::from_millis(self.timeout_ms.into());
+        let kind = if self.kind & SHARED == 0 { LockKind::Exclusive } else { LockKind::Shared };
+        done(cx.session.lock_all(handle, &locks, kind))
+    }
+}

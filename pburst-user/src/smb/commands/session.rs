@@ -1,0 +1,181 @@
+//! Dialects, logins and tree connections.
+
+use super::{Command, Result, Text, done};
+use crate::smb::header::Block;
+use crate::smb::{Status, Worker};
+use crate::store::accounts::Credentials;
+use crate::store::{Error, Place, Resource, Right, Time};
+use crate::wire::{Field, Reader, Rest, Terminated, layout};
+
+/// What our own client calls its system. Like any that needs no pacing, it has to say so.
+pub const NATIVE_NAME: &str = "pburst";
+pub const BEST_DIALECT: &[u8] = b"DOS LANMAN2.1";
+/// The best first. Microsoft's full redirector fails with `Windows for Workgroups 3.1a`.
+const LAN_MANAGER_DIALECTS: [&[u8]; 6] = [
+    BEST_DIALECT,
+    b"LANMAN2.1",
+    b"DOS LM1.2X002",
+    b"LM1.2X002",
+    b"LANMAN1.0",
+    b"MICROSOFT NETWORKS 3.0",
+];
+const CORE_DIALECT: &[u8] = b"PC NETWORK PROGRAM 1.0";
+const NO_DIALECT: u16 = 0xFFFF;
+const USER_LEVEL_WITH_CHALLENGE: u16 = 3;
+const RESPONSE_LEN: usize = 24;
+/// A connection has one user at a time, so the number says nothing.
+const USER_NUMBER: u16 = 100;
+const MOST_TREES: u16 = 64;
+const DISCONNECT_OLD_TREE: u16 = 1;
+
+layout! { little
+    struct Negotiate {}
+    struct Terms {
+        dialect: u16,
+        security: u16,
+        buffer: u16,
+        most_outstanding: u16,
+        most_circuits: u16,
+        raw_mode: u16,
+        key: u32,
+        time: u16,
+        date: u16,
+        minutes_west: i16,
+        challenge_len: u16,
+        reserved: u16,
+    }
+    struct Challenged { challenge: [u8; 8], workgroup: Terminated }
+
+    struct SessionSetupAndX { buffer: u16, most_outstanding: u16, circuit: u16, key: u32, password_len: u16, reserved: u32 }
+    /// After the password.
+    struct Caller { user: Terminated, workgroup: Terminated, system: Terminated }
+    struct Greeting { system: Terminated, software: Terminated, workgroup: Terminated }
+    struct LogoffAndX {}
+
+    struct TreeConnect {}
+    struct TreeConnected { buffer: u16, tree: u16 }
+    struct TreeConnectAndX { flags: u16, password_len: u16 }
+    struct TreeDisconnect {}
+    struct ProcessExit {}
+    struct Echo { count: u16 }
+}
+
+impl Negotiate {
+    pub(in crate::smb) fn answer(cx: &Worker, offer: &[u8]) -> Block {
+        let mut reader = Reader(offer);
+        let offered: Vec<Text> = std::iter::from_fn(|| reader.get().ok()).collect();
+        let index = |dialect: &[u8]| {
+            offered.iter().position(|name| *name.text == *dialect).map(|at| at as u16)
+        };
+        let Some(dialect) = LAN_MANAGER_DIALECTS.into_iter().find_map(index) else {
+            return Block::new(&index(CORE_DIALECT).unwrap_or(NO_DIALECT), &());
+        };
+        let now = Time::now();
+        let terms = Terms {
+            dialect,
+            security: USER_LEVEL_WITH_CHALLENGE,
+            buffer: cx.our_buffer as u16,
+            most_outstanding: 1,
+            most_circuits: 1,
+            time: now.to_dos().time,
+            date: now.to_dos().date,
+            minutes_west: now.minutes_west(),
+            challenge_len: cx.challenge.len() as u16,
+            ..Terms::blank()
+        };
+        Block::new(
+            &terms,
+            &Challenged { challenge: cx.challenge, workgroup: (&cx.settings.workgroup).into() },
+        )
+    }
+}
+
+impl Command for SessionSetupAndX {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        let (password, caller) = (bytes.take(self.password_len.into())?, bytes.get::<Caller>()?);
+        let credentials = match password.len() {
+            RESPONSE_LEN => Credentials::LanMan { challenge: cx.challenge, response: password },
+            _ => Credentials::Clear(password),
+        };
+        cx.session.log_in_or_visit(&caller.user, credentials, cx.now)?;
+        cx.set_client_buffer(self.buffer);
+        cx.needs_pacing = *caller.system != *NATIVE_NAME.as_bytes();
+        cx.header.user = USER_NUMBER;
+        let is_guest = cx.session.user().is_none_or(|user| user.is_guest());
+        let greeting = Greeting {
+            system: "Linux".into(),
+            software: NATIVE_NAME.into(),
+            workgroup: (&cx.settings.workgroup).into(),
+        };
+        Ok(Block::new(&u16::from(is_guest), &greeting))
+    }
+}
+
+impl Command for LogoffAndX {
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        done(cx.session.log_out())
+    }
+}
+
+impl Worker {
+    /// Takes `\\SERVER\SHARE`, and returns the kind of service.
+    fn connect(&mut self, path: &[u8]) -> Result<&'static str> {
+        let share = path.rsplit(|&byte| byte == b'\\').next().unwrap_or_default();
+        let volume =
+            (!share.eq_ignore_ascii_case(b"IPC$")).then(|| self.session.store.volume_named(share));
+        let root = volume.transpose()?.map(Place::root);
+        if root.as_ref().is_some_and(|root| self.session.right(root) == Right::None) {
+            return Err(super::Failure { status: Status::NO_ACCESS, ..Error::MayNotRead.into() });
+        }
+        let tree = (1..=MOST_TREES).find(|tree| !self.trees.contains_key(tree));
+        self.header.tree = tree.ok_or(Error::Limit(Resource::Handles))?;
+        let service = if root.is_some() { "A:" } else { "IPC" };
+        self.trees.insert(self.header.tree, root);
+        Ok(service)
+    }
+
+    fn disconnect(&mut self) -> Result<bool> {
+        let tree = self.header.tree;
+        self.session.release(|owner| owner.tree == tree)?;
+        Ok(self.trees.remove(&tree).is_some())
+    }
+}
+
+impl Command for TreeConnect {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        cx.connect(&bytes.get::<Text>()?.text)?;
+        Ok(Block::new(&TreeConnected { buffer: cx.our_buffer as u16, tree: cx.header.tree }, &()))
+    }
+}
+
+impl Command for TreeConnectAndX {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        bytes.take(self.password_len.into())?;
+        if self.flags & DISCONNECT_OLD_TREE != 0 {
+            cx.disconnect()?;
+        }
+        let service = cx.connect(&bytes.get::<Terminated>()?)?;
+        Ok(Block::new(&(), &Terminated::from(service)))
+    }
+}
+
+impl Command for TreeDisconnect {
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        if cx.disconnect()? { Ok(Block::EMPTY) } else { Err(Status::BAD_TREE.into()) }
+    }
+}
+
+impl Command for ProcessExit {
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        let process = cx.header.process;
+        done(cx.session.release(|owner| owner.task == process))
+    }
+}
+
+impl Command for Echo {
+    /// However many are asked for, one is sent: only one reply can be kept for repeating.
+    fn run(self, cx: &mut Worker, bytes: Reader<'_>) -> Result<Block> {
+        cx.chain.is_silent = self.count == 0;
+        Ok(Block::new(&1_u16, &Rest::from(bytes.0)))
+    }
+}

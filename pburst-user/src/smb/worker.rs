@@ -1,0 +1,135 @@
+//! The part of a connection that goes to the pool with each command.
+
+use super::Status;
+use super::chain::Chain;
+use super::commands::Result;
+use super::commands::data::Round;
+use super::commands::search::Search;
+use super::header::{HEADER_LEN, Header, LONG_NAMES};
+use super::state::Request;
+use super::transaction::Transaction;
+use crate::engine::{self, Clock, Outcome, Settings};
+use crate::store::accounts::{self, Challenge};
+use crate::store::names::NameSpace;
+use crate::store::{Handle, Owner, Place, Searches, Session, Target};
+use crate::wire::Field;
+use bytes::{Bytes, BytesMut};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// Writes fill whatever we advertise, and on 802.2 anything more makes an illegal frame.
+const LARGEST_BUFFER: usize = 1466;
+const SMALLEST_BUFFER: usize = 512;
+
+pub struct Worker {
+    pub(super) session: Session,
+    pub(super) settings: Arc<Settings>,
+    pub(super) challenge: Challenge,
+    /// The largest message that the framing carries, and that the client takes.
+    pub(super) our_buffer: usize,
+    client_buffer: usize,
+    pub(super) needs_pacing: bool,
+    /// A volume's root; None for IPC$.
+    pub(super) trees: BTreeMap<u16, Option<Place>>,
+    pub(super) searches: Searches<Search>,
+    pub(super) transaction: Option<Transaction>,
+    pub(super) round: Round,
+
+    // The request in hand.
+    pub(super) header: Header,
+    pub(super) message: Bytes,
+    pub(super) pieces: Vec<Request>,
+    pub(super) chain: Chain,
+    pub(super) now: Instant,
+    pub(super) lock_timeout: Duration,
+    pub(super) reply: BytesMut,
+    /// The file bytes that it has read and written.
+    pub(super) moved: [u64; 2],
+}
+
+impl Worker {
+    pub(super) fn new(session: Session, settings: Arc<Settings>, largest_payload: usize) -> Self {
+        Self {
+            session,
+            settings,
+            challenge: accounts::challenge(),
+            our_buffer: largest_payload.min(LARGEST_BUFFER),
+            client_buffer: LARGEST_BUFFER,
+            needs_pacing: true,
+            trees: BTreeMap::new(),
+            searches: Searches::default(),
+            transaction: None,
+            round: Round::default(),
+            header: Header::blank(),
+            message: Bytes::new(),
+            pieces: Vec::new(),
+            chain: Chain::default(),
+            now: Instant::now(),
+            lock_timeout: Duration::ZERO,
+            reply: BytesMut::new(),
+            moved: [0; 2],
+        }
+    }
+
+    pub(super) fn prepare(&mut self, request: Request) {
+        (self.header, self.message, self.pieces) =
+            (request.header, request.message, request.pieces);
+        self.chain = Chain::starting_with(request.header.command);
+        self.reply = BytesMut::zeroed(HEADER_LEN);
+    }
+
+    pub(super) fn set_client_buffer(&mut self, size: u16) {
+        self.client_buffer = SMALLEST_BUFFER.max(size.into());
+    }
+
+    /// The largest message that we may choose to send.
+    pub(super) fn room(&self) -> usize {
+        self.our_buffer.min(self.client_buffer)
+    }
+
+    pub(super) fn owner(&self) -> Owner {
+        Owner { task: self.header.process, tree: self.header.tree }
+    }
+
+    /// After an open in the same chain, the client cannot know the handle and we supply it.
+    pub(super) fn handle(&self, given: Handle) -> Handle {
+        self.chain.opened.unwrap_or(given)
+    }
+
+    pub(super) fn root(&self) -> Result<Place> {
+        Ok(self
+            .trees
+            .get(&self.header.tree)
+            .ok_or(Status::BAD_TREE)?
+            .clone()
+            .ok_or(Status::DENIED)?)
+    }
+
+    pub(super) fn target(&mut self, path: &[u8]) -> Result<Target> {
+        self.target_in(
+            path,
+            if self.header.flags2 & LONG_NAMES == 0 { NameSpace::Short } else { NameSpace::Long },
+        )
+    }
+
+    pub(super) fn target_in(&mut self, path: &[u8], space: NameSpace) -> Result<Target> {
+        let root = self.root()?;
+        Ok(self.session.target(&root, &root.volume.code_page.decode(path), space)?)
+    }
+}
+
+impl engine::Worker for Worker {
+    fn session(&mut self) -> &mut Session {
+        &mut self.session
+    }
+
+    fn run(&mut self, clock: Clock) -> Outcome {
+        self.now = clock.now;
+        let outcome = self.run_chain(clock);
+        if matches!(outcome, Outcome::Done(_)) {
+            (self.message, self.pieces) = (Bytes::new(), Vec::new());
+        }
+        outcome
+    }
+}

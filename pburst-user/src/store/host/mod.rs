@@ -1,0 +1,158 @@
+//! The one way to a host file: pinned beneath its volume, and known to be a file or a folder
+//! before it is ever opened.
+
+mod attributes;
+mod space;
+
+pub use attributes::Attributes;
+pub use space::Space;
+
+use super::{Error, Result, Time};
+use rustix::fs::{self, AtFlags, FileType, Mode, OFlags, ResolveFlags, Statx, StatxFlags};
+use rustix::io::Errno;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::path::Path;
+
+/// `openat2` gives up when a rename races with a `..` in a link.
+const RACE_RETRIES: usize = 16;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileId {
+    device: (u32, u32),
+    inode: u64,
+}
+
+impl FileId {
+    pub fn of(status: &Statx) -> Self {
+        Self { device: (status.stx_dev_major, status.stx_dev_minor), inode: status.stx_ino }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Info {
+    pub(super) id: FileId,
+    pub size: u64,
+    pub attributes: Attributes,
+    pub created: Time,
+    pub modified: Time,
+    pub accessed: Time,
+}
+
+impl Info {
+    pub fn is_folder(&self) -> bool {
+        self.attributes.contains(Attributes::FOLDER)
+    }
+
+    /// A file too large for this shows as all ones, and cannot be opened.
+    pub fn size32(&self) -> u32 {
+        u32::try_from(self.size).unwrap_or(u32::MAX)
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Changes {
+    pub attributes: Option<Attributes>,
+    pub modified: Option<Time>,
+    pub accessed: Option<Time>,
+}
+
+/// An `O_PATH` descriptor. Making one has no effect even on a device or a FIFO, and whatever is
+/// done through it reaches the same inode, however the path has been swapped meanwhile.
+pub struct Pinned {
+    fd: OwnedFd,
+    pub status: Statx,
+}
+
+impl Pinned {
+    pub fn beneath(root: BorrowedFd<'_>, path: &Path) -> Result<Self> {
+        let resolve = ResolveFlags::BENEATH | ResolveFlags::NO_MAGICLINKS;
+        let open =
+            || fs::openat2(root, path, OFlags::PATH | OFlags::CLOEXEC, Mode::empty(), resolve);
+        let mut attempts = std::iter::repeat_with(open).take(RACE_RETRIES);
+        let opened = attempts.find(|result| !matches!(result, Err(Errno::AGAIN | Errno::INTR)));
+        let fd = opened.unwrap_or(Err(Errno::AGAIN)).map_err(Error::reading)?;
+        let status = status(fd.as_fd())?;
+        match kind(&status) {
+            FileType::RegularFile | FileType::Directory => Ok(Self { fd, status }),
+            _ => Err(Error::NotFound),
+        }
+    }
+
+    pub fn is_folder(&self) -> bool {
+        kind(&self.status) == FileType::Directory
+    }
+
+    pub fn open(&self, access: OFlags) -> Result<OwnedFd, Errno> {
+        let path = path_of(self.as_fd());
+        rustix::io::retry_on_intr(|| fs::open(&path, access | OFlags::CLOEXEC, Mode::empty()))
+    }
+
+    pub fn info(&self) -> Info {
+        info_from(self.as_fd(), &self.status)
+    }
+}
+
+impl AsFd for Pinned {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.fd.as_fd()
+    }
+}
+
+/// For the calls that do not take an `O_PATH` descriptor.
+pub fn path_of(fd: BorrowedFd<'_>) -> String {
+    format!("/proc/thread-self/fd/{}", fd.as_raw_fd())
+}
+
+fn kind(status: &Statx) -> FileType {
+    FileType::from_raw_mode(status.stx_mode.into())
+}
+
+pub fn status(fd: BorrowedFd<'_>) -> Result<Statx, Errno> {
+    fs::statx(fd, "", AtFlags::EMPTY_PATH, StatxFlags::BASIC_STATS | StatxFlags::BTIME)
+}
+
+/// When the inode was made, where the file system says.
+pub fn birth(status: &Statx) -> Option<(i64, u32)> {
+    let is_known = status.stx_mask & StatxFlags::BTIME.bits() != 0;
+    is_known.then_some((status.stx_btime.tv_sec, status.stx_btime.tv_nsec))
+}
+
+pub fn info(fd: BorrowedFd<'_>) -> Result<Info> {
+    Ok(info_from(fd, &status(fd)?))
+}
+
+fn info_from(fd: BorrowedFd<'_>, status: &Statx) -> Info {
+    let modified = Time(status.stx_mtime.tv_sec);
+    let attributes = attributes::load(fd, status);
+    Info {
+        id: FileId::of(status),
+        size: if attributes.contains(Attributes::FOLDER) { 0 } else { status.stx_size },
+        attributes,
+        // A copy keeps its date, and must not look younger than that.
+        created: birth(status).map_or(modified, |(seconds, _)| Time(seconds).min(modified)),
+        modified,
+        accessed: Time(status.stx_atime.tv_sec),
+    }
+}
+
+pub fn change(fd: BorrowedFd<'_>, changes: Changes) -> Result<()> {
+    if let Some(attributes) = changes.attributes {
+        attributes::save(fd, &status(fd)?, attributes)?;
+    }
+    if changes.modified.or(changes.accessed).is_none() {
+        return Ok(());
+    }
+    let stamp = |time: Option<Time>| match time {
+        Some(Time(tv_sec)) => fs::Timespec { tv_sec, tv_nsec: 0 },
+        None => fs::Timespec { tv_sec: 0, tv_nsec: fs::UTIME_OMIT },
+    };
+    let times = fs::Timestamps {
+        last_access: stamp(changes.accessed),
+        last_modification: stamp(changes.modified),
+    };
+    match fs::utimensat(fs::CWD, path_of(fd), &times, AtFlags::empty()) {
+        // Only a file's owner may date it. Failing here would make COPY delete a good copy.
+        Ok(()) | Err(Errno::PERM) => Ok(()),
+        Err(errno) => Err(errno.into()),
+    }
+}

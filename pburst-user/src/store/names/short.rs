@@ -1,0 +1,130 @@
+//! What DOS and Windows accept as a name, and 8.3 aliases for the rest.
+//!
+//! Users' batch files and databases store aliases: [`alias`] must never change.
+
+use super::CodePage;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+
+const PUNCTUATION: &str = "!#$%&'()-@^_`{}~";
+/// NCP's own spellings of `*`, `.` and `?`, and its escape.
+const NCP_WILDCARDS: [u8; 4] = [0xAA, 0xAE, 0xBF, 0xFF];
+const DIGITS: &[u8; 36] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ";
+
+/// DOS opens the device whatever the extension.
+fn is_device(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
+    match stem.as_bytes() {
+        b"CON" | b"PRN" | b"AUX" | b"NUL" | b"CLOCK$" | b"CONFIG$" | b"EMMXXXX0" | b"XMSXXXX0" => {
+            true
+        }
+        [b'C', b'O', b'M', number] | [b'L', b'P', b'T', number] => matches!(number, b'1'..=b'9'),
+        _ => false,
+    }
+}
+
+pub fn is_legal_long(name: &str, page: CodePage) -> bool {
+    !name.is_empty()
+        && !name.ends_with(['.', ' '])
+        && !name.contains(|c: char| c.is_control() || "\"*/:<>?\\|\u{FFFD}".contains(c))
+        && !is_device(name)
+        && page.encode(name).is_some_and(|bytes| bytes.len() <= 255)
+}
+
+/// The name in upper case, if that is a legal 8.3 name.
+pub fn natural(name: &str, page: CodePage) -> Option<String> {
+    let upper = page.upper(name);
+    let (stem, extension) = upper.split_once('.').unwrap_or((&upper, ""));
+    let fits = |part: &str, room: usize| {
+        // DOS turns an accented letter that has no capital into a plain one, and so could never
+        // ask for it.
+        let survives_dos = |c: char| !matches!(c, 'à'..='ɏ') || !c.is_lowercase();
+        let is_legal =
+            |c: char| c.is_ascii_alphanumeric() || PUNCTUATION.contains(c) || !c.is_ascii();
+        let is_wildcard = |bytes: &[u8]| matches!(bytes, [byte] if NCP_WILDCARDS.contains(byte));
+        part.chars().all(|c| is_legal(c) && survives_dos(c))
+            && page
+                .encode(part)
+                .is_some_and(|b| b.len() <= room && !page.characters(&b).any(is_wildcard))
+    };
+    let is_legal =
+        !stem.is_empty() && fits(stem, 8) && fits(extension, 3) && is_legal_long(&upper, page);
+    is_legal.then_some(upper)
+}
+
+/// Two characters of the name, a tilde, five of a hash, and the extension: `LO~3K9ZP.TXT`. It
+/// depends on no other file. A later `attempt` gives another hash.
+pub fn alias(name: &OsStr, attempt: u32) -> String {
+    let name = name.as_bytes();
+    let dot = name.iter().rposition(|&byte| byte == b'.').filter(|&at| at > 0);
+    let (stem, extension) = name.split_at(dot.unwrap_or(name.len()));
+    let plain = |part: &[u8], room| -> String {
+        let kept = part.iter().filter(|byte| byte.is_ascii_alphanumeric()).take(room);
+        kept.map(|byte| char::from(byte.to_ascii_uppercase())).collect()
+    };
+
+    // FNV-1a, folded so that the high bits count too.
+    let bytes = name.iter().copied().chain(attempt.to_le_bytes());
+    let hash = bytes.fold(0xCBF2_9CE4_8422_2325_u64, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01B3)
+    });
+    let hash = hash ^ hash >> 32;
+    let digit = |place| char::from(DIGITS[(hash / 36_u64.pow(place) % 36) as usize]);
+
+    let mut alias = format!("{:_<2}~{}", plain(stem, 2), (0..5).map(digit).collect::<String>());
+    let extension = plain(extension, 3);
+    if !extension.is_empty() {
+        alias = format!("{alias}.{extension}");
+    }
+    alias
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_legal_names_are_their_own_short_names() {
+        let natural = |name| natural(name, CodePage::default());
+        for (name, short) in [("a.txt", "A.TXT"), ("NOEXT", "NOEXT"), ("übung.é", "ÜBUNG.É")] {
+            assert_eq!(natural(name).as_deref(), Some(short));
+        }
+        let illegal = [
+            "",
+            ".",
+            ".git",
+            "a.",
+            "a.b.c",
+            "ninechars",
+            "a.html",
+            "a b",
+            "a+b",
+            "con",
+            "Nul.txt",
+            "lpt1.x",
+            "表",
+            "voilà",
+            "«a»",
+            "a\\b",
+            "a\n",
+        ];
+        for name in illegal {
+            assert_eq!(natural(name), None, "{name:?}");
+        }
+    }
+
+    #[test]
+    fn double_byte_names_are_measured_in_bytes() {
+        let page = CodePage::try_from(932).unwrap();
+        assert_eq!(natural("表表表表.txt", page).as_deref(), Some("表表表表.TXT"));
+        assert_eq!(natural("表表表表a", page), None);
+    }
+
+    #[test]
+    fn aliases_are_the_same_in_every_release() {
+        let names =
+            [("Long file name.text", 0), ("Long file name.text", 1), (".git", 0), ("表", 0)];
+        let aliases = names.map(|(name, attempt)| alias(name.as_ref(), attempt));
+        assert_eq!(aliases, ["LO~PK0L8.TEX", "LO~47JEI.TEX", "GI~JZNML", "__~CPDME"]);
+    }
+}

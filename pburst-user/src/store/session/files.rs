@@ -1,0 +1,241 @@
+//! Opening, using and closing files.
+
+use super::changes::new_name;
+use super::{Owner, Session};
+use crate::store::folder::Locked;
+use crate::store::{
+    Attributes, Changes, Charge, Entry, Error, Mode, OpenFile, Place, Resource, Result, Right,
+    Target, Time, host,
+};
+use rustix::fs::{self, OFlags};
+use std::os::fd::AsFd;
+use std::sync::Arc;
+
+/// Never 0 or 0xFFFF, and not reused until the numbers wrap, so that a stale one fails.
+pub type Handle = u16;
+
+const COPY_CHUNK: u32 = 256 << 10;
+
+pub(super) struct Held {
+    pub file: Arc<OpenFile>,
+    pub owner: Owner,
+    _charge: Charge,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IfExists {
+    Fail,
+    Open,
+    Truncate,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Open {
+    pub mode: Mode,
+    pub if_exists: IfExists,
+    /// Makes the file if it is missing, with these attributes.
+    pub create: Option<Attributes>,
+    pub write_through: bool,
+}
+
+impl Open {
+    pub fn existing(mode: Mode) -> Self {
+        Self { mode, if_exists: IfExists::Open, create: None, write_through: false }
+    }
+
+    /// As DOS creates files.
+    pub fn create(attributes: Attributes, if_exists: IfExists) -> Self {
+        Self {
+            if_exists,
+            create: Some(attributes),
+            ..Self::existing(Mode::READ_WRITE | Mode::COMPATIBLE)
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OpenAction {
+    Opened,
+    Created,
+    Truncated,
+}
+
+pub struct Opened {
+    pub handle: Handle,
+    pub entry: Entry,
+    pub action: OpenAction,
+    pub mode: Mode,
+}
+
+impl Session {
+    pub fn open(&mut self, target: &Target, how: Open, owner: Owner) -> Result<Opened> {
+        self.enter(&target.folder.volume)?;
+        let charge = self.quota.charge(Resource::Handles, 1)?;
+        let numbers = (self.last_handle + 1..Handle::MAX).chain(1..=self.last_handle);
+        let handle = { numbers }.find(|handle| !self.files.contains_key(handle));
+        let handle = handle.ok_or(Error::Limit(Resource::Handles))?;
+
+        let folder = target.folder.volume.folder(&target.folder.host_path())?;
+        let mut folder = folder.lock()?;
+        let (slot, file, action) = match (self.find(&folder, target), how.create) {
+            (Ok((slot, place)), _) => {
+                self.open_existing(place, how).map(|(f, action)| (slot, f, action))?
+            }
+            (Err(Error::NotFound), Some(_)) => self.create(&mut folder, target, how)?,
+            (Err(error), _) => return Err(error),
+        };
+        if action != OpenAction::Opened {
+            let attributes = how.create.map(|attributes| attributes | Attributes::ARCHIVE);
+            file.change(Changes { attributes, ..Changes::default() })?;
+        }
+        let entry = Entry { place: file.place.clone(), info: file.info()?, slot };
+        let mode = file.mode;
+        self.files.insert(handle, Held { file: Arc::new(file), owner, _charge: charge });
+        self.last_handle = handle;
+        Ok(Opened { handle, entry, action, mode })
+    }
+
+    /// Makes a file with a name that is not in use.
+    pub fn create_temporary(
+        &mut self,
+        folder: &Place,
+        attributes: Attributes,
+        owner: Owner,
+    ) -> Result<Opened> {
+        let name = format!("{:08X}", rand::random::<u32>());
+        let target =
+            Target { folder: folder.clone(), name, space: crate::store::names::NameSpace::Short };
+        self.open(&target, Open::create(attributes, IfExists::Fail), owner)
+    }
+
+    /// For the oldest calls, which name no mode: with writing if that can be had.
+    pub fn open_as_allowed(&mut self, target: &Target, owner: Owner) -> Result<Opened> {
+        let mut open = |access| self.open(target, Open::existing(access | Mode::COMPATIBLE), owner);
+        match open(Mode::READ_WRITE) {
+            Err(Error::MayNotWrite | Error::ReadOnly) => open(Mode::READ),
+            other => other,
+        }
+    }
+
+    fn open_existing(&self, place: Place, how: Open) -> Result<(OpenFile, OpenAction)> {
+        let pinned = place.volume.pin(&place.host_path())?;
+        let info = pinned.info();
+        let truncates = how.if_exists == IfExists::Truncate;
+        let mode = if truncates { how.mode | Mode::WRITE } else { how.mode };
+        let writes = mode.contains(Mode::WRITE);
+        if how.if_exists == IfExists::Fail || (info.is_folder() && how.create.is_some()) {
+            return Err(Error::Exists);
+        } else if info.is_folder() {
+            return Err(Error::NotFound);
+        } else if info.size > u32::MAX.into() && !truncates {
+            return Err(Error::TooLarge);
+        }
+        let fd = if writes {
+            self.check(&place, Right::Write)?;
+            if info.attributes.contains(Attributes::READ_ONLY) {
+                return Err(Error::ReadOnly);
+            }
+            pinned.open(OFlags::RDWR)?
+        } else {
+            pinned.open(OFlags::RDONLY).map_err(Error::reading)?
+        };
+        let file =
+            OpenFile::claim(&self.store, self.serial, place, fd, &info, mode, how.write_through)?;
+        if !truncates {
+            return Ok((file, OpenAction::Opened));
+        }
+        file.resize(0)?;
+        Ok((file, OpenAction::Truncated))
+    }
+
+    fn create(
+        &self,
+        folder: &mut Locked<'_>,
+        target: &Target,
+        how: Open,
+    ) -> Result<(u32, OpenFile, OpenAction)> {
+        self.check(&target.folder, Right::Write)?;
+        let name = new_name(target, &target.name)?;
+        // Exclusive, so that it follows no link and overwrites nothing that has just appeared.
+        let flags = OFlags::RDWR | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
+        let fd = fs::openat(folder.fd(), &name, flags, fs::Mode::from(0o666))?;
+        let (slot, names) = folder.record(|listing| listing.insert(name, None));
+        let (place, info) = (target.folder.join(&names), host::info(fd.as_fd())?);
+        let file = OpenFile::claim(
+            &self.store,
+            self.serial,
+            place,
+            fd,
+            &info,
+            how.mode,
+            how.write_through,
+        )?;
+        Ok((slot, file, OpenAction::Created))
+    }
+
+    /// The file, if both the handle and the user's present rights allow `access`. Does not wait.
+    pub fn peek(&self, handle: Handle, access: Mode) -> Result<&Arc<OpenFile>> {
+        let file = &self.files.get(&handle).ok_or(Error::BadHandle)?.file;
+        let writes = access.contains(Mode::WRITE);
+        self.check(&file.place, if writes { Right::Write } else { Right::Read })?;
+        match (file.mode.contains(access), writes) {
+            (true, _) => Ok(file),
+            (false, true) => Err(Error::MayNotWrite),
+            (false, false) => Err(Error::MayNotRead),
+        }
+    }
+
+    /// As [`Self::peek`], for a call that goes on to use the disk.
+    pub fn file(&mut self, handle: Handle, access: Mode) -> Result<Arc<OpenFile>> {
+        let file = Arc::clone(self.peek(handle, access)?);
+        self.enter(&file.place.volume)?;
+        Ok(file)
+    }
+
+    /// DOS may date a file that it has open only for reading, so only the user's rights count.
+    pub fn change_file(&mut self, handle: Handle, changes: Changes) -> Result<()> {
+        let file = self.file(handle, Mode::empty())?;
+        self.check(&file.place, Right::Write)?;
+        file.change(changes)
+    }
+
+    pub fn commit_all(&mut self, whose: impl Fn(Owner) -> bool) -> Result<()> {
+        let handles =
+            self.files.iter().filter(|(_, held)| whose(held.owner)).map(|(&handle, _)| handle);
+        let handles: Vec<_> = handles.collect();
+        handles.into_iter().try_for_each(|handle| self.file(handle, Mode::empty())?.commit())
+    }
+
+    /// Returns how much was copied, which is short only at the end of the source.
+    pub fn copy(&mut self, from: (Handle, u32), to: (Handle, u32), count: u32) -> Result<u32> {
+        let (source, sink) = (self.file(from.0, Mode::READ)?, self.file(to.0, Mode::WRITE)?);
+        // Fixed now, or copying a file onto its own end would chase itself.
+        let count = count.min(source.size()?.saturating_sub(from.1));
+        let mut done = 0;
+        while done < count {
+            let data =
+                source.read_to_vec(from.1 + done, (count - done).min(COPY_CHUNK) as usize)?;
+            if data.is_empty() {
+                break;
+            }
+            sink.write_all(to.1.checked_add(done).ok_or(Error::DiskFull)?, &data)?;
+            done += data.len() as u32;
+        }
+        Ok(done)
+    }
+
+    /// The handle and its locks go even if the host reports an error.
+    pub fn close(&mut self, handle: Handle, modified: Option<Time>) -> Result<()> {
+        let file = Arc::clone(&self.files.get(&handle).ok_or(Error::BadHandle)?.file);
+        self.enter(&file.place.volume)?;
+        self.clear_records_of(handle);
+        self.files.remove(&handle);
+        if modified.is_some()
+            && file.mode.contains(Mode::WRITE)
+            && self.right(&file.place) == Right::Write
+        {
+            file.change(Changes { modified, ..Changes::default() })?;
+        }
+        file.close()
+    }
+}

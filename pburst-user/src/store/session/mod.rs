@@ -1,0 +1,175 @@
+//! One connection's view of the store: who it is, and all that it holds.
+
+mod changes;
+mod files;
+mod locks;
+mod paths;
+
+pub use files::{Handle, IfExists, Open, OpenAction, Opened};
+pub use locks::{LockClass, Lockable};
+
+use super::accounts::{Credentials, GUEST, User};
+use super::volume::Admission;
+use super::{Error, Place, Quota, Result, Right, Store, Volume, lock};
+use pburst_common::ipx::Node;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Instant;
+
+/// The program on the client for which something is held.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Owner {
+    /// NCP's task, or SMB's process.
+    pub task: u16,
+    /// SMB's tree connection.
+    pub tree: u16,
+}
+
+pub struct Session {
+    pub store: Arc<Store>,
+    pub quota: Quota,
+    pub node: Node,
+    serial: u64,
+    user: Option<Arc<User>>,
+    files: BTreeMap<Handle, files::Held>,
+    last_handle: Handle,
+    logged: Vec<locks::Logged>,
+    semaphores: BTreeMap<u32, locks::HeldSemaphore>,
+    admission: Option<Admission>,
+}
+
+impl Session {
+    /// Does not wait.
+    pub fn new(store: Arc<Store>, quota: Quota, node: Node) -> Self {
+        Self {
+            serial: store.next_serial(),
+            store,
+            quota,
+            node,
+            user: None,
+            files: BTreeMap::new(),
+            last_handle: 0,
+            logged: Vec::new(),
+            semaphores: BTreeMap::new(),
+            admission: None,
+        }
+    }
+
+    pub fn user(&self) -> Option<&Arc<User>> {
+        self.user.as_ref()
+    }
+
+    /// Checks a password. After failures, the station and the user must each wait their turn.
+    pub fn verify(
+        &self,
+        name: &[u8],
+        credentials: Credentials<'_>,
+        now: Instant,
+    ) -> Result<Arc<User>> {
+        let accounts = self.store.accounts();
+        let user = accounts.user(name);
+        if let Some(guest) = user.filter(|user| user.is_guest()) {
+            return Ok(Arc::clone(guest));
+        }
+        if matches!(credentials, Credentials::Clear(_)) && !accounts.clear_text {
+            return Err(Error::ClearTextRefused);
+        }
+        let proven = user.filter(|user| user.accepts(credentials));
+        lock(&self.store.throttle).attempt(
+            self.node,
+            user.map(|user| user.id),
+            proven.is_some(),
+            now,
+        )?;
+        proven.cloned().ok_or(Error::BadPassword)
+    }
+
+    /// Logs in as SMB does. Its clients send whatever name the machine was set up with, so a name
+    /// that we do not know is a guest's, and no name at all changes nothing.
+    pub fn log_in_or_visit(
+        &mut self,
+        name: &[u8],
+        credentials: Credentials<'_>,
+        now: Instant,
+    ) -> Result<()> {
+        let accounts = self.store.accounts();
+        let is_visitor = accounts.guests && accounts.user(name).is_none();
+        if !name.is_empty() {
+            let user =
+                self.verify(if is_visitor { GUEST.as_bytes() } else { name }, credentials, now)?;
+            self.log_in(user);
+        }
+        Ok(())
+    }
+
+    /// What was opened under the old name stays open, under the new one's rights.
+    pub fn log_in(&mut self, user: Arc<User>) {
+        tracing::info!("{} logged in as {}", crate::wire::text::node(self.node), user.name);
+        self.user = Some(user);
+    }
+
+    pub fn log_out(&mut self) -> Result<()> {
+        self.release(|_| true)?;
+        self.user = None;
+        Ok(())
+    }
+
+    /// Closes the files and frees the locks and semaphores of some programs.
+    pub fn release(&mut self, whose: impl Fn(Owner) -> bool) -> Result<()> {
+        let files = self.files.iter().filter(|(_, held)| whose(held.owner));
+        let files: Vec<_> =
+            files.map(|(&handle, held)| (handle, Arc::clone(&held.file.place.volume))).collect();
+        if let Some((_, volume)) = files.first() {
+            self.enter(volume)?;
+        }
+        self.release_locks(whose);
+        for (handle, _) in files {
+            if let Err(error) = self.close(handle, None) {
+                tracing::warn!("closing a file that its program left open: {error}");
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether dropping the session would touch no disk. Does not wait.
+    pub fn holds_no_files(&self) -> bool {
+        self.files.is_empty()
+    }
+
+    /// Does not wait.
+    pub fn right(&self, place: &Place) -> Right {
+        place.volume.right(self.user.as_deref(), place.is_public())
+    }
+
+    fn require(&mut self, place: &Place, needed: Right) -> Result<()> {
+        self.check(place, needed)?;
+        self.enter(&place.volume)
+    }
+
+    fn check(&self, place: &Place, needed: Right) -> Result<()> {
+        match needed {
+            _ if self.right(place) >= needed => Ok(()),
+            Right::Write => Err(Error::MayNotWrite),
+            _ => Err(Error::MayNotRead),
+        }
+    }
+
+    /// Only a call's first use of a volume can be turned away, so that none stops half done.
+    pub fn enter(&mut self, volume: &Arc<Volume>) -> Result<()> {
+        if self.admission.is_none() {
+            self.admission = Some(volume.admit()?);
+        }
+        Ok(())
+    }
+
+    /// Ends a call.
+    pub fn leave(&mut self) {
+        self.admission = None;
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.release_locks(|_| true);
+    }
+}
