@@ -79,6 +79,12 @@ fn pburst(context: XdpContext) -> u32 {
     verdict
 }
 
+/// Never attached. The benchmark subtracts its cost from that of the real program.
+#[xdp]
+fn baseline(_: XdpContext) -> u32 {
+    XDP_PASS
+}
+
 #[inline(always)]
 fn judge(context: &XdpContext, counters: &mut XdpCounters) -> u32 {
     let ipx = match classify(&Frame(context)) {

@@ -10,7 +10,7 @@ pub fn sudo(shell: &Shell) -> Result<&'static [&'static str]> {
 
 /// Installs the package of each program that is not on the `PATH`.
 pub fn ensure_programs(shell: &Shell, programs: &[(&str, &str)]) -> Result<()> {
-    let path = format!("{}:/usr/sbin:/sbin", shell.var("PATH")?);
+    let path = shell.var("PATH")?;
     let exists = |program| std::env::split_paths(&path).any(|dir| dir.join(program).exists());
     let missing = programs.iter().filter(|(program, _)| !exists(program));
     install(shell, &missing.map(|(_, package)| *package).collect::<Vec<_>>())

@@ -2,24 +2,69 @@
 
 mod debian;
 mod ebpf;
+mod lab;
+mod package;
+mod test;
 
 use anyhow::Result;
 use clap::Parser;
 use std::path::{Path, PathBuf};
-use xshell::Shell;
+use xshell::{Shell, cmd};
 
 #[derive(Parser)]
 enum Task {
+    /// Build everything, then copy a large file each way over XDP on a private network
+    Demo(Passed),
+    /// Run rustfmt, clippy, the unit tests and the end-to-end tests
+    Test,
     /// Rebuild the committed eBPF object, installing the toolchain if need be
     BuildEbpf,
+    /// Measure every figure of docs/performance.md
+    Bench(Passed),
+    /// Run the simulation with many seeds
+    Soak(Passed),
+    /// Run each fuzz target
+    Fuzz {
+        #[arg(long, default_value_t = 600)]
+        seconds: u32,
+    },
+    /// Build a Debian package
+    Package,
+}
+
+/// Arguments for the program that the task runs.
+#[derive(clap::Args)]
+#[command(disable_help_flag = true)]
+struct Passed {
+    #[arg(allow_hyphen_values = true)]
+    arguments: Vec<String>,
 }
 
 fn main() -> Result<()> {
     let shell = Shell::new()?;
     shell.change_dir(root());
+    // Debian keeps ethtool, nft and bpftool out of an ordinary user's path.
+    shell.set_var("PATH", format!("{}:/usr/sbin:/sbin", shell.var("PATH")?));
     match Task::parse() {
+        Task::Demo(passed) => demo(&shell, &passed.arguments),
+        Task::Test => test::run(&shell),
         Task::BuildEbpf => ebpf::build(&shell),
+        Task::Bench(passed) => lab::bench(&shell, &passed.arguments),
+        Task::Soak(passed) => lab::soak(&shell, &passed.arguments),
+        Task::Fuzz { seconds } => lab::fuzz(&shell, seconds),
+        Task::Package => package::build(&shell),
     }
+}
+
+fn demo(shell: &Shell, arguments: &[String]) -> Result<()> {
+    debian::ensure_programs(shell, &[("ip", "iproute2")])?;
+    let (pburst, sudo) = (build_release(shell)?, debian::sudo(shell)?);
+    Ok(cmd!(shell, "env {sudo...} {pburst} demo {arguments...}").run()?)
+}
+
+fn build_release(shell: &Shell) -> Result<PathBuf> {
+    cmd!(shell, "cargo build --release --locked -p pburst-user --bin pburst").run()?;
+    Ok(target_dir().join("release/pburst"))
 }
 
 fn root() -> &'static Path {

@@ -109,7 +109,7 @@ impl Channel {
             Phase::Written(_) | Phase::Aborted => {
                 io.pool.recycle(packet.frame);
                 return if wants_answer {
-                    self.repeat(cx, io)
+                    self.repeat(cx, io);
                 };
             }
             Phase::Reading { request, .. } => {
@@ -293,7 +293,7 @@ impl Channel {
                 self.send_whole(io, &code.to_le_bytes());
             }
             Phase::Aborted => {
-                self.send(io, Header { flags: flag::SYSTEM | flag::ABORT, ..self.header(1) }, &[])
+                self.send(io, Header { flags: flag::SYSTEM | flag::ABORT, ..self.header(1) }, &[]);
             }
             Phase::Reading { .. } if cx.pacer.is_sending() => {}
             &Phase::Reading { sent: Some(reply), .. } => {

@@ -87,7 +87,15 @@ fn link(interface: &Interface) -> Finding {
         (true, false) => {
             ("no carrier".into(), Problem("connect the cable, or bring up the other end".into()))
         }
-        (true, true) => (format!("up, {}", crate::wire::text::node(interface.mac)), Fine),
+        (true, true) => {
+            let remedy = "Microsoft's DOS client clears this address's top bit; if it cannot connect, give the card an address that starts below 80";
+            let is_filtered =
+                interface.mac[0] >= 0x80 && interface.driver.as_deref() != Some("veth");
+            (
+                format!("up, {}", crate::wire::text::node(interface.mac)),
+                if is_filtered { Note(remedy.into()) } else { Fine },
+            )
+        }
     }
 }
 

@@ -111,6 +111,7 @@ impl Remote {
         };
         let mut runner = self.network.open(is_bulk)?;
         runner.catch_signals()?;
+        runner.polls = self.pace_us == 0;
         let net = runner.net.clone();
         let server = runner.run(locate::find(&net, path.map(|path| &*path.server), &options))??;
         Ok((runner, server, options))

@@ -126,7 +126,7 @@ impl Bursts {
                     return Err(Error::Transfer("it aborted the burst"));
                 }
                 Some((header, _)) => return Ok(Some((header, packet))),
-                None => drop(calls.hear(&packet)?),
+                None => _ = calls.hear(&packet)?,
             }
             calls.socket.recycle(packet);
         }

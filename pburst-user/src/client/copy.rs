@@ -311,7 +311,7 @@ impl<'a> Copier<'a> {
             }
         }
         moved.inspect(|()| {
-            (self.files, self.bytes) = (self.files + 1, self.bytes + u64::from(file.size))
+            (self.files, self.bytes) = (self.files + 1, self.bytes + u64::from(file.size));
         })
     }
 }

@@ -158,13 +158,13 @@ impl Trial<'_> {
             .try_collect()
             .await?;
 
-        let (before, started) = (self.net.inner().tally, self.net.now());
+        let (before, started) = (self.net.tally(), self.net.now());
         let end = started + self.load.duration;
         let moved = join_all(
             clients.iter_mut().map(|(connection, file)| self.client(connection, *file, end)),
         )
         .await;
-        let (after, seconds) = (self.net.inner().tally, (self.net.now() - started).as_secs_f64());
+        let (after, seconds) = (self.net.tally(), (self.net.now() - started).as_secs_f64());
         let moved = moved.into_iter().collect::<Result<Vec<u64>>>();
         if is_worth_tidying(&moved) {
             let leave = async |(mut connection, file): (Connection, File)| {

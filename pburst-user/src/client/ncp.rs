@@ -151,11 +151,16 @@ impl NcpClient {
             .await
         {
             Ok(terms) => {
-                self.bursts =
-                    Some(Bursts::new(client_id, &terms, self.packet_size, self.options.pace, first))
+                self.bursts = Some(Bursts::new(
+                    client_id,
+                    &terms,
+                    self.packet_size,
+                    self.options.pace,
+                    first,
+                ));
             }
             Err(Error::Ncp(Completion::UNKNOWN)) => {
-                tracing::warn!("the server declines Packet Burst")
+                tracing::warn!("the server declines Packet Burst");
             }
             Err(error) => return Err(error),
         }

@@ -17,6 +17,7 @@ use std::time::Instant;
 
 /// Each connection has an even socket, and the next for its watchdog.
 const SOCKETS: u16 = 32;
+const LOCALLY_ADMINISTERED: u8 = 0x02;
 const LONGEST_MAILBOX: usize = 256;
 /// Writers take turns once this many frames are queued, so that their timers start on time.
 const OUTBOX_FULL: usize = 64;
@@ -54,7 +55,7 @@ pub struct Inner {
     pub now: Instant,
     pub mac: Node,
     pub rng: StdRng,
-    pub tally: Tally,
+    tally: Tally,
     pub is_interrupted: bool,
     first_socket: u16,
     mailboxes: FxHashMap<Key, Mailbox>,
@@ -91,6 +92,10 @@ impl Net {
         self.inner().now
     }
 
+    pub fn tally(&self) -> Tally {
+        self.inner().tally
+    }
+
     pub fn socket_numbers(&self) -> Range<u16> {
         let first = self.inner().first_socket;
         first..first + SOCKETS
@@ -103,8 +108,9 @@ impl Net {
         let inner = &mut *self.inner();
         let own = numbers.clone().step_by(2).map(|number| (inner.mac, number));
         let made_up = std::iter::repeat_with(|| {
-            let [a, b, c, d, e] = inner.rng.random();
-            ([0x02, a, b, c, d, e], numbers.start)
+            let mut node: Node = inner.rng.random();
+            node[0] = LOCALLY_ADMINISTERED;
+            (node, numbers.start)
         });
         let key = own
             .chain(made_up)

@@ -30,6 +30,8 @@ pub struct Runner {
     pub net: Net,
     opened: Opened,
     signalled: Arc<AtomicBool>,
+    /// Worth turning off for a client that has asked to be slow.
+    pub polls: bool,
 }
 
 impl Runner {
@@ -47,7 +49,7 @@ impl Runner {
             || Program::load(&program::Options { sockets: &sockets, stations: 0, log: false });
         let opened = link::open(&interface, choice, &mut net.inner().pool, load)?;
         tracing::debug!("{}: {}", interface.name, opened.mode);
-        Ok(Self { net, opened, signalled: Arc::default() })
+        Ok(Self { net, opened, signalled: Arc::default(), polls: true })
     }
 
     /// From now on the first SIGINT or SIGTERM only asks the work to stop, so that it can clean up.
@@ -72,7 +74,7 @@ impl Runner {
                     self.exchange(&mut frames, now)?;
                     return Ok(result);
                 }
-            } else if now > active + BUSY_POLL {
+            } else if !self.polls || now > active + BUSY_POLL {
                 self.sleep(now)?;
             }
         }

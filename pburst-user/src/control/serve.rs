@@ -285,10 +285,10 @@ impl Gateway<'_> {
         };
         match attempt().map(|stored| (stored, self.start_engine())) {
             Err(error) => {
-                tracing::error!("not reloaded, so the old settings stay in force: {error:#}")
+                tracing::error!("not reloaded, so the old settings stay in force: {error:#}");
             }
             Ok((_, Err(error))) => {
-                tracing::error!("reloaded, but new folders are out of reach: {error:#}")
+                tracing::error!("reloaded, but new folders are out of reach: {error:#}");
             }
             Ok((stored, Ok(()))) => {
                 announce(&stored);

@@ -63,7 +63,7 @@ impl Steering {
             None => {
                 self.rules.remove(&node).ok().with_context(|| {
                     format!("{} is on neither list", crate::wire::text::node(node))
-                })?
+                })?;
             }
         }
         let policy = match (self.stations(rule::ALLOW)?.len(), self.stations(rule::BLOCK)?.len()) {

@@ -69,3 +69,6 @@ impl Discovery {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;

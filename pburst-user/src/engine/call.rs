@@ -47,13 +47,13 @@ impl Fault {
         };
         match error {
             Error::MayNotRead | Error::MayNotWrite => {
-                tracing::info!("{}: {doing} refused: {error}", who())
+                tracing::info!("{}: {doing} refused: {error}", who());
             }
             Error::BadPassword | Error::ClearTextRefused | Error::Limit(_) => {
                 tracing::warn!("{}: {doing} refused: {error}", who());
             }
             Error::Io(_) | Error::DiskFull | Error::TooLarge => {
-                tracing::warn!("{}: {doing} failed: {error}", who())
+                tracing::warn!("{}: {doing} failed: {error}", who());
             }
             _ => tracing::trace!("{}: {doing}: {error}", who()),
         }

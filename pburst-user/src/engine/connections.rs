@@ -9,7 +9,7 @@ use crate::wire::text::{node, padded};
 use crate::wire::{Peer, Route};
 use rand::RngExt;
 use rustc_hash::FxHashMap;
-use std::collections::HashMap;
+use std::collections::{HashMap, VecDeque};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -17,6 +17,7 @@ use std::time::{Duration, Instant};
 /// A connection that is never used goes after this long, so that a flood of them soon clears.
 const UNUSED_LIFE: Duration = Duration::from_secs(15);
 const NUMBER_TRIES: usize = 32;
+const QUARANTINE: usize = 64;
 
 /// One connection's state in one protocol.
 pub trait Conversation: Sized {
@@ -147,6 +148,9 @@ pub struct Connections<P: Conversation> {
     /// Those that wait for a lock, the earliest first.
     waiting: Vec<u16>,
     releases: u64,
+    /// Numbers of late connections. Packets for those may still be on their way, and would be taken
+    /// for a new connection's if it had the same number.
+    quarantine: VecDeque<u16>,
 }
 
 impl<P: Conversation> Default for Connections<P> {
@@ -156,6 +160,7 @@ impl<P: Conversation> Default for Connections<P> {
             by_peer: HashMap::new(),
             waiting: Vec::new(),
             releases: 0,
+            quarantine: VecDeque::new(),
         }
     }
 }
@@ -175,7 +180,7 @@ impl<P: Conversation> Connections<P> {
         let draws = P::NUMBERS.iter().flat_map(|range| std::iter::repeat_n(range, NUMBER_TRIES));
         let number = draws
             .map(|range| io.rng.random_range(range.clone()))
-            .find(|n| !self.by_number.contains_key(n));
+            .find(|n| !self.by_number.contains_key(n) && !self.quarantine.contains(n));
         let admitted = number.ok_or("connection numbers").and_then(|number| {
             Ok((number, io.stations.join(&route, P::PROTOCOL, &io.settings.limits)?))
         });
@@ -215,6 +220,8 @@ impl<P: Conversation> Connections<P> {
         let found = self.by_number.get_mut(&number);
         let Some(connection) = found.filter(|c| c.closing.is_none() && c.route.peer() == peer)
         else {
+            // It may be from before a restart.
+            self.retire(number);
             return false;
         };
         connection.heard = io.now;
@@ -267,6 +274,13 @@ impl<P: Conversation> Connections<P> {
         Some(result)
     }
 
+    fn retire(&mut self, number: u16) {
+        if !self.quarantine.contains(&number) {
+            self.quarantine.truncate(QUARANTINE - 1);
+            self.quarantine.push_front(number);
+        }
+    }
+
     fn remove(&mut self, io: &mut Io, number: u16) {
         let Some(mut connection) = self.by_number.remove(&number) else { return };
         let peer = connection.route.peer();
@@ -274,6 +288,7 @@ impl<P: Conversation> Connections<P> {
             let (name, reason) = (node(peer.address.node), connection.closing.unwrap_or_default());
             tracing::info!("{name} dropped: {} connection {number}: {reason}", P::PROTOCOL.name());
         }
+        self.retire(number);
         P::closed(&mut connection, io);
         connection.pacer.clear(io);
         io.move_timer(connection.key, connection.timer, None);
@@ -309,7 +324,9 @@ impl<P: Conversation> Connections<P> {
             match call.outcome {
                 Outcome::Done(_) if call.is_farewell => {}
                 Outcome::Done(fault) => {
-                    fault.into_iter().for_each(|fault| io.count(fault));
+                    if let Some(fault) = fault {
+                        io.count(fault);
+                    }
                     P::call_finished(connection, io);
                 }
                 Outcome::Wait { .. } if connection.closing.is_some() && !call.is_farewell => {}

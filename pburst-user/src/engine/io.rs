@@ -141,6 +141,7 @@ impl Io {
     }
 
     /// An empty transfer. It must go to [`super::Connection::submit`] or [`Self::recycle`].
+    #[expect(clippy::unnecessary_box_returns, reason = "the box is what is reused")]
     pub fn transfer(&mut self, key: Key, direction: Direction) -> Box<Transfer> {
         let fresh = Transfer::new(key, direction);
         let Some(mut transfer) = self.spare.pop() else { return Box::new(fresh) };

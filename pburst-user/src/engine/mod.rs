@@ -11,6 +11,8 @@ mod pacer;
 mod relay;
 mod scheduler;
 mod stations;
+#[cfg(test)]
+mod tests;
 mod transfer;
 
 pub use call::{Call, Clock, Fault, Outcome, Worker};
@@ -130,11 +132,12 @@ impl Engine {
         let sent_to = std::mem::replace(&mut route.local_mac, mac);
         // An answer to a group address would reach every station.
         let is_answerable = route.remote_mac[0] & 1 == 0 && !self.is_stopping;
+        let is_ours = is_meant_for(sent_to, mac);
         let is_direct =
-            sent_to == mac && (route.local.node == mac || self.discovery.is_internal(route.local));
+            is_ours && (route.local.node == mac || self.discovery.is_internal(route.local));
         let (ncp, smb) = (io.settings.ncp, io.settings.smb);
         match packet.socket() {
-            _ if !is_answerable || (sent_to != mac && sent_to != BROADCAST) => {}
+            _ if !is_answerable || !(is_ours || sent_to == BROADCAST) => {}
             socket::NCP if ncp && is_direct => return self.ncp.receive(io, packet),
             socket::WATCHDOG if ncp && is_direct => self.ncp.hear_watchdog(io, &packet),
             socket::ECHO if ncp && is_direct => ncp::echo(io, &packet),
@@ -157,10 +160,10 @@ impl Engine {
                 Timer::Discovery if self.is_stopping => {}
                 Timer::Discovery => self.discovery.tick(io),
                 Timer::Connection(Key { protocol: Protocol::Ncp, number }) => {
-                    self.ncp.connections.tick(io, number)
+                    self.ncp.connections.tick(io, number);
                 }
                 Timer::Connection(Key { protocol: Protocol::Smb, number }) => {
-                    self.smb.connections.tick(io, number)
+                    self.smb.connections.tick(io, number);
                 }
             }
         }
@@ -219,4 +222,10 @@ impl Engine {
             ..io.counters
         }
     }
+}
+
+/// Microsoft's DOS stack clears the top bit of every address that it sends to: on Token Ring that
+/// bit marks a source route.
+fn is_meant_for(sent_to: Node, mac: Node) -> bool {
+    sent_to[1..] == mac[1..] && (sent_to[0] == mac[0] || sent_to[0] == mac[0] & 0x7F)
 }

@@ -9,15 +9,16 @@ use std::time::{Duration, Instant};
 const WIDEST: Duration = Duration::from_millis(10);
 /// Closer than this, the frames may as well go together.
 const NARROWEST: Duration = Duration::from_micros(20);
-/// A client's own figure is cautious. Up to this many times faster is tried.
-const BOLDNESS: u32 = 8;
+/// A client's own figure is cautious, so half of it is tried; and however large the figure, this
+/// much. Novell's client in an emulator starts to lose frames at about a millisecond.
+const SAFE: Duration = Duration::from_micros(1200);
 
 /// The gap between fragments, and how it adapts.
 #[derive(Clone, Copy, Debug, Default)]
 struct Pace {
     gap: Duration,
-    /// What the client first asked for. Zero says that it needs no pacing.
-    announced: Option<Duration>,
+    /// The first delay that the client asked for. Zero says that it needs no pacing.
+    announced: Duration,
     /// A little wider than the last gap at which the client was overrun.
     floor: Duration,
     /// Fragments in the last burst, until its fate is known.
@@ -26,18 +27,18 @@ struct Pace {
 
 impl Pace {
     fn is_frail(&self) -> bool {
-        self.announced.is_some_and(|announced| !announced.is_zero())
+        !self.announced.is_zero()
     }
 
     fn begin(&mut self, announced: Duration) {
-        let announced = *self.announced.get_or_insert_with(|| {
-            self.gap = announced.min(WIDEST);
-            self.gap
-        });
+        if self.announced.is_zero() && !announced.is_zero() {
+            self.announced = announced;
+            self.gap = self.gap.max(announced).min(WIDEST);
+        }
         if std::mem::take(&mut self.sent) > 1 {
-            self.floor -= self.floor / 64;
-            let narrower = if self.is_frail() { self.gap - self.gap / 4 } else { self.gap / 4 };
-            let narrower = narrower.max(self.floor).max(announced / BOLDNESS);
+            self.floor = self.floor * 63 / 64;
+            let narrower = if self.is_frail() { self.gap * 3 / 4 } else { self.gap / 4 };
+            let narrower = narrower.max(self.floor).max(SAFE.min(self.announced / 2));
             self.gap = if narrower < NARROWEST { Duration::ZERO } else { narrower };
         }
     }
@@ -161,7 +162,7 @@ mod tests {
     #[test]
     fn a_slow_client_starts_at_its_figure_narrows_on_success_and_widens_on_loss() {
         assert_eq!(gaps(1600, &[0, 0, 1, 8]), [1200, 900, 1125, 2250]);
-        assert_eq!(gaps(1600, &[0; 20]).last(), Some(&200));
+        assert_eq!(gaps(1600, &[0; 20]).last(), Some(&800));
         assert_eq!(gaps(1600, &[8; 20]).last(), Some(&10_000));
     }
 

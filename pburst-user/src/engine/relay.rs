@@ -66,12 +66,12 @@ impl Relay {
         confine: impl FnOnce() -> io::Result<()> + Send + 'static,
     ) -> io::Result<()> {
         let (relay, (report, confined)) = (Arc::clone(self), std::sync::mpsc::channel());
-        spawn(move || match confine() {
-            Err(error) => drop(report.send(error)),
-            Ok(()) => {
-                let term = relay.term.fetch_add(1, SeqCst) + 1;
-                relay.lead(term, |driver| driver.renew_pool().inspect(|()| drop(report)));
+        spawn(move || {
+            if let Err(error) = confine() {
+                return drop(report.send(error));
             }
+            let term = relay.term.fetch_add(1, SeqCst) + 1;
+            relay.lead(term, |driver| driver.renew_pool().inspect(|()| drop(report)));
         })?;
         confined.recv().map_or(Ok(()), Err)
     }

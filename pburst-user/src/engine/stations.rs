@@ -95,7 +95,9 @@ impl Stations {
                 slot,
                 station.as_ref().map_or(&StationRecord::default(), |station| &station.record),
             );
-            station.into_iter().for_each(|station| station.is_changed = false);
+            if let Some(station) = station {
+                station.is_changed = false;
+            }
         }
     }
 

@@ -8,8 +8,7 @@ mod ethtool;
 mod frame;
 mod interface;
 mod mapping;
-#[cfg(any(test, feature = "lab"))]
-pub mod memory;
+
 mod packet;
 pub mod program;
 mod ring;

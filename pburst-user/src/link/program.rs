@@ -52,6 +52,15 @@ impl Program {
         program.expect("the embedded object has the program")
     }
 
+    /// A program that does nothing, against which to measure ours.
+    #[cfg(any(test, feature = "lab"))]
+    pub fn baseline(&mut self) -> anyhow::Result<&mut Xdp> {
+        let program: &mut Xdp =
+            self.0.program_mut("baseline").expect("the object has it").try_into()?;
+        program.load()?;
+        Ok(program)
+    }
+
     pub fn map(&mut self, name: &str) -> &mut Map {
         self.0.map_mut(name).expect("the embedded object has every map")
     }

@@ -120,6 +120,6 @@ mod tests {
             assert_eq!(ring.produce(99, || numbers.next()), 3);
             assert_eq!(ring.len(), 8);
         }
-        assert_eq!(taken, Vec::from_iter(0..30));
+        assert_eq!(taken, (0..30).collect::<Vec<_>>());
     }
 }

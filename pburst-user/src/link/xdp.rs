@@ -186,9 +186,10 @@ impl Link for XdpLink {
 
     fn send(&mut self, pool: &mut Pool, frames: &mut VecDeque<Frame>) -> io::Result<usize> {
         self.reap(pool);
-        let mut lost = if self.is_down { self.flush(pool)? } else { 0 };
+        // Asked even with an empty ring: `poll` may have sent what was left in it.
+        self.is_down = self.is_down && self.sockets[0].kick_tx() == Err(Errno::NETDOWN);
         if self.is_down {
-            lost += frames.len();
+            let lost = frames.len();
             pool.recycle_all(frames.drain(..));
             return Ok(lost);
         }
@@ -199,7 +200,7 @@ impl Link for XdpLink {
             let len = frame.len() as u32;
             Some(libc::xdp_desc { addr: self.lent.lend(frame), len, options: 0 })
         });
-        Ok(lost + self.flush(pool)?)
+        self.flush(pool)
     }
 
     fn has_backlog(&self) -> bool {

@@ -43,9 +43,9 @@ impl Header {
     /// The start of an answer to this request.
     pub fn answer(self, kind: u16, completion: Completion, connection: u8) -> [u8; REPLY_LEN] {
         let mut bytes = [0; REPLY_LEN];
-        let out = &mut &mut bytes[..];
-        Self { kind, ..self }.put(out);
-        Status { completion: completion.0, connection }.put(out);
+        let mut out = &mut bytes[..];
+        Self { kind, ..self }.put(&mut out);
+        Status { completion: completion.0, connection }.put(&mut out);
         bytes
     }
 

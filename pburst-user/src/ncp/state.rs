@@ -87,10 +87,10 @@ impl State {
         match code {
             ReadFile::CODE => Self::read(cx, io, &reader.get()?)?,
             NegotiateBuffer::CODE => {
-                Self::answer(cx, io, &reader.get::<NegotiateBuffer>()?.agree())
+                Self::answer(cx, io, &reader.get::<NegotiateBuffer>()?.agree());
             }
             NegotiatePacket::CODE => {
-                Self::answer(cx, io, &reader.get::<NegotiatePacket>()?.agree(largest))
+                Self::answer(cx, io, &reader.get::<NegotiatePacket>()?.agree(largest));
             }
             ConnectBurst::CODE => Self::connect_burst(cx, io, &reader.get()?, largest),
             _ => {

@@ -33,7 +33,7 @@ impl Server {
             self.negotiate(io, route, header, reader).err()
         } else if self.connections.hear(io, header.connection, &route) {
             self.connections.with(io, header.connection, |cx, io| {
-                State::receive(cx, io, header, packet.payload())
+                State::receive(cx, io, header, packet.payload());
             });
             None
         } else {
@@ -65,7 +65,7 @@ impl Server {
         };
         let connection = self.connections.open(io, route, make).ok_or(Status::NO_RESOURCE)?;
         self.connections.with(io, connection, |cx, io| {
-            State::negotiate(cx, io, Header { connection, ..header }, &dialects.bytes)
+            State::negotiate(cx, io, Header { connection, ..header }, &dialects.bytes);
         });
         Ok(())
     }

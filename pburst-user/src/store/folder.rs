@@ -21,6 +21,8 @@ const LEDGER_ATTRIBUTE: &str = "user.pburst.names";
 const LARGEST_LEDGER: u64 = 16 << 20;
 /// Within this time of a change, a second one may leave the folder's timestamps the same.
 const TIMESTAMP_GRAIN: Duration = Duration::from_secs(2);
+/// Until then the folder is read again anyway, for at most one part in this many of the time.
+const DOUBT_FACTOR: u32 = 20;
 const CACHED_FOLDERS: usize = 4096;
 const CACHED_NAMES: usize = 400_000;
 
@@ -45,6 +47,7 @@ struct State {
     stamp: Option<[(i64, u32); 2]>,
     /// When to read the folder again even if the stamp is the same.
     doubt: Option<Instant>,
+    reading_time: Duration,
 }
 
 impl Cache {
@@ -60,6 +63,7 @@ impl Cache {
                 stored: Ledger::default(),
                 stamp: None,
                 doubt: None,
+                reading_time: Duration::ZERO,
             };
             (0, Arc::new(Cached { state: Mutex::new(state), names: AtomicUsize::new(0) }))
         });
@@ -97,11 +101,18 @@ impl Folder {
         if locked.state.stamp != Some(stamp)
             || locked.state.doubt.is_some_and(|at| at <= Instant::now())
         {
+            let started = Instant::now();
             locked.read()?;
-            locked.state.doubt = None;
+            (locked.state.doubt, locked.state.reading_time) = (None, started.elapsed());
             locked.settle(stamp);
         }
         Ok(locked)
+    }
+
+    /// Reads the folder now, which discards a ledger whose files the host has removed.
+    pub fn tidy(&self) -> Result<()> {
+        lock(&self.cached.state).stamp = None;
+        self.lock().map(drop)
     }
 
     fn stamp(&self) -> Result<[(i64, u32); 2]> {
@@ -137,7 +148,8 @@ impl<'a> Locked<'a> {
     fn settle(&mut self, stamp: [(i64, u32); 2]) {
         self.state.stamp = Some(stamp);
         if Time::now().0.abs_diff(stamp[0].0) <= TIMESTAMP_GRAIN.as_secs() {
-            self.state.doubt.get_or_insert(Instant::now() + TIMESTAMP_GRAIN);
+            let pause = self.state.reading_time * DOUBT_FACTOR;
+            self.state.doubt.get_or_insert(Instant::now() + pause);
         }
         self.folder.cached.names.store(self.listing().len(), Ordering::Relaxed);
         if *self.listing().ledger() != self.state.stored {

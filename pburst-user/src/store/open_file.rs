@@ -152,7 +152,17 @@ impl OpenFile {
     }
 
     pub fn commit(&self) -> Result<()> {
-        Ok(io::retry_on_intr(|| rustix::fs::fsync(&self.fd))?)
+        io::retry_on_intr(|| rustix::fs::fsync(&self.fd))?;
+        self.check_exists()
+    }
+
+    /// If the host has removed the file, what the client believes that it has saved is gone with it.
+    fn check_exists(&self) -> Result<()> {
+        if host::status(self.fd.as_fd())?.stx_nlink == 0 {
+            Err(Error::Io(Errno::STALE))
+        } else {
+            Ok(())
+        }
     }
 
     pub fn info(&self) -> Result<Info> {
@@ -180,12 +190,9 @@ impl OpenFile {
         if let Err(error) = host::change(self.fd.as_fd(), marked) {
             tracing::warn!("cannot mark a written file for archiving: {error}");
         }
-        // The host has removed the file, and with it what the client believes it has saved.
-        if host::status(self.fd.as_fd())?.stx_nlink == 0 {
-            return Err(Error::Io(Errno::STALE));
-        }
+
         // A network file system may report a failed write no sooner than this.
-        if self.place.volume.is_local { Ok(()) } else { self.commit() }
+        if self.place.volume.is_local { self.check_exists() } else { self.commit() }
     }
 
     fn permit(

@@ -129,7 +129,7 @@ impl Volume {
 
     /// Whether this process can list the root as it now is.
     pub fn probe(&self) -> Result<()> {
-        Ok(self.pin(".".as_ref())?.open(OFlags::RDONLY).map(drop).map_err(Error::reading)?)
+        self.pin(".".as_ref())?.open(OFlags::RDONLY).map(drop).map_err(Error::reading)
     }
 
     pub(super) fn space(&self) -> Result<Space> {

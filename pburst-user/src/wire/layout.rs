@@ -54,6 +54,7 @@ macro_rules! layout {
     )*) => {$(
         $(#[$meta])*
         #[derive(Clone, Debug, PartialEq, Eq)]
+        #[allow(clippy::struct_field_names, reason = "the protocols chose them")]
         pub struct $name { $($(#[$field_meta])* pub $field: $kind,)* }
 
         #[allow(unused_variables, reason = "a layout may have no fields")]

@@ -50,8 +50,8 @@ pub struct Config {
     pub passwords: Option<PathBuf>,
     guest: Option<bool>,
     clear_text_login: bool,
-    groups: BTreeMap<Spanned<String>, Names>,
-    volumes: BTreeMap<Spanned<String>, Volume>,
+    groups: BTreeMap<String, Spanned<Names>>,
+    volumes: BTreeMap<String, Spanned<Volume>>,
     limits: Option<Spanned<Limits>>,
     #[serde(skip)]
     source: Source,
@@ -77,7 +77,7 @@ impl Config {
         for relative in config
             .volumes
             .values_mut()
-            .map(|volume| volume.path.get_mut())
+            .map(|volume| volume.get_mut().path.get_mut())
             .chain(&mut config.passwords)
         {
             // Left empty, so that it is refused and not taken for the file's own folder.
@@ -94,18 +94,17 @@ impl Config {
         let guests = || vec![Spanned::new(0..0, store::accounts::GUEST.to_owned())];
         let write = if is_writable { guests() } else { Vec::new() };
         let volume = Volume { path: Spanned::new(0..0, path), code_page, read: guests(), write };
-        Self { volumes: [(Spanned::new(0..0, "SYS".into()), volume)].into(), ..Self::default() }
+        Self { volumes: [("SYS".into(), Spanned::new(0..0, volume))].into(), ..Self::default() }
     }
 
     /// The folder whose owner the gateway becomes, unless it is told of another user.
     pub fn main_folder(&self) -> Option<&Path> {
-        let main =
-            self.volumes.iter().min_by_key(|(name, _)| !name.get_ref().eq_ignore_ascii_case("SYS"));
-        main.map(|(_, volume)| &**volume.path.get_ref())
+        let main = self.volumes.iter().min_by_key(|(name, _)| !name.eq_ignore_ascii_case("SYS"));
+        main.map(|(_, volume)| &**volume.get_ref().path.get_ref())
     }
 
     pub fn is_group(&self, name: &str) -> bool {
-        self.groups.keys().any(|group| group.get_ref().eq_ignore_ascii_case(name))
+        self.groups.keys().any(|group| group.eq_ignore_ascii_case(name))
     }
 
     /// All but the interfaces' addresses.
@@ -207,16 +206,17 @@ impl Config {
         let accounts = self.accounts(passwords.unwrap_or_default())?;
         let mut volumes = Vec::<store::VolumeSettings>::new();
         for (key, volume) in &self.volumes {
-            let (name, table) = (key.get_ref().to_ascii_uppercase(), format!("volumes.{key}"));
+            let (span, volume) = (volume.span(), volume.get_ref());
+            let (name, table) = (key.to_ascii_uppercase(), format!("volumes.{key}"));
             if !is_legal_name(&name, LONGEST_VOLUME_NAME) || name == "IPC$" {
                 return Err(self.source.error(
-                    key.span(),
+                    span,
                     &table,
                     "a volume's name is 1 to 15 letters, digits or _-.$",
                 ));
             } else if volumes.iter().any(|other| other.name == name) {
                 return Err(self.source.error(
-                    key.span(),
+                    span,
                     &table,
                     "another volume has this name, in another case",
                 ));
@@ -253,7 +253,7 @@ impl Config {
         Err(self.source.error(
             path.span(),
             &format!("{table}.path"),
-            &format!("cannot serve {:?}: {problem}", path.get_ref()),
+            &format!("cannot serve \"{}\": {problem}", path.get_ref().display()),
         ))
     }
 }

@@ -18,16 +18,19 @@ impl Config {
             ..Accounts::default()
         };
         for (group, members) in &self.groups {
-            let (name, key) = (group.get_ref().to_ascii_uppercase(), format!("groups.{group}"));
+            let (name, key) = (group.to_ascii_uppercase(), format!("groups.{group}"));
             let is_taken = [GUEST, EVERYONE].contains(&&*name)
                 || accounts.users.contains_key(&name)
                 || accounts.groups.contains_key(&name);
             if is_taken || !is_legal_name(&name, LONGEST_NAME) {
                 let problem = "a group's name is letters, digits or _-.$, and is not a user's or another group's";
-                return Err(self.source.error(group.span(), &key, problem));
+                return Err(self.source.error(members.span(), &key, problem));
             }
-            let members =
-                members.iter().filter_map(|member| self.user(&key, member, &accounts)).collect();
+            let members = members
+                .get_ref()
+                .iter()
+                .filter_map(|member| self.user(&key, member, &accounts))
+                .collect();
             accounts.groups.insert(name, members);
         }
         Ok(accounts)

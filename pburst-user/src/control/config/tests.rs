@@ -1,1 +1,120 @@
+use super::*;
+use crate::control::passwords;
+use crate::store::accounts::User;
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
 
+const SMALLEST: &str = "name = \"OFFICE\"\ninterfaces = [\"eth0\"]\npasswords = \"passwd\"\n\n[volumes.SYS]\npath = \"büro\"\nwrite = [\"alice\"]\n";
+
+/// As the first release writes it. The hashes are of "secret".
+const PASSWORDS_1: &str = "version = 1\n\n[users.ALICE]\nid = 4660\nnetware = \"38121fad76215ef47bef99b4e7d73251\"\nlanman = \"552902031bede9efaad3b435b51404ee\"\n";
+
+fn load(bytes: &[u8]) -> (tempfile::TempDir, Result<(Config, engine::Settings, store::Settings)>) {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name| folder.path().join(name);
+    fs::create_dir(path("büro")).unwrap();
+    fs::write(path("pburst.toml"), bytes).unwrap();
+    fs::write(path("passwd"), PASSWORDS_1).unwrap();
+    fs::set_permissions(path("passwd"), fs::Permissions::from_mode(0o600)).unwrap();
+    let loaded = Config::load(&path("pburst.toml")).and_then(|config| {
+        Ok((config.clone(), config.engine_settings()?, config.store_settings()?))
+    });
+    (folder, loaded)
+}
+
+#[test]
+fn a_file_loads_the_same_however_it_was_saved() {
+    let windows = format!("\u{FEFF}{}", SMALLEST.replace('\n', "\r\n"));
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<_>>()
+    };
+    let forms = [
+        SMALLEST.into(),
+        format!("{SMALLEST}\x1A").into(),
+        utf16(&windows, u16::to_le_bytes),
+        utf16(&windows, u16::to_be_bytes),
+        utf16(SMALLEST, u16::to_le_bytes),
+        windows.into_bytes(),
+    ];
+    for bytes in forms {
+        let (folder, loaded) = load(&bytes);
+        let (_, settings, stored) = loaded.unwrap();
+        assert_eq!(
+            (&*settings.name, &stored.volumes[0].path),
+            ("OFFICE", &folder.path().join("büro"))
+        );
+        assert_eq!(
+            stored.volumes[0].write,
+            store::Grant { anyone: false, users: ["ALICE".into()].into() }
+        );
+        assert_eq!(*stored.accounts.users["ALICE"], User::new("alice", 0x1234, b"secret"));
+    }
+}
+
+#[test]
+fn an_error_names_the_line_and_the_key() {
+    let table = [
+        ("\"OFFICE\"", "\"two words\"", "line 1: `name`: a name is"),
+        ("\"OFFICE\"", "OFFICE", "line 1: `name`: "),
+        ("[\"eth0\"]", "\"eth0\"", "line 2: `interfaces`: invalid type"),
+        ("write", "wirte", "line 7: `volumes.SYS.wirte`: unknown field"),
+        ("büro", "missing", "line 6: `volumes.SYS.path`: cannot serve"),
+        ("büro", "", "line 6: `volumes.SYS.path`: cannot serve"),
+        ("büro", ".", "the password file is inside it"),
+        ("path = \"büro\"", "", "line 5: `volumes.SYS`: missing field `path`"),
+        (
+            "write",
+            "code_page = 1\nwrite",
+            "line 7: `volumes.SYS.code_page`: code page 1 is not known",
+        ),
+        ("SYS", "\"A B\"", "line 5: `volumes.A B`: a volume's name"),
+        (
+            "\n\n",
+            "\n[limits]\nlocks = 1\nconnections = 0\n",
+            "line 6: `limits.connections`: must be",
+        ),
+        ("\n\n", "\n[groups]\nalice = []\n", "line 5: `groups.alice`: a group's name"),
+        ("\n\n", "\n[networks]\nsnap = \"0\"\n", "line 5: `networks.snap`: a network number"),
+    ];
+    for (old, new, expected) in table {
+        let error = load(SMALLEST.replace(old, new).as_bytes()).1.unwrap_err().to_string();
+        assert!(error.contains(expected), "{error}");
+    }
+    let latin1: Vec<_> = SMALLEST.chars().map(|c| c as u8).collect();
+    assert!(load(&latin1).1.unwrap_err().to_string().contains("line 6: the text is not UTF-8"));
+}
+
+#[test]
+fn groups_and_guests_come_to_users() {
+    let text = SMALLEST
+        .replace("\n\n", "\nguest = false\n[groups]\nstaff = [\"Alice\", \"later\"]\n")
+        .replace("\"alice\"", "\"staff\"");
+    let stored = load(format!("{text}read = [\"guest\"]").as_bytes()).1.unwrap().2;
+    let alice = store::Grant { anyone: false, users: ["ALICE".into()].into() };
+    assert_eq!([&stored.volumes[0].read, &stored.volumes[0].write], [&alice; 2]);
+}
+
+#[test]
+fn the_packaged_example_needs_only_an_interface() {
+    let text = include_str!("../../../debian/pburst.toml").replace("/srv/pburst", "büro");
+    assert!(load(text.as_bytes()).1.unwrap_err().to_string().starts_with("no interface is named"));
+    assert!(load(text.replace("[]", "[\"eth0\"]").as_bytes()).1.is_ok());
+}
+
+#[test]
+fn the_password_file_is_private_keeps_its_ids_and_holds_no_password() {
+    let (folder, loaded) = load(SMALLEST.as_bytes());
+    let (config, path) = (loaded.unwrap().0, folder.path().join("passwd"));
+    passwords::update(&config, "BOB", Some("hunter2")).unwrap();
+    passwords::update(&config, "ALICE", Some("secret")).unwrap();
+    let text = fs::read_to_string(&path).unwrap();
+    assert!(
+        text.contains(PASSWORDS_1)
+            && text.contains("[users.BOB]")
+            && !text.to_lowercase().contains("hunter2")
+    );
+    assert_eq!(path.metadata().unwrap().permissions().mode() & 0o777, 0o600);
+
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
+    assert!(config.store_settings().unwrap_err().to_string().contains("chmod 600"));
+}

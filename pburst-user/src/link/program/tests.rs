@@ -33,7 +33,7 @@ fn load() -> Program {
 
 /// With a socket on queue 0, so that a redirect has somewhere to go.
 fn bound() -> (Program, impl Sized) {
-    crate::cli::private_network("left", "right").unwrap();
+    crate::lab::private_network("left", "right").unwrap();
     let (interface, mut pool) = (Interface::find("left").unwrap(), Pool::new(4096).unwrap());
     let opened = XdpLink::open(&interface, load(), false, &mut pool).unwrap();
     (opened.program.unwrap(), opened.link)
@@ -125,7 +125,7 @@ fn a_queue_without_a_socket_passes_its_frames() {
 #[test]
 fn a_rule_matches_the_node_or_the_mac_and_blocking_wins() {
     let stranger = [0x0B; 6];
-    let table: [(u32, &[([u8; 6], u8)], u32); 7] = [
+    let table: [(_, &[_], _); 7] = [
         (policy::ALLOW_UNLISTED, &[(stranger, rule::BLOCK)], REDIRECT),
         (policy::ALLOW_UNLISTED, &[(NODE, rule::BLOCK)], DROP),
         (policy::ALLOW_UNLISTED, &[(MAC, rule::BLOCK)], DROP),
@@ -138,7 +138,10 @@ fn a_rule_matches_the_node_or_the_mac_and_blocking_wins() {
         let (mut program, _link) = bound();
         Array::try_from(program.map(maps::POLICY)).unwrap().set(0, policy, 0).unwrap();
         for (node, rule) in rules {
-            HashMap::try_from(program.map(maps::RULES)).unwrap().insert(node, rule, 0).unwrap();
+            HashMap::<_, [u8; 6], u8>::try_from(program.map(maps::RULES))
+                .unwrap()
+                .insert(node, rule, 0)
+                .unwrap();
         }
         let frame = frame(&format!("8137 {}", ipx(32, 0x0451)));
         assert_eq!(run(&mut program, &frame).0, verdict, "policy {policy}, rules {rules:?}");

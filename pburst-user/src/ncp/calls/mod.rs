@@ -93,6 +93,7 @@ macro_rules! calls {
             const CODE: Code = code!($f $(/ $s)?);
         })*
 
+        #[expect(clippy::unnested_or_patterns, reason = "they come from the table")]
         pub fn dispatch(cx: &mut Worker, code: Code, arguments: &[u8]) -> Result<BytesMut> {
             match code {
                 $(code!($f $(/ $s)?) $(| code!($other_f $(/ $other_s)?))* => run::<$module::$call>(cx, arguments),)*
@@ -100,6 +101,7 @@ macro_rules! calls {
             }
         }
 
+        #[expect(clippy::unnested_or_patterns, reason = "they come from the table")]
         pub fn name(code: Code) -> &'static str {
             match code {
                 $(code!($engine_function) => stringify!($engine_call),)*

@@ -90,6 +90,7 @@ macro_rules! commands {
             const CODE: u8 = $code;
         })*
 
+        #[expect(clippy::manual_range_patterns, reason = "they come from the table")]
         pub fn dispatch(cx: &mut Worker, command: u8, words: &[u8], bytes: &[u8]) -> Result<Block> {
             match command {
                 $($code $(| $other)* => $module::$command::parse(words)?.run(cx, Reader(bytes)),)*
@@ -97,6 +98,7 @@ macro_rules! commands {
             }
         }
 
+        #[expect(clippy::manual_range_patterns, reason = "they come from the table")]
         pub fn name(command: u8) -> &'static str {
             match command {
                 $($engine_code => stringify!($engine_command),)*

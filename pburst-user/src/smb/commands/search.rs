@@ -26,6 +26,7 @@ layout! { little
     struct SearchFolder { most: u16, search: u16 }
     struct SearchBytes { path: Text, format: u8, key_len: u16, key: Option<ResumeKey> }
     struct Listing { format: u8, len: u16, entries: Rest }
+    #[derive(Copy)]
     struct ResumeKey {
         reserved: u8,
         name: [u8; 11],

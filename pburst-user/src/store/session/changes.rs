@@ -41,8 +41,7 @@ impl Session {
         self.require(&target.folder, Right::Write)?;
         let place = self.folder_at(target)?;
         let parent = place.parent().ok_or(Error::MayNotWrite)?;
-        // Reading it discards a ledger whose files the host has removed.
-        drop(place.volume.folder(&place.host_path())?.lock()?);
+        place.volume.folder(&place.host_path())?.tidy()?;
         let folder = place.volume.folder(&parent.host_path())?;
         let mut folder = folder.lock()?;
         fs::unlinkat(folder.fd(), host_name(&place), AtFlags::REMOVEDIR)?;

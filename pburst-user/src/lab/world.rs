@@ -1,0 +1,262 @@
+//! The real engine and real clients, joined by a wire that misbehaves as it is told, on a made-up
+//! clock. Everything follows from one seed.
+
+use super::rig::{self, FRAMES, GATEWAY_MAC};
+use crate::client::{Flag, Net};
+use crate::engine::{Engine, Job};
+use crate::link::Pool;
+use crate::store::Store;
+use pburst_common::ipx::{BROADCAST, Node};
+use rand::rngs::StdRng;
+use rand::{RngExt, SeedableRng};
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::task::{Context, Waker};
+use std::time::{Duration, Instant};
+
+/// The preamble, the checksum and the gap after a frame.
+const WIRE_OVERHEAD: u32 = 24;
+/// A gigabit.
+const BYTE_TIME: Duration = Duration::from_nanos(8);
+const CLIENT_FRAMES: usize = 128;
+pub const LONGEST_DELAY: Duration = Duration::from_secs(2);
+
+/// The fractions are chances for each frame, or for each job.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Conditions {
+    /// One way.
+    pub latency: Duration,
+    pub loss: f64,
+    pub duplication: f64,
+    /// Late enough to be overtaken.
+    pub reordering: f64,
+    /// Late enough to land in a later burst or connection.
+    pub staleness: f64,
+    /// The frames that a receiver keeps, and the time that it takes for each.
+    pub ring: Option<(u32, Duration)>,
+    pub disk_time: Duration,
+    pub disk_stalls: f64,
+}
+
+enum Event {
+    /// To a client, or with None to the gateway.
+    Arrive(Option<usize>, Vec<u8>),
+    Run(Job),
+    Finish(Job),
+}
+
+/// When an interface will have sent, and will have taken in, all that it has.
+#[derive(Clone, Copy)]
+struct Card {
+    sent: Instant,
+    drained: Instant,
+}
+
+pub struct Machine {
+    pub net: Net,
+    /// Dropping it is a crash.
+    pub task: Option<Pin<Box<dyn Future<Output = ()>>>>,
+    flag: Arc<Flag>,
+    card: Card,
+}
+
+pub struct World {
+    pub now: Instant,
+    pub engine: Option<Engine>,
+    pub machines: Vec<Machine>,
+    pub rng: StdRng,
+    conditions: Conditions,
+    folder: PathBuf,
+    card: Card,
+    events: BTreeMap<(Instant, u64), Event>,
+    serial: u64,
+}
+
+fn mac(machine: usize) -> Node {
+    [0x52, 0x54, 0, 0, 0, machine as u8]
+}
+
+impl World {
+    pub fn new(mut rng: StdRng, conditions: Conditions, folder: PathBuf, machines: usize) -> Self {
+        let now = Instant::now();
+        let card = Card { sent: now, drained: now };
+        let machine = |number| {
+            let net = Net::new(
+                Pool::new(CLIENT_FRAMES).expect("memory"),
+                mac(number),
+                StdRng::from_rng(&mut rng),
+                now,
+            );
+            Machine { net, task: None, flag: Arc::default(), card }
+        };
+        let machines = (0..machines).map(machine).collect();
+        let mut world = Self {
+            now,
+            engine: None,
+            machines,
+            rng,
+            conditions,
+            folder,
+            card,
+            events: BTreeMap::new(),
+            serial: 0,
+        };
+        world.start_gateway();
+        world
+    }
+
+    pub fn start_gateway(&mut self) {
+        let store = Store::new(&rig::open_to_all(&self.folder)).expect("the folder");
+        let (pool, rng) = (Pool::new(FRAMES).expect("memory"), StdRng::from_rng(&mut self.rng));
+        self.engine = Some(Engine::new(rig::engine_settings(), store, pool, rng, self.now));
+    }
+
+    /// As `kill -9` would.
+    pub fn kill_gateway(&mut self) {
+        self.events.retain(|_, event| matches!(event, Event::Arrive(..)));
+        self.engine = None;
+    }
+
+    pub fn spawn(&mut self, machine: usize, task: impl Future<Output = ()> + 'static) {
+        let machine = &mut self.machines[machine];
+        machine.task = Some(Box::pin(task));
+        machine.flag.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.machines.iter().all(|machine| machine.task.is_none())
+    }
+
+    /// Does all that is due, then moves the clock to the next thing, but not past `limit`.
+    pub fn step(&mut self, limit: Instant) {
+        if let Some(engine) = &mut self.engine {
+            engine.advance(self.now);
+        }
+        for machine in &self.machines {
+            machine.net.inner().advance(self.now);
+        }
+        if let Some(event) = self
+            .events
+            .first_entry()
+            .filter(|entry| entry.key().0 <= self.now)
+            .map(std::collections::btree_map::OccupiedEntry::remove)
+        {
+            self.handle(event);
+        }
+        let mut is_busy = self.work_gateway();
+        for number in 0..self.machines.len() {
+            is_busy |= self.work_machine(number);
+        }
+        if !is_busy {
+            let clients = self.machines.iter().filter_map(|machine| machine.net.deadline());
+            let gateway = self.engine.as_ref().and_then(|engine| engine.io.deadline());
+            let next =
+                clients.chain(gateway).chain(self.events.keys().next().map(|(at, _)| *at)).min();
+            self.now = next.unwrap_or(limit).min(limit).max(self.now);
+        }
+    }
+
+    fn handle(&mut self, event: Event) {
+        match (event, &mut self.engine) {
+            (Event::Arrive(to, bytes), engine) => {
+                let card = to.map_or(&mut self.card, |number| &mut self.machines[number].card);
+                if let Some((frames, each)) = self.conditions.ring {
+                    if card.drained >= self.now + each * frames {
+                        return;
+                    }
+                    card.drained = card.drained.max(self.now) + each;
+                }
+                if let Some(number) = to {
+                    let net = &mut *self.machines[number].net.inner();
+                    net.pool.copy(&bytes).into_iter().for_each(|frame| net.deliver(frame));
+                } else if let Some(engine) = engine {
+                    engine
+                        .io
+                        .pool
+                        .copy(&bytes)
+                        .into_iter()
+                        .for_each(|frame| engine.receive(0, frame));
+                }
+            }
+            (Event::Run(mut job), _) => {
+                job.run(self.now);
+                self.after_disk(Event::Finish(job));
+            }
+            (Event::Finish(job), Some(engine)) => {
+                engine.finish(job);
+                engine.advance(self.now);
+            }
+            (Event::Finish(_), None) => unreachable!("jobs die with their gateway"),
+        }
+    }
+
+    fn work_gateway(&mut self) -> bool {
+        let mut is_busy = false;
+        while let Some(frame) =
+            self.engine.as_mut().and_then(|engine| engine.io.outbox[0].pop_front())
+        {
+            let is_for = |number: &usize| frame[..6] == BROADCAST || frame[..6] == mac(*number);
+            for number in (0..self.machines.len()).filter(is_for) {
+                self.transmit(None, Some(number), &frame);
+            }
+            is_busy = true;
+        }
+        while let Some(job) = self.engine.as_mut().and_then(Engine::next_job) {
+            self.after_disk(Event::Run(job));
+        }
+        is_busy
+    }
+
+    fn work_machine(&mut self, number: usize) -> bool {
+        let Machine { net, task, flag, .. } = &mut self.machines[number];
+        let is_woken = flag.0.swap(false, Ordering::Relaxed);
+        if is_woken {
+            let waker = Waker::from(Arc::clone(flag));
+            task.take_if(|task| task.as_mut().poll(&mut Context::from_waker(&waker)).is_ready());
+        }
+        let frames = std::mem::take(&mut net.inner().outbox);
+        for frame in
+            frames.iter().filter(|frame| frame[..6] == BROADCAST || frame[..6] == GATEWAY_MAC)
+        {
+            self.transmit(Some(number), None, frame);
+        }
+        is_woken
+    }
+
+    fn transmit(&mut self, from: Option<usize>, to: Option<usize>, frame: &[u8]) {
+        let Conditions { latency, loss, duplication, reordering, staleness, .. } = self.conditions;
+        let card = from.map_or(&mut self.card, |number| &mut self.machines[number].card);
+        card.sent = card.sent.max(self.now) + BYTE_TIME * (frame.len() as u32 + WIRE_OVERHEAD);
+        let arrival = card.sent + latency;
+        let copies =
+            u8::from(!self.rng.random_bool(loss)) + u8::from(self.rng.random_bool(duplication));
+        for _ in 0..copies {
+            let longest = match (self.rng.random_bool(staleness), self.rng.random_bool(reordering))
+            {
+                (true, _) => LONGEST_DELAY / (1 << self.rng.random_range(0..10)),
+                (_, true) => Duration::from_micros(500),
+                _ => Duration::ZERO,
+            };
+            let at = arrival + longest.mul_f64(self.rng.random());
+            self.schedule(at, Event::Arrive(to, frame.into()));
+        }
+    }
+
+    fn after_disk(&mut self, event: Event) {
+        let longest = if self.rng.random_bool(self.conditions.disk_stalls) {
+            LONGEST_DELAY
+        } else {
+            self.conditions.disk_time
+        };
+        let at = self.now + longest.mul_f64(self.rng.random());
+        self.schedule(at, event);
+    }
+
+    fn schedule(&mut self, at: Instant, event: Event) {
+        self.serial += 1;
+        self.events.insert((at, self.serial), event);
+    }
+}

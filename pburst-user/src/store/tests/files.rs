@@ -1,0 +1,204 @@
+use super::*;
+use std::os::unix::fs::PermissionsExt;
+
+/// Mounts a file system over the host's folder, in a namespace of this thread's own.
+struct Mounted(PathBuf);
+
+impl Mounted {
+    fn over(host: &mut Host, options: &str) -> Self {
+        crate::lab::private_mounts().unwrap();
+        crate::lab::run(&format!("mount {options} none {}", host.folder.path().display())).unwrap();
+        host.restart();
+        Self(host.folder.path().into())
+    }
+}
+
+impl Drop for Mounted {
+    fn drop(&mut self) {
+        crate::lab::run(&format!("umount --lazy {}", self.0.display())).unwrap();
+    }
+}
+
+fn mark(client: &mut Client, path: &str, attributes: Attributes) {
+    let target = client.at(path);
+    client
+        .session
+        .change(
+            &target,
+            Filter::ANY,
+            Changes { attributes: Some(attributes), ..Changes::default() },
+        )
+        .unwrap();
+}
+
+#[test]
+fn attributes_persist_where_samba_reads_them_and_are_obeyed() {
+    let mut host = Host::new(&["A"]);
+    let all = Attributes::all() - Attributes::FOLDER;
+    mark(&mut host.client(), "A", all);
+    let mut value = [0; 16];
+    let len = rustix::fs::getxattr(host.path("A"), "user.DOSATTRIB", &mut value).unwrap();
+    assert_eq!(&value[..len], b"0xa7\0");
+
+    host.restart();
+    let mut client = host.client();
+    assert_eq!(client.info("A").attributes, all);
+    assert_eq!(
+        (client.open("A", Mode::WRITE), client.erase("A")),
+        (Err(Error::ReadOnly), Err(Error::ReadOnly))
+    );
+    let everything = client.at("*.*");
+    assert!(
+        client
+            .session
+            .search_one(&client.root, &everything.pattern(), Filter::inclusive(0), 0)
+            .is_err()
+    );
+}
+
+#[test]
+fn without_extended_attributes_read_only_still_works() {
+    let mut host = Host::new(&[]);
+    let _mounted = Mounted::over(&mut host, "-t ramfs");
+    host.put("A");
+    let mut client = host.client();
+    mark(&mut client, "A", Attributes::READ_ONLY | Attributes::HIDDEN);
+    assert_eq!(client.info("A").attributes, Attributes::READ_ONLY | Attributes::ARCHIVE);
+    assert_eq!(fs::metadata(host.path("A")).unwrap().permissions().mode() & 0o222, 0);
+    mark(&mut client, "A", Attributes::empty());
+    assert!(client.open("A", Mode::WRITE).is_ok());
+}
+
+#[test]
+fn a_write_sets_the_archive_bit_and_keeps_a_date_that_was_set_before_it() {
+    let host = Host::new(&["A"]);
+    let mut client = host.client();
+    mark(&mut client, "A", Attributes::empty());
+    let (handle, file) = client.file("A", Mode::READ_WRITE);
+    client
+        .session
+        .change_file(handle, Changes { modified: Some(Time(832_070_096)), ..Changes::default() })
+        .unwrap();
+    file.write_all(0, b"x").unwrap();
+    client.session.close(handle, None).unwrap();
+    assert_eq!(
+        (client.info("A").attributes, client.info("A").modified),
+        (Attributes::ARCHIVE, Time(832_070_096))
+    );
+}
+
+#[test]
+fn input_and_output_cross_2_gib_and_stop_at_4() {
+    let host = Host::new(&["BIG"]);
+    let mut client = host.client();
+    let (_, file) = client.file("BIG", Mode::READ_WRITE);
+    for offset in [(1 << 31) - 2, u32::MAX - 4] {
+        file.write_all(offset, b"abcd").unwrap();
+        assert_eq!(
+            (file.read_to_vec(offset, 5).unwrap(), file.size()),
+            (b"abcd".into(), Ok(offset + 4))
+        );
+    }
+    assert_eq!(file.write_all(u32::MAX, b"e"), Err(Error::DiskFull));
+
+    fs::File::options().write(true).open(host.path("BIG")).unwrap().set_len((1 << 32) + 5).unwrap();
+    assert_eq!(
+        (file.size(), file.read_to_vec(u32::MAX - 1, 2)),
+        (Err(Error::TooLarge), Err(Error::TooLarge))
+    );
+    assert_eq!(
+        (client.info("BIG").size32(), client.open("BIG", Mode::READ)),
+        (u32::MAX, Err(Error::TooLarge))
+    );
+}
+
+#[test]
+fn a_write_that_only_partly_fits_is_a_full_disk() {
+    let mut host = Host::new(&[]);
+    let _mounted = Mounted::over(&mut host, "-t tmpfs -o size=64k");
+    host.put("A");
+    let (_, file) = host.client().file("A", Mode::READ_WRITE);
+    assert_eq!(file.write_all(0, &vec![1; 100_000]), Err(Error::DiskFull));
+}
+
+#[test]
+fn a_file_shrunk_on_the_host_reads_short_and_one_removed_fails_its_close() {
+    let host = Host::new(&["SHRINKS"]);
+    let mut client = host.client();
+    let (handle, file) = client.file("SHRINKS", Mode::READ_WRITE);
+    fs::write(host.path("SHRINKS"), "S").unwrap();
+    assert_eq!(file.read_to_vec(0, 7).unwrap(), b"S");
+    file.write_all(0, b"saved?").unwrap();
+    fs::remove_file(host.path("SHRINKS")).unwrap();
+    assert!(matches!(file.commit(), Err(Error::Io(_))));
+    assert!(matches!(client.session.close(handle, None), Err(Error::Io(_))));
+}
+
+#[test]
+fn a_file_in_use_is_not_truncated_erased_or_renamed() {
+    let host = Host::new(&["A"]);
+    let (mut holder, mut other) = (host.client(), host.client());
+    holder.open("A", Mode::READ).unwrap();
+    let target = other.at("A");
+    let created =
+        other.session.open(&target, Open::create(Attributes::empty(), IfExists::Truncate), NOBODY);
+    assert_eq!(
+        [created.map(drop), other.erase("A"), other.rename("A", "B")],
+        [Err(Error::InUse); 3]
+    );
+    assert_eq!(other.read("A").unwrap(), "A");
+}
+
+#[test]
+fn a_copy_on_the_server_stops_at_the_end_of_its_source() {
+    let host = Host::new(&["SOURCE", "SINK"]);
+    let mut client = host.client();
+    let [from, to] = ["SOURCE", "SINK"].map(|name| client.open(name, Mode::READ_WRITE).unwrap());
+    assert_eq!(client.session.copy((from, 1), (to, 4), u32::MAX), Ok(5));
+    assert_eq!(client.session.copy((to, 0), (to, 9), u32::MAX), Ok(9));
+    assert_eq!(client.read("SINK").unwrap(), "SINKOURCESINKOURCE");
+}
+
+#[test]
+fn a_station_gets_only_so_many_handles_and_locks_and_others_still_get_theirs() {
+    let host = Host::new(&["A"]);
+    let mut greedy = host.client_within(&Limits { handles: 2, locks: 1, ..Limits::default() });
+    let opens = [(); 3].map(|()| greedy.open("A", Mode::READ));
+    assert_eq!(opens, [Ok(1), Ok(2), Err(Error::Limit(Resource::Handles))]);
+    let locks = [0, 1].map(|at| {
+        greedy.session.log(Lockable::Record(1, Span::new(at, 1)), Some(LockKind::Shared), NOBODY)
+    });
+    assert_eq!(locks, [Ok(()), Err(Error::Limit(Resource::Locks))]);
+    assert!(host.client().open("A", Mode::READ).is_ok());
+    greedy.session.close(1, None).unwrap();
+    assert_eq!(greedy.open("A", Mode::READ), Ok(3));
+}
+
+#[test]
+fn a_reload_keeps_handles_and_numbers_and_applies_the_new_rights_to_them() {
+    let (mut host, other) = (Host::new(&["A"]), Host::new(&[]));
+    let mut client = host.client();
+    let handle = client.open("A", Mode::READ_WRITE).unwrap();
+    let volume = &mut host.settings.volumes[0];
+    volume.read = std::mem::take(&mut volume.write);
+    host.settings
+        .volumes
+        .insert(0, VolumeSettings { name: "APPS".into(), ..other.settings.volumes[0].clone() });
+    host.store.reload(&host.settings).unwrap();
+    assert_eq!(
+        [0, 1].map(|number| host.store.volume(number).unwrap().name.clone()),
+        ["SYS", "APPS"]
+    );
+    assert_eq!(
+        [Mode::READ, Mode::WRITE].map(|mode| client.session.peek(handle, mode).err()),
+        [None, Some(Error::MayNotWrite)]
+    );
+
+    host.settings.volumes[0].path.push("missing");
+    host.settings.volumes.pop();
+    assert!(host.store.reload(&host.settings).is_err());
+    assert!(client.session.peek(handle, Mode::READ).is_ok(), "a failed reload changes nothing");
+    host.settings.volumes[0].path.pop();
+    host.store.reload(&host.settings).unwrap();
+    assert_eq!(client.session.peek(handle, Mode::READ).err(), Some(Error::MayNotRead));
+}

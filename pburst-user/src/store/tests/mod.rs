@@ -1,0 +1,121 @@
+//! The store on a real folder.
+
+mod files;
+mod locks;
+mod names;
+
+use super::names::NameSpace::{self, Long, Short};
+use super::*;
+use crate::lab::rig::{open_to_all, scratch_folder};
+use std::fs;
+use std::path::PathBuf;
+use tempfile::TempDir;
+
+const NOBODY: Owner = Owner { task: 0, tree: 0 };
+
+struct Host {
+    folder: TempDir,
+    settings: Settings,
+    store: Arc<Store>,
+}
+
+struct Client {
+    session: Session,
+    root: Place,
+}
+
+impl Host {
+    fn new(files: &[&str]) -> Self {
+        let folder = scratch_folder();
+        let settings = open_to_all(folder.path());
+        let host = Self { store: Store::new(&settings).unwrap(), settings, folder };
+        for name in files {
+            host.put(name);
+        }
+        host
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    /// A file that holds its own name.
+    fn put(&self, name: &str) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), name).unwrap();
+    }
+
+    fn restart(&mut self) {
+        self.store = Store::new(&self.settings).unwrap();
+    }
+
+    fn client(&self) -> Client {
+        self.client_within(&Limits::default())
+    }
+
+    fn client_within(&self, limits: &Limits) -> Client {
+        let session = Session::new(Arc::clone(&self.store), Quota::new(limits), [1; 6]);
+        Client { session, root: Place::root(self.store.volume(0).unwrap()) }
+    }
+}
+
+impl Client {
+    fn target(&mut self, path: &str, space: NameSpace) -> Result<Target> {
+        self.session.target(&self.root, path, space)
+    }
+
+    fn at(&mut self, path: &str) -> Target {
+        self.target(path, Short).unwrap()
+    }
+
+    fn open(&mut self, path: &str, mode: Mode) -> Result<Handle> {
+        let target = self.target(path, Short)?;
+        self.session.open(&target, Open::existing(mode), NOBODY).map(|opened| opened.handle)
+    }
+
+    fn file(&mut self, path: &str, mode: Mode) -> (Handle, Arc<OpenFile>) {
+        let handle = self.open(path, mode).unwrap();
+        (handle, self.session.file(handle, Mode::empty()).unwrap())
+    }
+
+    fn read(&mut self, path: &str) -> Result<String> {
+        let handle = self.open(path, Mode::READ)?;
+        let content = self.session.file(handle, Mode::READ)?.read_to_vec(0, 300)?;
+        self.session.close(handle, None).map(|()| String::from_utf8_lossy(&content).into())
+    }
+
+    fn erase(&mut self, path: &str) -> Result<()> {
+        let target = self.at(path);
+        self.session.erase(&target, Filter::ANY)
+    }
+
+    fn rename(&mut self, from: &str, to: &str) -> Result<()> {
+        let (from, to) = (self.at(from), self.at(to));
+        self.session.rename(&from, &to, Filter::ANY)
+    }
+
+    fn info(&mut self, path: &str) -> Info {
+        let target = self.at(path);
+        self.session.describe(&target).unwrap().info
+    }
+
+    fn next(&mut self, pattern: &str, from: u32) -> Option<Entry> {
+        let target = self.at(pattern);
+        self.session.search_one(&target.folder, &target.pattern(), Filter::ANY, from).ok()
+    }
+
+    /// An entry a call, as DOS lists.
+    fn list(&mut self, pattern: &str) -> Vec<String> {
+        let first = self.next(pattern, 0);
+        let entries = std::iter::successors(first, |last| self.next(pattern, last.slot + 1));
+        entries.map(|entry| entry.place.volume.code_page.decode(&entry.name(Short))).collect()
+    }
+
+    /// What each listed name opens.
+    fn contents(&mut self) -> Vec<(String, String)> {
+        let mut pairs: Vec<_> =
+            self.list("*.*").into_iter().map(|name| (self.read(&name).unwrap(), name)).collect();
+        pairs.sort();
+        pairs
+    }
+}

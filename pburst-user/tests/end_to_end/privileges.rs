@@ -1,0 +1,53 @@
+use super::*;
+use std::os::unix::fs::MetadataExt;
+
+const NEEDED: [&str; 4] = ["bpf", "perfmon", "net_admin", "net_raw"];
+
+#[test]
+fn a_serving_process_is_the_folders_owner_and_has_no_capabilities_left() {
+    for owner in [0, 12_345] {
+        let site = Site::new();
+        site.put("local", "x");
+        site.run(&format!("chown {owner}:{owner} ~/served"));
+        let gateway = site.serve("--writable --link xdp");
+        site.client("put ~/local BENCH/SYS:NEW");
+        let made = site.path("served/NEW").metadata().unwrap();
+        assert_eq!((made.uid(), made.gid(), made.mode() & 0o777), (owner, owner, 0o644));
+
+        for thread in fs::read_dir(format!("/proc/{}/task", gateway.pid())).unwrap() {
+            let status = fs::read_to_string(thread.unwrap().path().join("status")).unwrap();
+            let sets: Vec<_> = status.lines().filter(|line| line.starts_with("Cap")).collect();
+            assert!(
+                sets.len() == 5 && sets.iter().all(|set| set.ends_with("\t0000000000000000")),
+                "{status}"
+            );
+            assert!(
+                status.contains(&format!("Uid:\t{owner}\t{owner}\t{owner}\t{owner}"))
+                    && status.contains("NoNewPrivs:\t1")
+            );
+        }
+    }
+}
+
+#[test]
+fn four_capabilities_are_enough_and_the_lack_of_any_is_named() {
+    let site = Site::new();
+    site.put("served/A", "a");
+    let with = |capabilities: &[&str]| {
+        // The test's own limit on locked memory may be too low, and may not be ours to raise.
+        format!(
+            "setpriv --bounding-set=-all,+ipc_lock,+{} $PBURST serve --iface gateway --name BENCH --link xdp ~/served",
+            capabilities.join(",+")
+        )
+    };
+    for missing in NEEDED {
+        let rest: Vec<_> = NEEDED.into_iter().filter(|name| *name != missing).collect();
+        let said = site.refused(&with(&rest));
+        assert!(
+            said.contains(&format!("without CAP_{}: run as root", missing.to_uppercase())),
+            "{said}"
+        );
+    }
+    let _gateway = site.start(&with(&NEEDED));
+    site.client("get BENCH/SYS:A ~/a");
+}
