@@ -4,6 +4,7 @@
 use super::Ranges;
 use super::packet::{HEADER_LEN, Header, REQUEST_LEN, Request};
 use crate::engine::{Io, MAX_PIECES, Piece, Transfer};
+use crate::link::Frame;
 use crate::wire::{Field, Packet};
 use std::time::Instant;
 
@@ -13,6 +14,8 @@ pub(super) struct Assembly {
     pub progress: Instant,
     /// The request, which alone is copied out. It can be split like anything else.
     request: [u8; REQUEST_LEN as usize],
+    /// Where the burst header is in the last frame that was kept.
+    header_at: usize,
     pub transfer: Box<Transfer>,
 }
 
@@ -21,7 +24,7 @@ pub(super) struct NoRoom;
 
 impl Assembly {
     pub fn new(total: u32, transfer: Box<Transfer>, now: Instant) -> Self {
-        Self { total, progress: now, request: [0; _], transfer }
+        Self { total, progress: now, request: [0; _], header_at: 0, transfer }
     }
 
     /// After an error, `received` is no longer true and the assembly must be discarded.
@@ -47,19 +50,59 @@ impl Assembly {
             self.request[range.start as usize..][..of_request]
                 .copy_from_slice(&packet.frame[at..][..of_request]);
         }
-        let len = (range.end - position) as u16;
-        let pieces = &mut self.transfer.pieces;
+        let len = (range.end - position) as usize;
         if len > 0
-            && pieces.len() < MAX_PIECES
+            && self.transfer.pieces.len() < MAX_PIECES
             && io.may_hold_more()
             && io.stations.hold_frame(station, io.settings.limits.held_frames)
         {
-            let at = (at + of_request) as u16;
-            pieces.push(Piece { frame: Some(packet.frame), offset: 0, at, len, position });
+            self.header_at = packet.payload_range.start;
+            self.transfer.add(
+                Some(packet.frame),
+                0,
+                at + of_request..at + of_request + len,
+                position,
+            );
             return Ok(());
         }
         io.pool.recycle(packet.frame);
         if len == 0 { Ok(()) } else { Err(NoRoom) }
+    }
+
+    /// Takes a frame that plainly continues the last one: the same headers but for the packet's
+    /// number and the next offset. Nearly every fragment does, and needs no other parsing.
+    #[inline]
+    pub fn follow(
+        &mut self,
+        io: &mut Io,
+        station: usize,
+        received: &mut Ranges,
+        frame: Frame,
+    ) -> Result<(), Frame> {
+        let pieces = &self.transfer.pieces;
+        let Some(&Piece { frame: Some(ref last), at, len, position, .. }) = pieces.last() else {
+            return Err(frame);
+        };
+        let (header_at, next) = (self.header_at, position + u32::from(len));
+        let range = next..next + u32::from(len);
+        // The first fragment's data does not start right after its header.
+        let is_next = usize::from(at) == header_at + HEADER_LEN
+            && frame.len() == last.len()
+            && frame[..header_at] == last[..header_at]
+            && Header::continues(&frame[header_at..], &last[header_at..]);
+        let has_room = pieces.len() < MAX_PIECES && io.may_hold_more();
+        if !(is_next
+            && range.end < self.total
+            && received.ends_at(next)
+            && has_room
+            && io.stations.hold_frame(station, io.settings.limits.held_frames))
+        {
+            return Err(frame);
+        }
+        received.insert(range);
+        self.progress = io.now;
+        self.transfer.add(Some(frame), 0, at.into()..(at + len).into(), next);
+        Ok(())
     }
 
     pub fn request(&self) -> Request {

@@ -7,6 +7,7 @@ use super::packet::{
 use super::reply::Reply;
 use super::{LARGEST_BURST, Ranges};
 use crate::engine::{Direction, Fault, Io, Transfer, addressable};
+use crate::link::Frame;
 use crate::ncp::{Completion, file_handle};
 use crate::store::{Mode, OpenFile, Result};
 use crate::wire::{Field, Little, Packet, Route};
@@ -154,6 +155,13 @@ impl Channel {
         }
     }
 
+    /// See [`Assembly::follow`].
+    #[inline]
+    pub fn follow(&mut self, io: &mut Io, station: usize, frame: Frame) -> Result<(), Frame> {
+        let Phase::Assembling(assembly) = &mut self.phase else { return Err(frame) };
+        assembly.follow(io, station, &mut self.ranges, frame)
+    }
+
     fn control(&mut self, cx: &mut Context, io: &mut Io, header: &Header, list: &[u8]) {
         match self.phase {
             Phase::Written(_) | Phase::Aborted if header.has(flag::ABORT) => {}
@@ -248,7 +256,7 @@ impl Channel {
         let code = transfer
             .result
             .map_or_else(|error| Completion::of(error).0.into(), |_| result::SUCCESS);
-        let mut header = self.header(1);
+        let header = self.header(1);
         let Phase::Reading { request, sent } = &mut self.phase else {
             return self.answer_write(cx, io, code);
         };
@@ -259,9 +267,8 @@ impl Channel {
             }
             _ => return self.fail_read(cx, io, code),
         };
-        let count =
-            reply.finish(transfer, &self.route, &mut header, |frame| cx.pacer.send(io, frame));
-        self.packets_sent = header.packet.get();
+        let count = reply.finish(transfer, &self.route, header, |frame| cx.pacer.send(io, frame));
+        self.packets_sent = self.packets_sent.wrapping_add(count as u32);
         if is_resend {
             io.counters.fragments_resent += count as u64;
             io.stations.record(cx.station).resends += count as u64;

@@ -89,13 +89,25 @@ impl Header {
         Some((header, rest.get(..header.len.get().into()).filter(|_| end <= header.total.get())?))
     }
 
+    /// Whether `next` starts with the header of the plain fragment after `last`'s, of the same size.
+    #[inline]
+    pub fn continues(next: &[u8], last: &[u8]) -> bool {
+        let (Ok((next, _)), Ok((last, _))) =
+            (Self::ref_from_prefix(next), Self::ref_from_prefix(last))
+        else {
+            return false;
+        };
+        let identity = |h: &Self| (h.mark, h.sender, h.receiver, h.burst, h.total, h.len);
+        next.flags == 0 && identity(next) == identity(last) && next.offset == last.range().end
+    }
+
     pub fn has(&self, flags: u8) -> bool {
         self.flags & flags != 0
     }
 
     /// The part of the burst that this fragment carries.
     pub fn range(&self) -> Range<u32> {
-        self.offset.get()..self.offset.get() + u32::from(self.len.get())
+        self.offset.get()..self.offset.get().saturating_add(self.len.get().into())
     }
 
     #[must_use]

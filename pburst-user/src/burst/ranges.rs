@@ -33,6 +33,10 @@ impl Ranges {
         std::mem::replace(&mut self.0[first], merged.clone()) != merged
     }
 
+    pub fn ends_at(&self, end: u32) -> bool {
+        self.0.last().is_some_and(|last| last.end == end)
+    }
+
     pub fn covers(&self, total: u32) -> bool {
         self.0.first().is_some_and(|first| *first == (0..total))
     }

@@ -3,12 +3,12 @@
 //! Nothing is kept for resending. A missing part is read again, so an idle connection holds no
 //! frames although its last reply is never acknowledged.
 
-use super::packet::{HEADER_LEN, Header, READ_PREFIX_LEN, ReadPrefix, read_pad, split};
-use crate::engine::{Piece, Transfer};
+use super::packet::{HEADER_LEN, Header, READ_PREFIX_LEN, ReadPrefix, flag, read_pad, split};
+use crate::engine::Transfer;
 use crate::link::Frame;
 use crate::wire::{Field, Little, Route};
 use std::ops::Range;
-use zerocopy::IntoBytes;
+use zerocopy::FromBytes;
 
 const LONGEST_PREFIX: usize = READ_PREFIX_LEN as usize + 3;
 
@@ -37,18 +37,15 @@ impl Reply {
         ranges: impl Iterator<Item = Range<u32>>,
     ) {
         let (data_at, prefix_len) = (route.payload_at() + HEADER_LEN, self.prefix_len());
-        let fragments =
-            ranges.flat_map(|range| split(range, size)).take(self.total().div_ceil(size) as usize);
-        transfer.pieces.extend(fragments.map(|Range { start, end }| {
-            let data_start = start.max(prefix_len).min(end);
-            Piece {
-                frame: None,
-                offset: self.offset.wrapping_add(data_start.saturating_sub(prefix_len)),
-                at: (data_at + (data_start - start) as usize) as u16,
-                len: (end - data_start) as u16,
-                position: start,
+        let most = self.total().div_ceil(size) as usize;
+        for range in ranges {
+            for Range { start, end } in split(range, size).take(most - transfer.pieces.len()) {
+                let data_start = start.max(prefix_len).min(end);
+                let in_frame = |position| data_at + (position - start) as usize;
+                let offset = self.offset.wrapping_add(data_start.saturating_sub(prefix_len));
+                transfer.add(None, offset, in_frame(data_start)..in_frame(end), start);
             }
-        }));
+        }
     }
 
     /// Writes the headers in place, and hands on each frame. Returns how many there were.
@@ -56,7 +53,7 @@ impl Reply {
         self,
         transfer: &mut Transfer,
         route: &Route,
-        header: &mut Header,
+        header: Header,
         mut send: impl FnMut(Frame),
     ) -> usize {
         let mut prefix = [0; LONGEST_PREFIX];
@@ -64,7 +61,7 @@ impl Reply {
         let (data_at, total) = (route.payload_at() + HEADER_LEN, self.total());
         // The end of the file may have left some frames empty.
         let count = transfer.pieces.partition_point(|piece| piece.position < total);
-        let mut envelope = route.envelope(0);
+        let (mut envelope, template) = (route.envelope(0), header.fragment(0..0, total, false));
         for (n, piece) in transfer.pieces[..count].iter_mut().enumerate() {
             let Some(mut frame) = piece.frame.take() else { continue };
             let of_prefix = usize::from(piece.at) - data_at;
@@ -77,8 +74,13 @@ impl Reply {
             if of_prefix > 0 {
                 data[..of_prefix].copy_from_slice(&prefix[range.start as usize..][..of_prefix]);
             }
-            head.copy_from_slice(header.fragment(range, total, n + 1 == count).as_bytes());
-            header.packet = header.packet.get().wrapping_add(1).into();
+            if let Ok(head) = Header::mut_from_bytes(head) {
+                *head = template;
+                head.packet.set(template.packet.get().wrapping_add(n as u32));
+                head.offset.set(range.start);
+                head.len.set(range.len() as u16);
+                head.flags = if n + 1 == count { flag::END } else { 0 };
+            }
             send(frame);
         }
         count

@@ -94,10 +94,8 @@ fn network(text: &str) -> Result<(NetworkKey, NetworkNumber), String> {
 impl Serve {
     pub fn run(self) -> Result<()> {
         if !self.dry_run {
-            return serve::serve(
-                &|| self.config(),
-                &serve::Options { capture: self.capture.clone(), log_xdp: self.log_xdp },
-            );
+            let options = serve::Options { capture: self.capture.clone(), log_xdp: self.log_xdp };
+            return serve::serve(Box::new(move || self.config()), &options);
         }
         let config = self.config()?;
         let (settings, stored) = (config.engine_settings()?, config.store_settings()?);

@@ -1,6 +1,6 @@
 //! The load generator: many clients on one file for a set time, with every byte checked.
 
-use super::copy::is_worth_tidying;
+use super::copy::{is_worth_tidying, scratch_name};
 use super::{Connection, Error, File, Net, Opening, Options, Server};
 use crate::store::Mode;
 use anyhow::{Context, Result, ensure};
@@ -58,7 +58,7 @@ pub async fn run(
     let mut first = Connection::new(net.socket(), server, options).await?;
     let is_scratch = first.describe(path).await?.is_folder;
     ensure!(is_scratch || !load.write, "a write load would destroy that file: name a folder");
-    let scratch = [path, &[format!("PB{:06X}.TMP", rand::random::<u32>() >> 8)]].concat();
+    let scratch = scratch_name(path);
     let (path, file) = if is_scratch {
         let made = first.open(&scratch, Opening::New(Mode::READ_WRITE)).await;
         (

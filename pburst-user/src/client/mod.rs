@@ -174,7 +174,7 @@ either! {
     fn write(file: File, offset: u32, data: &[u8]) -> ();
     fn commit(file: File) -> ();
     fn close(file: File, modified: Option<Time>) -> ();
-    fn disconnect() -> ();
+
     #[cfg(any(test, feature = "lab"))]
     fn lock(file: File, offset: u32, len: u32, timeout: Duration) -> ();
     #[cfg(any(test, feature = "lab"))]
@@ -187,6 +187,16 @@ impl Connection {
             Protocol::Ncp => Self::Ncp(NcpClient::connect(socket, server, options).await?),
             Protocol::Smb => Self::Smb(SmbClient::connect(socket, server, options).await?),
         })
+    }
+
+    pub async fn disconnect(&mut self) -> Result<()> {
+        let result = match self {
+            Self::Ncp(client) => client.disconnect().await,
+            Self::Smb(client) => client.disconnect().await,
+        };
+        // If the first reply was lost, the server has already forgotten us.
+        result
+            .or_else(|error| if matches!(error, Error::Disconnected) { Ok(()) } else { Err(error) })
     }
 
     /// How much one read or write should move at present.

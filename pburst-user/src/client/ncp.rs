@@ -181,11 +181,7 @@ impl NcpClient {
     }
 
     pub async fn disconnect(&mut self) -> Result<()> {
-        match self.calls.exchange(kind::DESTROY, Code(0, None), &[]).await {
-            // The first reply was lost.
-            Ok(_) | Err(Error::Disconnected) => Ok(()),
-            Err(error) => Err(error),
-        }
+        self.calls.exchange(kind::DESTROY, Code(0, None), &[]).await.map(drop)
     }
 
     fn path(&self, names: &[String]) -> Result<Path> {

@@ -13,6 +13,9 @@ use std::time::{Duration, Instant};
 const SPARE_FRAMES: usize = 4096;
 /// A reply usually comes sooner than a sleeping core would wake.
 const BUSY_POLL: Duration = Duration::from_micros(500);
+/// In the middle of a burst, looking at the ring after every frame would keep taking its cache
+/// lines from the core that fills it.
+const MID_BURST_PAUSE: Duration = Duration::from_micros(40);
 /// Bounds the wait for a link's backlog, and for news of a signal.
 const LONGEST_SLEEP: Duration = Duration::from_millis(100);
 
@@ -73,6 +76,12 @@ impl Runner {
                 if let Poll::Ready(result) = work.as_mut().poll(&mut Context::from_waker(&waker)) {
                     self.exchange(&mut frames, now)?;
                     return Ok(result);
+                }
+                while self.polls
+                    && self.net.inner().outbox.is_empty()
+                    && now.elapsed() < MID_BURST_PAUSE
+                {
+                    std::hint::spin_loop();
                 }
             } else if !self.polls || now > active + BUSY_POLL {
                 self.sleep(now)?;

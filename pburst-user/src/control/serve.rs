@@ -21,6 +21,8 @@ const REPORT_SUPPRESSED_EVERY: Duration = Duration::from_secs(10);
 /// How long a stalled volume may hold up the exit.
 const STOP_PATIENCE: Duration = Duration::from_secs(30);
 
+type Loader = dyn Fn() -> Result<Config> + Send + Sync;
+
 pub struct Options {
     pub capture: Option<PathBuf>,
     pub log_xdp: bool,
@@ -35,7 +37,7 @@ struct Ports {
 }
 
 /// `load` is called again for each reload.
-pub fn serve(load: &dyn Fn() -> Result<Config>, options: &Options) -> Result<()> {
+pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
     let config = load()?;
     let (mut settings, stored) = (config.engine_settings()?, config.store_settings()?);
     let interfaces = config
@@ -86,7 +88,8 @@ pub fn serve(load: &dyn Fn() -> Result<Config>, options: &Options) -> Result<()>
     let engine = Engine::new(settings, Arc::clone(&store), pool, rand::make_rng(), Instant::now());
     let (relay, ended) = Relay::new(Driver::new(engine, links, boards, config.tuning())?);
 
-    let gateway = Gateway { store, relay, load, landlock: config.landlock.unwrap_or(true) };
+    let gateway =
+        Arc::new(Gateway { store, relay, load, landlock: config.landlock.unwrap_or(true) });
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let result = runtime.block_on(gateway.run(
         &format!("{name} is ready, running as {user}"),
@@ -192,16 +195,16 @@ impl Ports {
     }
 }
 
-struct Gateway<'a> {
+struct Gateway {
     store: Arc<Store>,
     relay: Arc<Relay>,
-    load: &'a dyn Fn() -> Result<Config>,
+    load: Box<Loader>,
     landlock: bool,
 }
 
-impl Gateway<'_> {
+impl Gateway {
     async fn run(
-        &self,
+        self: &Arc<Self>,
         greeting: &str,
         mut ports: Ports,
         listener: Option<std::net::TcpListener>,
@@ -221,6 +224,9 @@ impl Gateway<'_> {
         let mut kernel_logs: Vec<_> =
             ports.programs.iter_mut().filter_map(Program::take_log).collect();
         self.start_engine()?;
+        // On a thread of its own, because it opens every volume, and one may have stalled.
+        let ((reloads, requests), gateway) = (std::sync::mpsc::sync_channel(1), Arc::clone(self));
+        std::thread::spawn(move || requests.iter().for_each(|()| gateway.reload()));
         tracing::info!("{greeting}");
         let _ = sd_notify::notify(&[NotifyState::Ready]);
 
@@ -232,7 +238,10 @@ impl Gateway<'_> {
                 result = ended.recv() => {
                     return result.unwrap_or(Ok(())).context("the engine has stopped (was an interface removed?)");
                 }
-                _ = hang_up.recv() => self.reload(),
+                _ = hang_up.recv() => {
+                    // If one is already waiting, it will read the same file.
+                    let _ = reloads.try_send(());
+                }
                 _ = async { tokio::select! { s = terminate.recv() => s, s = interrupt.recv() => s } } => {
                     if stopping_since.replace(Instant::now()).is_some() {
                         bail!("stopped without waiting for the volumes");

@@ -65,13 +65,14 @@ impl Networks {
     }
 
     /// Takes the number from a router's own RIP or SAP response.
-    pub fn learn(&mut self, packet: &Packet) {
+    pub fn learn(&mut self, io: &Io, packet: &Packet) {
         let Route { segment, remote, remote_mac, .. } = packet.route;
         let (heard, known) = (remote.network.get(), self.network(segment));
-        if packet.hops > 0
-            || remote.node != remote_mac
-            || [0, u32::MAX, known.number].contains(&heard)
-        {
+        // Two of our own interfaces may share a cable.
+        let is_neighbour = packet.hops == 0
+            && remote.node == remote_mac
+            && !io.settings.ports.contains(&remote_mac);
+        if !is_neighbour || [0, u32::MAX, known.number].contains(&heard) {
             return;
         }
         let (router, framing) = (crate::wire::text::node(remote.node), segment.framing.name());

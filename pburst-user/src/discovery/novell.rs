@@ -114,7 +114,7 @@ impl Advertiser {
             }
             return Ok(());
         }
-        networks.learn(packet);
+        networks.learn(io, packet);
         let is_rival = |service: Service| {
             (service.service_type, service.name) == (FILE_SERVER, self.name)
                 && service.network != self.address.network.get()
@@ -138,7 +138,7 @@ impl Advertiser {
     ) -> Result<(), Truncated> {
         let (operation, mut routes) = entries::<RouteEntry>(packet.payload())?;
         if operation == rip::RESPONSE {
-            networks.learn(packet);
+            networks.learn(io, packet);
         } else if routes
             .any(|route| [ALL_ROUTES, self.address.network.get()].contains(&route.network))
         {

@@ -112,9 +112,12 @@ impl<W: Worker> Call<W> {
     pub(super) fn run(&mut self, now: Instant) {
         let clock = Clock { began: self.began, now };
         self.outcome = if self.is_farewell {
-            let busy = self.worker.session().log_out().err();
-            busy.and_then(|error| clock.wait_out(error.into(), Duration::ZERO))
-                .unwrap_or(Outcome::Done(None))
+            let session = self.worker.session();
+            let fault = session.log_out().err().map(Fault::from);
+            fault.inspect(|fault| fault.log(session, "closing its files"));
+            fault
+                .and_then(|fault| clock.wait_out(fault, Duration::ZERO))
+                .unwrap_or(Outcome::Done(fault))
         } else {
             self.worker.run(clock)
         };

@@ -14,8 +14,6 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// A connection that is never used goes after this long, so that a flood of them soon clears.
-const UNUSED_LIFE: Duration = Duration::from_secs(15);
 const NUMBER_TRIES: usize = 32;
 const QUARANTINE: usize = 64;
 
@@ -25,6 +23,8 @@ pub trait Conversation: Sized {
     const PROTOCOL: Protocol;
     /// Numbers are drawn at random from the first of these that has room.
     const NUMBERS: &[RangeInclusive<u16>];
+    /// A connection that is never used goes after this long, so that a flood of them clears.
+    const UNUSED_LIFE: Duration;
 
     fn job(call: Call<Self::Worker>) -> Job;
     fn call_finished(connection: &mut Connection<Self>, io: &mut Io);
@@ -113,7 +113,7 @@ impl<P: Conversation> Connection<P> {
     fn deadline(&self) -> Option<Instant> {
         let retry =
             if let Activity::Waiting { until, .. } = self.activity { Some(until) } else { None };
-        let own = || if self.is_used { P::deadline(self) } else { self.heard + UNUSED_LIFE };
+        let own = || if self.is_used { P::deadline(self) } else { self.heard + P::UNUSED_LIFE };
         [self.closing.is_none().then(own), retry, self.pacer.deadline()].into_iter().flatten().min()
     }
 
@@ -125,7 +125,7 @@ impl<P: Conversation> Connection<P> {
         {
             self.send_worker(io, began);
         }
-        if !self.is_used && self.heard + UNUSED_LIFE <= io.now {
+        if !self.is_used && self.heard + P::UNUSED_LIFE <= io.now {
             self.close("it was never used");
         } else if self.closing.is_none() {
             P::tick(self, io);
@@ -248,7 +248,13 @@ impl<P: Conversation> Connections<P> {
         self.by_number.get(&number).map(|connection| &**connection)
     }
 
-    /// The only way to change a connection, so that its timer and its closing are never missed.
+    /// Only for a change that brings no deadline forward and closes nothing.
+    #[inline]
+    pub fn get_mut(&mut self, number: u16) -> Option<&mut Connection<P>> {
+        self.by_number.get_mut(&number).map(|connection| &mut **connection)
+    }
+
+    /// Changes a connection, then sees to its timer and its closing.
     #[inline]
     pub fn with<T>(
         &mut self,

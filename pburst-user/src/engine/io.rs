@@ -89,6 +89,7 @@ impl Io {
         self.send_frame(route.segment.port, frame);
     }
 
+    #[inline]
     pub fn send_frame(&mut self, port: u8, frame: Frame) {
         self.outbox[usize::from(port)].push_back(frame);
     }

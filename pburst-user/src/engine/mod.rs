@@ -121,9 +121,17 @@ impl Engine {
     }
 
     /// Call [`Self::advance`] first, so that the time is right.
+    #[inline]
     pub fn receive(&mut self, port: u8, frame: Frame) {
+        self.io.counters.frames_received += 1;
+        if let Err(frame) = self.ncp.predict(&mut self.io, port, frame) {
+            self.dispatch(port, frame);
+        }
+    }
+
+    #[inline(never)]
+    fn dispatch(&mut self, port: u8, frame: Frame) {
         let io = &mut self.io;
-        io.counters.frames_received += 1;
         let mut packet = match Packet::parse(port, frame) {
             Ok(packet) => packet,
             Err(frame) => return io.pool.recycle(frame),

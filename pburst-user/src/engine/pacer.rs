@@ -106,6 +106,7 @@ impl Pacer {
         !self.queue.is_empty()
     }
 
+    #[inline]
     pub fn send(&mut self, io: &mut Io, frame: Frame) {
         io.counters.fragments_sent += 1;
         if self.gap().is_zero() && self.queue.is_empty() {

@@ -60,10 +60,11 @@ impl Scheduler {
         self.spare_frames / 3
     }
 
+    /// Stalled volumes share half of the budget. Past that, each may queue only a little.
     pub fn may_queue_write(&self, volume: u8) -> bool {
-        self.lanes
-            .get(usize::from(volume))
-            .is_none_or(|lane| lane.write_frames < self.write_budget() / 2)
+        let own = self.lanes.get(usize::from(volume)).map_or(0, |lane| lane.write_frames);
+        let all: usize = self.lanes.iter().map(|lane| lane.write_frames).sum();
+        all < self.write_budget() / 2 || own < self.write_budget() / 32
     }
 
     pub fn read_frames(&self) -> usize {

@@ -19,6 +19,7 @@ pub enum Direction {
 }
 
 /// One frame's share of the data.
+#[derive(Default)]
 pub struct Piece {
     /// A read gets its frames only when its turn comes.
     pub frame: Option<Frame>,
@@ -77,15 +78,27 @@ impl Transfer {
         self.pieces.iter().map(|piece| usize::from(piece.len)).sum()
     }
 
+    /// Filled in where it lies: building a piece and then moving it stalls the processor for as
+    /// long as all the rest of a fragment's handling takes.
+    #[inline]
+    pub fn add(&mut self, frame: Option<Frame>, offset: u32, range: Range<usize>, position: u32) {
+        let piece = self.pieces.push_mut(Piece::default());
+        (piece.frame, piece.offset, piece.position) = (frame, offset, position);
+        (piece.at, piece.len) = (range.start as u16, range.len() as u16);
+    }
+
     /// Plans a read of `count` bytes, `each` to a frame, `at` the same place in every one.
     pub fn plan_read(&mut self, offset: u32, count: u32, at: usize, each: usize) {
         let count = addressable(offset, count);
         // Even no bytes need a frame for the reply.
-        let positions = (0..count.max(1)).step_by(each).take(MAX_PIECES);
-        self.pieces.extend(positions.map(|position| {
-            let len = (count - position).min(each as u32) as u16;
-            Piece { frame: None, offset: offset + position, at: at as u16, len, position }
-        }));
+        for position in (0..count.max(1)).step_by(each).take(MAX_PIECES) {
+            self.add(
+                None,
+                offset + position,
+                at..at + each.min((count - position) as usize),
+                position,
+            );
+        }
     }
 
     /// One system call for each run of adjacent pieces.

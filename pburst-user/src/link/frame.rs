@@ -6,11 +6,13 @@
 use super::mapping::Mapping;
 use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::{fmt, io, slice};
+use std::{fmt, io};
 
 pub(super) const CHUNK: usize = 2048;
 /// A tagged Ethernet frame without its checksum.
 const LARGEST_FRAME: usize = 1518;
+
+const LEN_BITS: u32 = 16;
 
 struct Arena {
     memory: Mapping,
@@ -21,58 +23,65 @@ struct Arena {
 
 pub struct Frame {
     arena: Arc<Arena>,
-    chunk: u32,
-    /// `start + len` never exceeds `CHUNK`.
-    start: u16,
-    len: u16,
+    /// The first byte's offset in the UMEM above `LEN_BITS`, and the length below. In one word, a
+    /// frame travels in two registers. The bytes never leave their chunk.
+    span: u64,
 }
 
 impl Frame {
     /// Bytes that this uncovers are whatever the chunk last held: overwrite them all.
+    #[inline]
     pub fn resize(&mut self, len: usize) {
-        self.place(self.start.into(), len);
+        self.place(self.address() % CHUNK, len);
     }
 
+    #[inline]
     pub(super) fn place(&mut self, start: usize, len: usize) {
         assert!(start + len <= CHUNK);
-        (self.start, self.len) = (start as u16, len as u16);
+        self.span = ((self.chunk() * CHUNK + start) as u64) << LEN_BITS | len as u64;
     }
 
+    #[inline]
     pub(super) fn chunk(&self) -> usize {
-        self.chunk as usize
+        self.address() / CHUNK
     }
 
     /// The first byte's offset in the UMEM.
+    #[inline]
     pub(super) fn address(&self) -> usize {
-        self.chunk() * CHUNK + usize::from(self.start)
+        (self.span >> LEN_BITS) as usize
     }
 
-    fn pointer(&self) -> *mut u8 {
-        self.arena.memory.at(self.address(), self.len.into()).as_ptr()
+    #[inline]
+    fn bytes(&self) -> *mut [u8] {
+        let len = usize::from(self.span as u16);
+        std::ptr::slice_from_raw_parts_mut(self.arena.memory.at(self.address(), len).as_ptr(), len)
     }
 }
 
 impl Deref for Frame {
     type Target = [u8];
 
+    #[inline]
     fn deref(&self) -> &[u8] {
         // SAFETY: the range is inside this frame's own chunk, which was zeroed when mapped and
         // which `arena` keeps mapped.
-        unsafe { slice::from_raw_parts(self.pointer(), self.len.into()) }
+        unsafe { &*self.bytes() }
     }
 }
 
 impl DerefMut for Frame {
+    #[inline]
     fn deref_mut(&mut self) -> &mut [u8] {
         // SAFETY: as in `deref`, and `self` is borrowed exclusively.
-        unsafe { slice::from_raw_parts_mut(self.pointer(), self.len.into()) }
+        unsafe { &mut *self.bytes() }
     }
 }
 
 /// So a frame cannot leak. [`Pool::recycle`] does the same faster.
 impl Drop for Frame {
     fn drop(&mut self) {
-        self.arena.strays.lock().unwrap_or_else(PoisonError::into_inner).push(self.chunk);
+        self.arena.strays.lock().unwrap_or_else(PoisonError::into_inner).push(self.chunk() as u32);
     }
 }
 
@@ -100,6 +109,7 @@ impl Pool {
     }
 
     /// An empty frame, with room for the largest.
+    #[inline]
     pub fn take(&mut self) -> Option<Frame> {
         if self.free.is_empty() {
             self.reclaim();
@@ -121,6 +131,7 @@ impl Pool {
         Some(frame)
     }
 
+    #[inline]
     pub fn recycle(&mut self, frame: Frame) {
         assert!(self.owns(&frame));
         self.free.push(frame);
@@ -146,6 +157,7 @@ impl Pool {
         self.arena.chunks
     }
 
+    #[inline]
     pub(super) fn owns(&self, frame: &Frame) -> bool {
         Arc::ptr_eq(&self.arena, &frame.arena)
     }
@@ -157,7 +169,8 @@ impl Pool {
 
     fn reclaim(&mut self) {
         let mut strays = self.arena.strays.lock().unwrap_or_else(PoisonError::into_inner);
-        let frame = |chunk| Frame { arena: Arc::clone(&self.arena), chunk, start: 0, len: 0 };
+        let start = |chunk| (u64::from(chunk) * CHUNK as u64) << LEN_BITS;
+        let frame = |chunk| Frame { arena: Arc::clone(&self.arena), span: start(chunk) };
         self.free.extend(strays.drain(..).map(frame));
     }
 }

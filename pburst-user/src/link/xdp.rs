@@ -13,6 +13,7 @@ use std::os::fd::{AsFd, OwnedFd};
 use std::time::{Duration, Instant};
 
 const TX_RING: u32 = 512;
+const KICK_BUDGET: u32 = 32;
 /// The kernel frees a queue some tens of milliseconds after its last owner has gone.
 const RELEASE_TIME: Duration = Duration::from_secs(2);
 
@@ -142,7 +143,8 @@ impl XdpLink {
 
     /// Kicks until the TX ring is empty or stops moving. Returns how many frames were dropped.
     fn flush(&mut self, pool: &mut Pool) -> io::Result<usize> {
-        let mut lost = 0;
+        // Older kernels send a budget's worth for each kick, and show no progress until the last.
+        let (mut lost, mut patience) = (0, self.sockets[0].tx.len() / KICK_BUDGET);
         loop {
             let socket = &self.sockets[0];
             let waiting = socket.tx.len();
@@ -155,12 +157,16 @@ impl XdpLink {
                 Ok(()) | Err(Errno::AGAIN | Errno::INTR | Errno::NOBUFS | Errno::NETDOWN) => {}
                 // The frame was dropped, and still completes.
                 Err(Errno::BUSY) => lost += 1,
+                // A driver that is resetting itself.
+                Err(Errno::INVAL) if self.zero_copy => {}
                 Err(errno) => return Err(errno.into()),
             }
             self.reap(pool);
-            if self.zero_copy || self.sockets[0].tx.len() == waiting {
+            let is_stuck = self.sockets[0].tx.len() == waiting;
+            if self.zero_copy || (is_stuck && patience == 0) {
                 return Ok(lost);
             }
+            patience -= u32::from(is_stuck);
         }
     }
 }
@@ -204,7 +210,7 @@ impl Link for XdpLink {
     }
 
     fn has_backlog(&self) -> bool {
-        self.in_flight > 0 && !self.is_down
+        self.sockets[0].tx.len() > 0 && !self.is_down
     }
 
     fn watch<'a>(&'a self, watch: &mut Watch<'a>) {

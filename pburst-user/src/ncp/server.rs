@@ -5,6 +5,7 @@ use super::roster::Roster;
 use super::{Completion, State, Worker};
 use crate::burst::packet as burst;
 use crate::engine::{Connections, Fault, Io};
+use crate::link::Frame;
 use crate::wire::{Field, Packet, Route};
 use pburst_common::ipx::{Address, packet_type};
 use rustc_hash::FxHashSet;
@@ -15,15 +16,30 @@ pub struct Server {
     roster: Arc<Roster>,
     /// Connections that have had a half-sent burst since the last look.
     assembling: FxHashSet<u16>,
+    /// The connection that last began one.
+    expected: Option<u16>,
 }
 
 impl Server {
     pub fn new(io: &Io, address: Address) -> Self {
         let roster = Arc::new(Roster::new(io.settings.name.clone(), address));
-        Self { connections: Connections::default(), roster, assembling: FxHashSet::default() }
+        Self {
+            connections: Connections::default(),
+            roster,
+            assembling: FxHashSet::default(),
+            expected: None,
+        }
     }
 
+    /// Takes the frame if it is the next fragment of the burst that is coming in.
     #[inline]
+    pub fn predict(&mut self, io: &mut Io, port: u8, frame: Frame) -> Result<(), Frame> {
+        match self.expected.and_then(|number| self.connections.get_mut(number)) {
+            Some(connection) => State::follow(connection, io, port, frame),
+            None => Err(frame),
+        }
+    }
+
     pub fn receive(&mut self, io: &mut Io, mut packet: Packet) {
         packet.route.packet_type = packet_type::NCP;
         if let Some((header, _)) = burst::Header::parse(packet.payload()) {
@@ -78,7 +94,10 @@ impl Server {
         let started =
             self.connections.with(io, number, |cx, io| State::burst(cx, io, header, packet));
         match started {
-            Some(true) => drop(self.assembling.insert(number)),
+            Some(true) => {
+                self.assembling.insert(number);
+                self.expected = Some(number);
+            }
             Some(false) => {}
             None => io.count(Fault::Stray),
         }

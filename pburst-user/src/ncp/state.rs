@@ -10,6 +10,7 @@ use super::roster::Roster;
 use super::{Completion, Worker};
 use crate::burst::{Channel, Context, LARGEST_BURST, SMALLEST_PACKET, packet as burst};
 use crate::engine::{Call, Conversation, Direction, Fault, Io, Job, Piece, Transfer};
+use crate::link::Frame;
 use crate::store::{Error, Mode};
 use crate::wire::Protocol;
 use crate::wire::{Field, Packet, Reader, Route, Truncated};
@@ -35,6 +36,8 @@ pub struct State {
     /// Whether the transfer under way is the channel's.
     is_bursting: bool,
     polled: Option<Instant>,
+    /// The most bytes of results that the client has agreed to take.
+    room: usize,
 }
 
 impl State {
@@ -47,6 +50,7 @@ impl State {
             channel: None,
             is_bursting: false,
             polled: None,
+            room: usize::MAX,
         }
     }
 
@@ -87,14 +91,19 @@ impl State {
         match code {
             ReadFile::CODE => Self::read(cx, io, &reader.get()?)?,
             NegotiateBuffer::CODE => {
-                Self::answer(cx, io, &reader.get::<NegotiateBuffer>()?.agree());
+                let terms = reader.get::<NegotiateBuffer>()?.agree();
+                cx.state.room = terms.size.into();
+                Self::answer(cx, io, &terms);
             }
             NegotiatePacket::CODE => {
-                Self::answer(cx, io, &reader.get::<NegotiatePacket>()?.agree(largest));
+                let terms = reader.get::<NegotiatePacket>()?.agree(largest);
+                cx.state.room = usize::from(terms.size) - ipx::HEADER_LEN - REPLY_LEN;
+                Self::answer(cx, io, &terms);
             }
             ConnectBurst::CODE => Self::connect_burst(cx, io, &reader.get()?, largest),
             _ => {
-                let (header, room) = (cx.state.header, cx.route.largest_payload() - REPLY_LEN);
+                let (header, room) =
+                    (cx.state.header, cx.state.room.min(cx.route.largest_payload() - REPLY_LEN));
                 cx.worker
                     .iter_mut()
                     .for_each(|worker| worker.prepare(header, code, reader.0, room));
@@ -174,13 +183,7 @@ impl State {
         }
         let (mut transfer, WriteFile { offset, count, .. }) =
             (io.transfer(cx.key, Direction::Write), request);
-        transfer.pieces.push(Piece {
-            frame: Some(packet.frame),
-            offset,
-            at: at as u16,
-            len: count,
-            position: 0,
-        });
+        transfer.add(Some(packet.frame), offset, at..at + usize::from(count), 0);
         transfer.resize_to = (count == 0).then_some(offset);
         io.counters.calls += 1;
         cx.submit(io, transfer, file);
@@ -253,6 +256,19 @@ impl State {
         !was_assembling && cx.state.assembling_since().is_some()
     }
 
+    #[inline]
+    pub(super) fn follow(
+        cx: &mut Context,
+        io: &mut Io,
+        port: u8,
+        frame: Frame,
+    ) -> Result<(), Frame> {
+        match &mut cx.state.channel {
+            Some(channel) if cx.route.segment.port == port => channel.follow(io, cx.station, frame),
+            _ => Err(frame),
+        }
+    }
+
     pub(super) fn assembling_since(&self) -> Option<Instant> {
         self.channel.as_ref()?.assembling_since()
     }
@@ -272,6 +288,7 @@ impl Conversation for State {
     const PROTOCOL: Protocol = Protocol::Ncp;
     /// Old clients and tools keep only one byte of the number, and list only up to 250.
     const NUMBERS: &[RangeInclusive<u16>] = &[1..=250, 256..=0xFFFE];
+    const UNUSED_LIFE: Duration = Duration::from_secs(15);
 
     fn job(call: Call<Worker>) -> Job {
         Job::Ncp(call)

@@ -1,13 +1,14 @@
 //! The part of a connection that goes to the pool with each call.
 
 use super::Completion;
-use super::calls::{self, Failure};
+use super::calls::file::{CloseFile, CommitFile, GetFileSize, SetFileTime};
+use super::calls::{self, Failure, Named};
 use super::header::{Code, Header};
 use super::paths::Directories;
 use super::roster::Roster;
 use crate::engine::{self, Clock, Fault, Outcome};
 use crate::store::accounts::{Challenge, User};
-use crate::store::{Owner, Searches, Session, Time};
+use crate::store::{Error, Owner, Searches, Session, Time};
 use crate::wire::Field;
 use bytes::BytesMut;
 use std::sync::Arc;
@@ -68,6 +69,19 @@ impl Worker {
         &mut self.session
     }
 
+    /// Any call but those that finish a file shows that an ended program has no more to write.
+    fn tidy(&mut self, code: Code) {
+        if [CloseFile::CODE, CommitFile::CODE, SetFileTime::CODE, GetFileSize::CODE].contains(&code)
+        {
+            return;
+        }
+        match self.session.close_lingering() {
+            // A stalled volume's files can wait for a later call.
+            Ok(()) | Err(Error::Busy) => {}
+            Err(error) => Fault::from(error).log(&self.session, "closing an ended program's files"),
+        }
+    }
+
     pub(super) fn log_in(&mut self, user: Arc<User>) {
         self.session.log_in(user);
         self.show_login();
@@ -88,6 +102,7 @@ impl engine::Worker for Worker {
     fn run(&mut self, clock: Clock) -> Outcome {
         (self.now, self.lock_timeout) = (clock.now, Duration::ZERO);
         let (code, arguments) = (self.code, std::mem::take(&mut self.arguments));
+        self.tidy(code);
         let result = calls::dispatch(self, code, &arguments);
         self.arguments = arguments;
 

@@ -1,7 +1,8 @@
 //! Runs a request's commands in turn. One that must wait is resumed, never started over, because
 //! those before it have had their effect.
 
-use super::commands::{self, Failure};
+use super::commands::data::{Round, WriteMpx};
+use super::commands::{self, Failure, Named};
 use super::header::{Block, HEADER_LEN};
 use super::{Status, Worker, transaction};
 use crate::engine::{Clock, Fault, Outcome};
@@ -46,6 +47,9 @@ impl Worker {
         // Another sequenced command is how a client says that it has all of a transaction's reply.
         if self.header.sequence != 0 && !transaction::continues(self.header.command) {
             self.transaction = None;
+        }
+        if self.header.sequence != 0 && self.header.command != WriteMpx::CODE {
+            self.round = Round::default();
         }
         let (status, fault) = loop {
             let command = self.chain.command;

@@ -221,6 +221,7 @@ impl Conversation for State {
     type Worker = Worker;
     const PROTOCOL: Protocol = Protocol::Smb;
     const NUMBERS: &[RangeInclusive<u16>] = &[1..=0xFFFE];
+    const UNUSED_LIFE: Duration = Duration::from_mins(5);
 
     fn job(call: Call<Worker>) -> Job {
         Job::Smb(call)
@@ -231,6 +232,9 @@ impl Conversation for State {
             let (reply, [read, written]) =
                 (std::mem::take(&mut worker.reply), std::mem::take(&mut worker.moved));
             io.count_bytes(cx.station, read, written);
+            if worker.has_left {
+                cx.close("the client has left");
+            }
             Self::reply(cx, io, request, BytesMut::freeze(reply));
         }
         Self::pump(cx, io);

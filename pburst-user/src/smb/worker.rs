@@ -30,6 +30,8 @@ pub struct Worker {
     pub(super) our_buffer: usize,
     client_buffer: usize,
     pub(super) needs_pacing: bool,
+    /// It has logged off with no tree left, so there is nothing to keep the connection for.
+    pub(super) has_left: bool,
     /// A volume's root; None for IPC$.
     pub(super) trees: BTreeMap<u16, Option<Place>>,
     pub(super) searches: Searches<Search>,
@@ -57,6 +59,7 @@ impl Worker {
             our_buffer: largest_payload.min(LARGEST_BUFFER),
             client_buffer: LARGEST_BUFFER,
             needs_pacing: true,
+            has_left: false,
             trees: BTreeMap::new(),
             searches: Searches::default(),
             transaction: None,

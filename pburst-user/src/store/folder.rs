@@ -10,7 +10,7 @@ use std::ffi::{OsStr, OsString};
 use std::io::{Read, Write};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::ffi::OsStrExt;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
@@ -19,6 +19,7 @@ pub const LEDGER_FILE: &str = ".pburst-names";
 /// Holds the ledger on a volume where no client may make files.
 const LEDGER_ATTRIBUTE: &str = "user.pburst.names";
 const LARGEST_LEDGER: u64 = 16 << 20;
+const LARGEST_ATTRIBUTE: usize = 1 << 16;
 /// Within this time of a change, a second one may leave the folder's timestamps the same.
 const TIMESTAMP_GRAIN: Duration = Duration::from_secs(2);
 /// Until then the folder is read again anyway, for at most one part in this many of the time.
@@ -38,6 +39,8 @@ pub struct Cache {
 struct Cached {
     state: Mutex<State>,
     names: AtomicUsize,
+    /// A search has stopped partway. Forgetting the folder would renumber its slots under it.
+    is_being_searched: AtomicBool,
 }
 
 struct State {
@@ -65,7 +68,14 @@ impl Cache {
                 doubt: None,
                 reading_time: Duration::ZERO,
             };
-            (0, Arc::new(Cached { state: Mutex::new(state), names: AtomicUsize::new(0) }))
+            (
+                0,
+                Arc::new(Cached {
+                    state: Mutex::new(state),
+                    names: AtomicUsize::new(0),
+                    is_being_searched: AtomicBool::new(false),
+                }),
+            )
         });
         *used = self.uses;
         Folder { pinned, cached: Arc::clone(cached), may_hold_files }
@@ -77,8 +87,13 @@ impl Cache {
         if self.folders.len() >= CACHED_FOLDERS || names.sum::<usize>() > CACHED_NAMES {
             let mut uses: Vec<_> = self.folders.values().map(|(used, _)| *used).collect();
             let median = *uses.select_nth_unstable(self.folders.len() / 2).1;
-            self.folders
-                .retain(|_, (used, cached)| *used >= median || Arc::strong_count(cached) > 1);
+            // A search buys a folder one reprieve, because DOS never says that it has given one up.
+            self.folders.retain(|_, (used, cached)| {
+                if *used < median && cached.is_being_searched.swap(false, Ordering::Relaxed) {
+                    *used = self.uses;
+                }
+                *used >= median || Arc::strong_count(cached) > 1
+            });
         }
     }
 }
@@ -107,6 +122,10 @@ impl Folder {
             locked.settle(stamp);
         }
         Ok(locked)
+    }
+
+    pub fn note_search(&self) {
+        self.cached.is_being_searched.store(true, Ordering::Relaxed);
     }
 
     /// Reads the folder now, which discards a ledger whose files the host has removed.
@@ -172,7 +191,7 @@ impl<'a> Locked<'a> {
                 present.insert(OsStr::from_bytes(name).to_owned());
             }
         }
-        let (fd, mut stored) = (self.fd(), self.load_ledger());
+        let (fd, mut stored) = (self.fd(), self.load_ledger()?);
         if !self.folder.may_hold_files {
             // We cannot strike these from a ledger file, and must not try at every reading.
             stored.0.retain(|host, _| present.contains(host));
@@ -186,23 +205,30 @@ impl<'a> Locked<'a> {
         Ok(())
     }
 
-    fn load_ledger(&self) -> Ledger {
+    /// A ledger that cannot be read is not an empty one: its names would be given out anew.
+    fn load_ledger(&self) -> Result<Ledger> {
         let mut bytes = Vec::new();
-        if let Ok(pinned) = Pinned::beneath(self.fd(), LEDGER_FILE.as_ref())
-            && let Ok(file) = pinned.open(OFlags::RDONLY)
-        {
-            let _ = std::fs::File::from(file).take(LARGEST_LEDGER).read_to_end(&mut bytes);
+        match Pinned::beneath(self.fd(), LEDGER_FILE.as_ref()) {
+            Ok(pinned) if !pinned.is_folder() => {
+                let file =
+                    std::fs::File::from(pinned.open(OFlags::RDONLY).map_err(Error::reading)?);
+                let read = file.take(LARGEST_LEDGER).read_to_end(&mut bytes);
+                read.map_err(|error| Errno::from_io_error(&error).unwrap_or(Errno::IO))?;
+            }
+            Ok(_) | Err(Error::NotFound) => {}
+            Err(error) => return Err(error),
         }
         let mut ledger = Ledger::parse(&bytes);
         // Saving to the file removes the attribute, so if both exist the attribute is the newer.
-        bytes = Vec::with_capacity(1 << 16);
-        let _ = fs::getxattr(
-            host::path_of(self.fd()),
-            LEDGER_ATTRIBUTE,
-            rustix::buffer::spare_capacity(&mut bytes),
-        );
-        ledger.0.append(&mut Ledger::parse(&bytes).0);
-        ledger
+        bytes = Vec::with_capacity(LARGEST_ATTRIBUTE);
+        let room = rustix::buffer::spare_capacity(&mut bytes);
+        match fs::getxattr(host::path_of(self.fd()), LEDGER_ATTRIBUTE, room) {
+            Ok(_) | Err(Errno::NODATA | Errno::OPNOTSUPP) => {
+                ledger.0.append(&mut Ledger::parse(&bytes).0);
+            }
+            Err(errno) => return Err(Error::reading(errno)),
+        }
+        Ok(ledger)
     }
 
     fn save_ledger(&self) -> std::io::Result<()> {

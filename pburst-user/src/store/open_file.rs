@@ -180,6 +180,12 @@ impl OpenFile {
         host::change(self.fd.as_fd(), changes)
     }
 
+    /// From now on it is in nobody's way.
+    pub(super) fn give_up_claim(&self) {
+        lock(&self.store.opens).release(self.id, self.serial);
+        self.store.note_release();
+    }
+
     pub(super) fn close(&self) -> Result<()> {
         if !self.is_written.load(Ordering::Relaxed) {
             return Ok(());
@@ -247,8 +253,7 @@ impl OpenFile {
 
 impl Drop for OpenFile {
     fn drop(&mut self) {
-        lock(&self.store.opens).release(self.id, self.serial);
+        self.give_up_claim();
         self.store.open_files.fetch_sub(1, Ordering::Relaxed);
-        self.store.note_release();
     }
 }

@@ -11,6 +11,8 @@ use zerocopy::IntoBytes;
 /// Not every device pads, and DOS drivers drop a shorter frame.
 const SHORTEST_FRAME: usize = 60;
 const LONGEST_HEADERS: usize = 56;
+/// At least half of the longest headers, and no more than the shortest.
+const HALF: usize = 32;
 const VLAN_ID_MASK: u16 = 0x0FFF;
 
 /// One IPX network: each framing on each VLAN of a cable can have its own number.
@@ -108,11 +110,15 @@ impl Envelope {
     }
 
     /// Writes the headers and the padding round the payload, which it leaves as it is and returns.
+    #[inline]
     pub fn wrap<'a>(&self, frame: &'a mut Frame) -> &'a mut [u8] {
         frame.resize(self.frame_len);
         let (headers, rest) = frame.split_at_mut(self.headers.len());
         let (payload, padding) = rest.split_at_mut(self.payload_len);
-        headers.copy_from_slice(&self.headers);
+        // Two moves of a known size, which overlap, instead of a call to copy an unknown one.
+        let tail = headers.len() - HALF;
+        headers[..HALF].copy_from_slice(&self.headers[..HALF]);
+        headers[tail..].copy_from_slice(&self.headers[tail..]);
         if !padding.is_empty() {
             padding.fill(0);
         }

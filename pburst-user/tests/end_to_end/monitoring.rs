@@ -63,17 +63,23 @@ fn a_known_number_of_frames_shows_in_the_status_the_maps_and_the_metrics() {
 #[test]
 fn a_station_has_a_record_while_it_is_connected() {
     let site = Site::new();
-    site.put("served/A", noise(123_456, 0));
+    site.put("served/A", noise(1 << 20, 0));
     let _gateway = site.serve("");
-    // An SMB connection outlasts its client.
-    site.client("get --protocol smb --frame 802.2 BENCH/SYS:A ~/a");
-    eventually(|| status()["stations"][0]["bytes_read"].as_u64() >= Some(123_456));
+    // The copy waits for a reader of the pipe, with the file half read.
+    site.run("mkfifo ~/pipe");
+    let mut get =
+        site.spawn("$PBURST get --iface client --protocol smb --frame 802.2 BENCH/SYS:A ~/pipe");
+    let mut pipe = fs::File::open(site.path("pipe")).unwrap();
+    eventually(|| status()["stations"][0]["bytes_read"].as_u64() > Some(1 << 16));
     let station = &status()["stations"][0];
     assert_eq!(
         [&station["protocol"], &station["framing"], &station["user"]],
         ["smb", "802.2", "GUEST"]
     );
-    assert_eq!(dump("stations")[0]["value"]["bytes_read"], station["bytes_read"]);
+    assert!(dump("stations")[0]["value"]["bytes_read"].as_u64() >= station["bytes_read"].as_u64());
+    std::io::copy(&mut pipe, &mut std::io::sink()).unwrap();
+    assert!(get.wait().unwrap().success());
+    eventually(|| status()["stations"] == serde_json::json!([]));
 }
 
 #[test]

@@ -159,6 +159,21 @@ fn a_failure_gives_its_cause_and_leaves_both_sides_as_they_were() {
 }
 
 #[test]
+fn standard_output_is_appended_to_and_never_replaced() {
+    let site = Site::new();
+    site.put("served/A", "one ");
+    site.put(
+        "script",
+        site.expand(
+            "for n in 1 2; do $PBURST get --iface client BENCH/SYS:A /proc/self/fd/1; done >~/out",
+        ),
+    );
+    let _gateway = site.serve("");
+    site.run("sh ~/script");
+    assert_eq!(site.read("out"), b"one one ");
+}
+
+#[test]
 fn a_download_that_is_cut_short_leaves_nothing() {
     let site = Site::new();
     site.put("served/BIG", noise(50 << 20, 3));

@@ -221,7 +221,7 @@ impl Config {
                     "another volume has this name, in another case",
                 ));
             }
-            self.check_folder(&table, &volume.path)?;
+            self.check_folder(&table, volume)?;
             let read = self.grant(&format!("{table}.read"), &volume.read, &accounts);
             let write = self.grant(&format!("{table}.write"), &volume.write, &accounts);
             volumes.push(store::VolumeSettings {
@@ -235,17 +235,17 @@ impl Config {
         Ok(store::Settings { volumes, accounts })
     }
 
-    fn check_folder(&self, table: &str, path: &Spanned<PathBuf>) -> Result<()> {
-        let secrets = self
-            .passwords
-            .as_deref()
-            .map(|file| file.canonicalize().unwrap_or_else(|_| file.into()));
+    fn check_folder(&self, table: &str, Volume { path, write, .. }: &Volume) -> Result<()> {
+        let (secrets, own) = (self.passwords.as_deref(), self.source.path.as_deref());
         let problem = match path.get_ref().canonicalize() {
             Err(error) => format!("{error}: make the folder, or give one that exists"),
             Ok(real) if !real.is_dir() => {
                 "it is not a folder: give the folder that holds it".into()
             }
-            Ok(real) if secrets.is_some_and(|file| file.starts_with(&real)) => {
+            Ok(real) if !write.is_empty() && own.is_some_and(|file| lies_in(file, &real)) => {
+                "clients could rewrite this file, which is inside it: move that out".into()
+            }
+            Ok(real) if secrets.is_some_and(|file| lies_in(file, &real)) => {
                 "the password file is inside it: move that out".into()
             }
             Ok(_) => return Ok(()),
@@ -256,6 +256,14 @@ impl Config {
             &format!("cannot serve \"{}\": {problem}", path.get_ref().display()),
         ))
     }
+}
+
+/// The file need not exist yet.
+fn lies_in(file: &Path, real_folder: &Path) -> bool {
+    let file = std::path::absolute(file).unwrap_or_else(|_| file.into());
+    file.ancestors()
+        .find_map(|path| path.canonicalize().ok())
+        .is_some_and(|real| real.starts_with(real_folder))
 }
 
 #[cfg(test)]

@@ -60,7 +60,8 @@ fn an_error_names_the_line_and_the_key() {
         ("write", "wirte", "line 7: `volumes.SYS.wirte`: unknown field"),
         ("büro", "missing", "line 6: `volumes.SYS.path`: cannot serve"),
         ("büro", "", "line 6: `volumes.SYS.path`: cannot serve"),
-        ("büro", ".", "the password file is inside it"),
+        ("büro", ".", "clients could rewrite this file"),
+        ("\"passwd", "\"büro/not yet", "the password file is inside it"),
         ("path = \"büro\"", "", "line 5: `volumes.SYS`: missing field `path`"),
         (
             "write",

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Debug, Default)]
 pub struct Source {
     /// None if the settings came from the command line.
-    path: Option<PathBuf>,
+    pub path: Option<PathBuf>,
     text: String,
 }
 

@@ -16,6 +16,8 @@ pub const FILE: &str = "DATA.BIN";
 pub const FILE_SIZE: usize = 256 << 20;
 const GATEWAY_CPU: usize = 0;
 const CLIENT_CPU: usize = 1;
+/// Contenders that start quickly take turns this many times within a round.
+const SLICES: u32 = 8;
 
 #[derive(clap::Args)]
 pub struct Bench {
@@ -33,12 +35,19 @@ pub struct Bench {
 }
 
 /// What a measurement needs.
+#[derive(Clone)]
 pub struct Setting {
     /// The `pburst` program.
     exe: String,
     /// Holds the file.
     folder: PathBuf,
     duration: Duration,
+}
+
+impl Setting {
+    fn sliced(&self) -> Self {
+        Self { duration: self.duration / SLICES, ..self.clone() }
+    }
 }
 
 type Figures = Vec<(&'static str, f64)>;

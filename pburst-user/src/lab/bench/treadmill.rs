@@ -1,7 +1,7 @@
 //! The engine with no wire: what a real network card would be offered.
 
 use super::bare::{BURST, DATA, HEADERS};
-use super::{FILE, FILE_SIZE, Figures, GATEWAY_CPU, Setting, megabytes_per_second};
+use super::{FILE, FILE_SIZE, Figures, GATEWAY_CPU, SLICES, Setting, megabytes_per_second};
 use crate::burst::packet::{HEADER_LEN, Header, REQUEST_LEN, Request, flag, function, split};
 use crate::engine::{Driver, Relay, SPARE_FRAMES, Tuning};
 use crate::lab::rig::{Rig, scratch_folder};
@@ -14,7 +14,7 @@ use std::io::{self, IoSlice, IoSliceMut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
-use zerocopy::IntoBytes;
+use zerocopy::FromBytes;
 
 /// A link that is its own client, and asks again the moment that it has been answered. As with a
 /// card that writes to memory by itself, received data costs it nothing.
@@ -41,9 +41,12 @@ impl Link for Treadmill {
         for range in split(0..total, size) {
             let mut frame = pool.take().ok_or(io::ErrorKind::OutOfMemory)?;
             let (header, mut data) = envelope.wrap(&mut frame).split_at_mut(HEADER_LEN);
-            header.copy_from_slice(
-                self.header.fragment(range.clone(), total, range.end == total).as_bytes(),
-            );
+            let header = Header::mut_from_bytes(header).map_err(|_| io::ErrorKind::InvalidData)?;
+            *header = self.header;
+            header.total.set(total);
+            header.offset.set(range.start);
+            header.len.set(range.len() as u16);
+            header.flags = if range.end == total { flag::END } else { 0 };
             if range.start == 0 {
                 self.request.put(&mut data);
             }
@@ -139,18 +142,21 @@ pub fn compare(setting: &Setting) -> Result<Figures> {
     pin_thread(GATEWAY_CPU)?;
     let scratch = setting.folder.join("SCRATCH.BIN");
     ensure!(std::fs::copy(setting.folder.join(FILE), &scratch)? == FILE_SIZE as u64);
-    let mut figures = Vec::new();
-
+    std::fs::File::open(&scratch)?.sync_all()?;
     let contenders: [(_, Contender, _); 4] = [
         ("preadv", bare, function::READ),
         ("engine_read", engine, function::READ),
         ("pwritev", bare, function::WRITE),
         ("engine_write", engine, function::WRITE),
     ];
-    for (name, contender, function) in contenders {
-        std::fs::File::open(&scratch)?.sync_all()?;
-        figures.push((name, contender(setting, function)?));
+    let (mut figures, brief) = (contenders.map(|(name, ..)| (name, 0.0)), setting.sliced());
+    // The first write to a clean page costs more, so let that be nobody's.
+    bare(&brief, function::WRITE)?;
+    for _ in 0..SLICES {
+        for ((_, mean), (_, contender, function)) in figures.iter_mut().zip(contenders) {
+            *mean += contender(&brief, function)? / f64::from(SLICES);
+        }
     }
     std::fs::remove_file(scratch)?;
-    Ok(figures)
+    Ok(figures.into())
 }

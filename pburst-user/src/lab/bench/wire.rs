@@ -63,11 +63,7 @@ pub fn veth(setting: &Setting) -> Result<Figures> {
     figures.extend([("crowd", crowd.megabytes_per_second), ("crowd_slowest", crowd.slowest_share)]);
 
     figures.push(("alone", rate("--clients 8 --size 32")?));
-    let slow = Setting {
-        duration: setting.duration + Duration::from_secs(2),
-        exe: setting.exe.clone(),
-        folder: setting.folder.clone(),
-    };
+    let slow = Setting { duration: setting.duration + Duration::from_secs(2), ..setting.clone() };
     std::thread::scope(|scope| {
         let slow = scope.spawn(|| {
             slow.load("--clients 1 --size 1 --pace-us 2500 --burst-size 22840 --link packet")

@@ -54,9 +54,8 @@ impl Call for EndOfJob {
 
     fn run(self, cx: &mut Worker) -> Result<()> {
         let ended = cx.owner();
-        cx.session.release(|owner| owner == ended)?;
         cx.directories.end_task(ended.task);
-        Ok(())
+        Ok(cx.session.end_job(ended)?)
     }
 }
 

@@ -74,9 +74,9 @@ impl Call for Logout {
     type Reply = ();
 
     fn run(self, cx: &mut Worker) -> Result<()> {
-        cx.session.log_out()?;
         (cx.directories, cx.searches) = (Directories::default(), Searches::default());
+        let released = cx.session.log_out();
         cx.show_login();
-        Ok(())
+        Ok(released?)
     }
 }

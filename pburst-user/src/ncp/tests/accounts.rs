@@ -75,6 +75,12 @@ fn before_a_login_only_sys_login_can_be_read_or_even_seen() {
     for name in ["DATA.BIN", "MISSING", "D/FILE", "LOGIN/../DATA.BIN"] {
         assert_eq!(station.open(&mut rig, name, 1), Err(0x82), "{name}");
     }
+    let search = crate::ncp::calls::long_names::InitializeSearch {
+        space: 4,
+        reserved: 0,
+        path: path(&["SYS"]),
+    };
+    assert_eq!(station.call(&mut rig, &search), Err(0x93));
     let mut list = |position: &str, attributes: &str| {
         station.raw(
             &mut rig,

@@ -135,6 +135,19 @@ fn past_65532_entries_a_listing_ends_and_the_rest_open_by_name() {
 }
 
 #[test]
+fn a_set_of_names_fits_the_size_that_was_agreed() {
+    let mut rig = Rig::new();
+    for n in 0..30 {
+        rig.put(&n.to_string(), b"");
+    }
+    let mut station = NcpStation::attach(&mut rig, 1);
+    station.hex(&mut rig, "21 0200", [0; 6]);
+    let (code, results) =
+        station.hex(&mut rig, "57 14 04 00 0600 01000000 ffff 00 00000000 ffffffff 012a", [0; 6]);
+    assert_eq!((code, results[10], results.len() <= 512), (0, 6, true));
+}
+
+#[test]
 fn function_87_gives_both_names_of_a_file_and_follows_its_base() {
     let mut rig = Rig::new();
     rig.put("My Documents/Letter to Ann.doc", b"Dear Ann");

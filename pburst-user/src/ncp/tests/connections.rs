@@ -82,6 +82,29 @@ fn a_lock_goes_with_a_close_the_end_of_the_job_or_a_logout() {
     }
 }
 
+/// In this order VLM ends a program that has left a written file open.
+#[test]
+fn a_write_that_follows_the_end_of_its_job_is_not_lost() {
+    let (mut rig, mut station, handle) = opened();
+    assert_eq!(station.hex(&mut rig, "18", handle).0, 0);
+    let mut other = NcpStation::attach(&mut rig, 2);
+    let exclusive = other.open(&mut rig, "DATA.BIN", 0x0F).unwrap();
+    other.hex(&mut rig, "42 00 HH", exclusive);
+    assert_eq!(
+        ["49 00 HH 00000003 0004 68656c64", "42 00 HH"]
+            .map(|call| station.hex(&mut rig, call, handle).0),
+        [0; 2]
+    );
+    assert_eq!(content(&rig)[3..7], *b"held");
+
+    let handle = station.open(&mut rig, "DATA.BIN", READ_WRITE).unwrap();
+    assert_eq!(
+        ["18", "14", "49 00 HH 00000000 0000"].map(|call| station.hex(&mut rig, call, handle).0),
+        [0, 0, 0x88]
+    );
+    assert_eq!(rig.engine.counters().open_files, 0);
+}
+
 #[test]
 fn the_end_of_another_job_leaves_a_lock_alone() {
     let (mut rig, mut holder, handle, mut try_lock) = rivals();

@@ -3,7 +3,7 @@
 use super::{Command, Result, done};
 use crate::engine::addressable;
 use crate::smb::chain::LINK_LEN;
-use crate::smb::header::{Block, HEADER_LEN, slice};
+use crate::smb::header::{Block, HEADER_LEN, Header, slice};
 use crate::smb::{Status, Worker};
 use crate::store::{Handle, Mode, Time};
 use crate::wire::{Field, Reader, Rest, Truncated, layout};
@@ -145,37 +145,47 @@ impl Command for WriteAndX {
     }
 }
 
-/// The WRITE_MPX pieces written under one sequence number.
+/// What has been written under one WRITE_MPX sequence number. A piece is its offset and its mask.
 #[derive(Default)]
 pub struct Round {
     sequence: u16,
+    multiplex: u16,
     mask: u32,
-    offsets: Vec<u32>,
+    pieces: Vec<(u32, u32)>,
+    /// The pieces of the round before, if it was part of the same write.
+    earlier: Vec<(u32, u32)>,
 }
 
 impl Command for WriteMpx {
     /// Rounds reuse their mask bits, so a new sequence number starts from none: a mask carried
     /// over would hide a loss. A repeated number adds to the last answer.
     fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
-        if cx.round.sequence != cx.header.sequence {
-            cx.round = Round { sequence: cx.header.sequence, ..Round::default() };
+        let Header { sequence, multiplex, .. } = cx.header;
+        if cx.round.sequence != sequence {
+            let old = std::mem::take(&mut cx.round);
+            let earlier = if old.multiplex == multiplex { old.pieces } else { Vec::new() };
+            cx.round = Round { sequence, multiplex, earlier, ..Round::default() };
         }
-        let earlier = cx.pieces.iter().map(|piece| piece.message.clone());
-        let messages: Vec<_> = earlier.chain([cx.message.clone()]).collect();
-        for message in &messages {
+        let unsequenced = cx.pieces.iter().map(|piece| (piece.message.clone(), false));
+        for (message, is_sequenced) in
+            unsequenced.chain([(cx.message.clone(), true)]).collect::<Vec<_>>()
+        {
             let piece =
                 Self::parse(&Block::parse(message.get(HEADER_LEN..).ok_or(Truncated)?)?.words)?;
-            if piece.handle != self.handle {
-                continue;
+            let identity = (piece.offset, piece.mask);
+            // A duplicate from the round before would set a bit that now means another piece. If
+            // the client did mean it, it sends it again in the next round.
+            let is_stray = !is_sequenced && cx.round.earlier.contains(&identity);
+            if piece.handle == self.handle && !is_stray && !cx.round.pieces.contains(&identity) {
+                cx.write(piece.handle, piece.offset, slice(&message, piece.at, piece.len)?, 0)?;
+                cx.round.pieces.truncate(REMEMBERED_PIECES);
+                cx.round.pieces.push(identity);
+                cx.round.mask |= piece.mask;
             }
-            if !cx.round.offsets.contains(&piece.offset) {
-                cx.write(piece.handle, piece.offset, slice(message, piece.at, piece.len)?, 0)?;
-                cx.round.offsets.truncate(REMEMBERED_PIECES);
-                cx.round.offsets.push(piece.offset);
-            }
-            cx.round.mask |= piece.mask;
         }
-        cx.write(self.handle, self.offset, &[], self.mode)?;
+        if self.mode & WRITE_THROUGH != 0 {
+            cx.session.file(self.handle, Mode::WRITE)?.commit()?;
+        }
         Ok(Block::new(&cx.round.mask, &()))
     }
 }

@@ -113,7 +113,9 @@ impl Command for SessionSetupAndX {
 
 impl Command for LogoffAndX {
     fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
-        done(cx.session.log_out())
+        let released = cx.session.log_out();
+        cx.has_left = released.is_ok() && cx.trees.is_empty();
+        done(released)
     }
 }
 

@@ -57,6 +57,26 @@ fn a_stray_piece_from_an_earlier_write_is_neither_written_nor_counted() {
 }
 
 #[test]
+fn a_duplicate_from_the_round_before_does_not_fill_a_gap_in_the_mask() {
+    let (mut rig, mut station, handle) = opened();
+    let mut send = |which, is_last| piece(&mut rig, &mut station, handle, which, is_last);
+    assert_eq!([send((1, 0), false), send((0, 4), true)].concat(), [(1000, 1)]);
+    assert_eq!([send((1, 0), false), send((0, 12), true)].concat(), [(1000, 0)]);
+}
+
+#[test]
+fn a_round_is_forgotten_before_its_sequence_number_comes_again() {
+    let (mut rig, mut station, handle) = opened();
+    piece(&mut rig, &mut station, handle, (1, 4), true);
+    rig.put("DATA.BIN", b"the host's");
+    for _ in 0..65_534 {
+        station.raw(&mut rig, 0x2B, &block("0100", 0, b""));
+    }
+    piece(&mut rig, &mut station, handle, (1, 4), true);
+    assert_eq!(content(&rig), b"the \x04\x04\x04\x04's");
+}
+
+#[test]
 fn the_dialect_is_the_best_that_the_real_clients_accept() {
     let mut rig = Rig::new();
     let offers: [(&[u8], &str); 3] = [

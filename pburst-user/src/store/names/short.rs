@@ -7,8 +7,10 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
 const PUNCTUATION: &str = "!#$%&'()-@^_`{}~";
-/// NCP's own spellings of `*`, `.` and `?`, and its escape.
-const NCP_WILDCARDS: [u8; 4] = [0xAA, 0xAE, 0xBF, 0xFF];
+/// NCP's own spellings of `*`, `.` and `?`.
+const NCP_WILDCARDS: [u8; 3] = [0xAA, 0xAE, 0xBF];
+/// In most code pages also the no-break space.
+const NCP_ESCAPE: u8 = 0xFF;
 const DIGITS: &[u8; 36] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ";
 
 /// DOS opens the device whatever the extension.
@@ -28,7 +30,7 @@ pub fn is_legal_long(name: &str, page: CodePage) -> bool {
         && !name.ends_with(['.', ' '])
         && !name.contains(|c: char| c.is_control() || "\"*/:<>?\\|\u{FFFD}".contains(c))
         && !is_device(name)
-        && page.encode(name).is_some_and(|bytes| bytes.len() <= 255)
+        && page.encode(name).is_some_and(|bytes| bytes.len() <= 255 && !bytes.contains(&NCP_ESCAPE))
 }
 
 /// The name in upper case, if that is a legal 8.3 name.
@@ -105,6 +107,7 @@ mod tests {
             "表",
             "voilà",
             "«a»",
+            "a\u{A0}b",
             "a\\b",
             "a\n",
         ];

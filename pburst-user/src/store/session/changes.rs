@@ -2,7 +2,7 @@
 
 use super::Session;
 use crate::store::folder::{LEDGER_FILE, Locked};
-use crate::store::names::{NameSpace, is_legal_long, rename_by_template};
+use crate::store::names::{NameSpace, has_wildcards, is_legal_long, rename_by_template};
 use crate::store::{
     Attributes, Changes, Entry, Error, Filter, Place, Result, Right, Target, host, lock,
 };
@@ -68,6 +68,8 @@ impl Session {
     /// Never replaces anything. Both names may have wildcards.
     pub fn rename(&mut self, from: &Target, to: &Target, filter: Filter) -> Result<()> {
         self.require(&from.folder, Right::Write)?;
+        // Clients rename a folder without saying that it is one.
+        let filter = if has_wildcards(&from.name) { filter } else { filter | Filter::FOLDERS };
         let volume = &from.folder.volume;
         if !Arc::ptr_eq(volume, &to.folder.volume) {
             return Err(Error::CrossVolume);

@@ -19,6 +19,8 @@ const COPY_CHUNK: u32 = 256 << 10;
 pub(super) struct Held {
     pub file: Arc<OpenFile>,
     pub owner: Owner,
+    /// Its program has ended: see [`Session::end_job`].
+    pub is_lingering: bool,
     _charge: Charge,
 }
 
@@ -90,7 +92,10 @@ impl Session {
         }
         let entry = Entry { place: file.place.clone(), info: file.info()?, slot };
         let mode = file.mode;
-        self.files.insert(handle, Held { file: Arc::new(file), owner, _charge: charge });
+        self.files.insert(
+            handle,
+            Held { file: Arc::new(file), owner, is_lingering: false, _charge: charge },
+        );
         self.last_handle = handle;
         Ok(Opened { handle, entry, action, mode })
     }
@@ -200,28 +205,34 @@ impl Session {
     }
 
     pub fn commit_all(&mut self, whose: impl Fn(Owner) -> bool) -> Result<()> {
-        let handles =
-            self.files.iter().filter(|(_, held)| whose(held.owner)).map(|(&handle, _)| handle);
-        let handles: Vec<_> = handles.collect();
-        handles.into_iter().try_for_each(|handle| self.file(handle, Mode::empty())?.commit())
+        self.for_files(
+            |held| whose(held.owner),
+            |session, handle| session.file(handle, Mode::empty())?.commit(),
+        )
     }
 
     /// Returns how much was copied, which is short only at the end of the source.
     pub fn copy(&mut self, from: (Handle, u32), to: (Handle, u32), count: u32) -> Result<u32> {
         let (source, sink) = (self.file(from.0, Mode::READ)?, self.file(to.0, Mode::WRITE)?);
+        let is_elsewhere = !Arc::ptr_eq(&source.place.volume, &sink.place.volume);
+        let _admission = is_elsewhere.then(|| sink.place.volume.admit()).transpose()?;
         // Fixed now, or copying a file onto its own end would chase itself.
         let count = count.min(source.size()?.saturating_sub(from.1));
-        let mut done = 0;
-        while done < count {
-            let data =
-                source.read_to_vec(from.1 + done, (count - done).min(COPY_CHUNK) as usize)?;
-            if data.is_empty() {
-                break;
-            }
-            sink.write_all(to.1.checked_add(done).ok_or(Error::DiskFull)?, &data)?;
-            done += data.len() as u32;
+        to.1.checked_add(count).ok_or(Error::DiskFull)?;
+        let mut starts: Vec<_> = (0..count).step_by(COPY_CHUNK as usize).collect();
+        // Within one file, a chunk must be read before another is written over it.
+        if source.info()?.id == sink.info()?.id && from.1 < to.1 {
+            starts.reverse();
         }
-        Ok(done)
+        for start in starts {
+            let len = (count - start).min(COPY_CHUNK) as usize;
+            let data = source.read_to_vec(from.1 + start, len)?;
+            if data.len() < len {
+                return Err(rustix::io::Errno::STALE.into());
+            }
+            sink.write_all(to.1 + start, &data)?;
+        }
+        Ok(count)
     }
 
     /// The handle and its locks go even if the host reports an error.

@@ -137,6 +137,17 @@ impl Session {
 
     pub(super) fn release_locks(&mut self, whose: impl Fn(Owner) -> bool) {
         self.let_go(&self.positions(|logged| whose(logged.owner)), true);
+        self.release_names(whose);
+    }
+
+    /// Frees all but record locks, which touches no disk.
+    pub(super) fn release_names(&mut self, whose: impl Fn(Owner) -> bool) {
+        self.let_go(
+            &self.positions(|logged| {
+                whose(logged.owner) && !matches!(logged.what, Lockable::Record(..))
+            }),
+            true,
+        );
         for (_, held) in self.semaphores.extract_if(.., |_, held| whose(held.owner)) {
             lock(&self.store.semaphores).close(&held.name, held.taken);
             self.store.note_release();

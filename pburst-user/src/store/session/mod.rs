@@ -10,7 +10,7 @@ pub use locks::{LockClass, Lockable};
 
 use super::accounts::{Credentials, GUEST, User};
 use super::volume::Admission;
-use super::{Error, Place, Quota, Result, Right, Store, Volume, lock};
+use super::{Error, Mode, Place, Quota, Result, Right, Store, Volume, lock};
 use pburst_common::ipx::Node;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -109,26 +109,70 @@ impl Session {
     }
 
     pub fn log_out(&mut self) -> Result<()> {
-        self.release(|_| true)?;
-        self.user = None;
-        Ok(())
+        let released = self.release(|_| true);
+        if released != Err(Error::Busy) {
+            self.user = None;
+        }
+        released
     }
 
-    /// Closes the files and frees the locks and semaphores of some programs.
+    /// Closes the files and frees the locks and semaphores of some programs. After
+    /// [`Error::Busy`] it can be called again; after any other error all is released.
     pub fn release(&mut self, whose: impl Fn(Owner) -> bool) -> Result<()> {
-        let files = self.files.iter().filter(|(_, held)| whose(held.owner));
-        let files: Vec<_> =
+        self.release_names(&whose);
+        let outcome =
+            self.for_files(|held| whose(held.owner), |session, handle| session.close(handle, None));
+        if outcome != Err(Error::Busy) {
+            self.release_locks(whose);
+        }
+        outcome
+    }
+
+    /// As [`Self::release`], to everyone else. But Novell's client sends a program's last cached
+    /// writes only after saying that it has ended, so a handle that may write lingers, with no
+    /// lock and no share mode, until it is closed or [`Self::close_lingering`] is called.
+    pub fn end_job(&mut self, ended: Owner) -> Result<()> {
+        self.release_names(|owner| owner == ended);
+        let outcome = self.for_files(
+            |held| held.owner == ended,
+            |session, handle| {
+                session.clear_records_of(handle);
+                match session.files.get_mut(&handle) {
+                    Some(held) if held.file.mode.contains(Mode::WRITE) => held.is_lingering = true,
+                    _ => return session.close(handle, None),
+                }
+                session.files[&handle].file.give_up_claim();
+                Ok(())
+            },
+        );
+        if outcome != Err(Error::Busy) {
+            self.release_locks(|owner| owner == ended);
+        }
+        outcome
+    }
+
+    pub fn close_lingering(&mut self) -> Result<()> {
+        self.for_files(|held| held.is_lingering, |session, handle| session.close(handle, None))
+    }
+
+    /// Goes volume by volume, the local ones first, so that a stalled one holds up only its own
+    /// files. Returns the first error.
+    fn for_files(
+        &mut self,
+        chosen: impl Fn(&files::Held) -> bool,
+        act: impl Fn(&mut Self, Handle) -> Result<()>,
+    ) -> Result<()> {
+        let files = self.files.iter().filter(|(_, held)| chosen(held));
+        let mut files: Vec<_> =
             files.map(|(&handle, held)| (handle, Arc::clone(&held.file.place.volume))).collect();
-        if let Some((_, volume)) = files.first() {
-            self.enter(volume)?;
+        files.sort_by_key(|(_, volume)| (!volume.is_local, volume.number));
+        let mut outcome = Ok(());
+        for (handle, volume) in files {
+            self.enter(&volume)?;
+            outcome = outcome.and(act(self, handle));
+            self.leave();
         }
-        self.release_locks(whose);
-        for (handle, _) in files {
-            if let Err(error) = self.close(handle, None) {
-                tracing::warn!("closing a file that its program left open: {error}");
-            }
-        }
-        Ok(())
+        outcome
     }
 
     /// Whether dropping the session would touch no disk. Does not wait.
@@ -141,7 +185,7 @@ impl Session {
         place.volume.right(self.user.as_deref(), place.is_public())
     }
 
-    fn require(&mut self, place: &Place, needed: Right) -> Result<()> {
+    pub fn require(&mut self, place: &Place, needed: Right) -> Result<()> {
         self.check(place, needed)?;
         self.enter(&place.volume)
     }

@@ -79,9 +79,10 @@ impl Session {
             }
         }
         let folder = place.volume.folder(&place.host_path())?;
-        let folder = folder.lock()?;
-        for entry in self.matches(&folder, place, pattern, filter, from) {
+        let locked = folder.lock()?;
+        for entry in self.matches(&locked, place, pattern, filter, from) {
             if !take(entry?) {
+                folder.note_search();
                 return Ok(false);
             }
         }

@@ -157,6 +157,11 @@ fn a_copy_on_the_server_stops_at_the_end_of_its_source() {
     assert_eq!(client.session.copy((from, 1), (to, 4), u32::MAX), Ok(5));
     assert_eq!(client.session.copy((to, 0), (to, 9), u32::MAX), Ok(9));
     assert_eq!(client.read("SINK").unwrap(), "SINKOURCESINKOURCE");
+
+    let long = crate::lab::noise(600_000, 0);
+    fs::write(host.path("SINK"), &long).unwrap();
+    assert_eq!(client.session.copy((to, 0), (to, 1), u32::MAX), Ok(600_000));
+    assert!(fs::read(host.path("SINK")).unwrap()[1..] == long, "the ranges overlap");
 }
 
 #[test]

@@ -140,6 +140,15 @@ fn a_rename_replaces_nothing_and_may_change_only_the_case() {
 }
 
 #[test]
+fn a_folder_is_renamed_by_its_name_but_not_by_a_pattern_for_files() {
+    let host = Host::new(&["D/A"]);
+    let mut client = host.client();
+    let (any, old, new) = (client.at("*"), client.at("D"), client.at("E"));
+    let results = [any, old].map(|from| client.session.rename(&from, &new, Filter::inclusive(0)));
+    assert_eq!((results, host.path("E/A").exists()), ([Err(Error::NotFound), Ok(())], true));
+}
+
+#[test]
 fn a_volumes_code_page_decides_the_bytes_of_its_names() {
     let mut host = Host::new(&["дом.txt"]);
     host.settings.volumes[0].code_page = 866.try_into().unwrap();
