@@ -2,6 +2,7 @@
 //! within its round, because the machine's speed drifts.
 
 mod bare;
+mod listing;
 mod report;
 mod samba;
 mod treadmill;
@@ -53,7 +54,7 @@ impl Setting {
 type Figures = Vec<(&'static str, f64)>;
 type Group = fn(&Setting) -> Result<Figures>;
 
-const GROUPS: [(&str, Group); 7] = [
+const GROUPS: [(&str, Group); 8] = [
     ("veth", wire::veth),
     ("samba", samba::compare),
     ("loss", wire::loss),
@@ -61,6 +62,7 @@ const GROUPS: [(&str, Group); 7] = [
     ("simulated", bare::simulated_link),
     ("xdp", bare::xdp_cost),
     ("idle", wire::idle),
+    ("listing", listing::compare),
 ];
 
 impl Bench {

@@ -14,7 +14,7 @@ enum Target {
 use Target::{AtLeast, AtMost};
 
 /// What is measured, its unit, its figure, the figure that it is divided by, and the target.
-const ROWS: [(&str, &str, &str, Option<&str>, Target); 20] = [
+const ROWS: [(&str, &str, &str, Option<&str>, Target); 21] = [
     ("Burst read, `pburst get`, against the ceiling", "MB/s", "get", Some("ceiling"), AtLeast(0.9)),
     ("Burst read, 16 clients, against the ceiling", "MB/s", "read", Some("ceiling"), AtLeast(0.9)),
     (
@@ -101,6 +101,7 @@ const ROWS: [(&str, &str, &str, Option<&str>, Target); 20] = [
         Some("request_1000"),
         Target::None,
     ),
+    ("Listing 50,000 files, against 5,000", "ms", "list_50000", Some("list_5000"), AtMost(15.0)),
 ];
 
 const BARS: [(&str, &str); 7] = [
