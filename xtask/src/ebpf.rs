@@ -18,7 +18,7 @@ const LINKER_VERSION: &str = "0.13.0";
 pub fn build(shell: &Shell) -> Result<()> {
     debian::ensure_packages(shell, &["rustc-web", "cargo-web", "rust-web-src", "llvm-22-dev"])?;
     let home = PathBuf::from(shell.var("HOME")?);
-    let linker = home.join(".cache/pburst/bpf-linker");
+    let linker = home.join(format!(".cache/pburst/bpf-linker-{LINKER_VERSION}"));
     shell.set_var("PATH", format!("{}/bin:{LLVM}:{}", linker.display(), shell.var("PATH")?));
     if !linker.join("bin/bpf-linker").exists() {
         let features = ["--no-default-features", "--features", "llvm-22"];

@@ -106,7 +106,7 @@ pub async fn find(net: &Net, name: Option<&str>, options: &Options) -> Result<Se
         if is_interrupted {
             Error::Interrupted
         } else {
-            Error::NoServer(name.unwrap_or("anything").into())
+            Error::NoServer(name.map(|name| format!(" named {name}")).unwrap_or_default())
         }
     })
 }

@@ -34,7 +34,7 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(
-        "no server named {0} answers: see `pburst servers`, and `pburst check --listen` on the gateway"
+        "no server{0} answers: see `pburst servers`, and `pburst check --listen` on the gateway"
     )]
     NoServer(String),
     #[error("the server has stopped answering")]

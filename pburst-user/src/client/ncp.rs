@@ -10,13 +10,13 @@ use crate::ncp::calls::long_names::{self, EntryInfo, open_mode, wanted};
 use crate::ncp::calls::long_paths::{OS2, Origin, Path, start};
 use crate::ncp::calls::{Call, Named, bindery, file, login, transport};
 use crate::ncp::header::{BAD_CONNECTION, Code, Header, REPLY_LEN, Status, kind};
+use crate::ncp::objects::USER;
 use crate::store::accounts::netware;
 use crate::store::{Attributes, DosTime, Time};
 use crate::wire::{Counted, Field, Packet, Reader, Rest, Route};
 use bytes::BytesMut;
 use rand::RngExt;
 
-const USER: u16 = 1;
 /// Hidden and system ones too, and both files and folders.
 const EVERYTHING: u16 = 0x8006;
 /// What an IPX packet of a plain read or write holds besides the data, as Novell's client counts.

@@ -34,6 +34,7 @@ impl PasswordFile {
         struct Versioned {
             version: u32,
         }
+        ensure!(path != "", "`passwords` is empty: name a file");
         let shown = path.display();
         let metadata = match fs::metadata(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Self::default()),
@@ -85,13 +86,15 @@ impl PasswordFile {
     }
 }
 
+fn path_in(config: &Config) -> Result<&Path> {
+    let problem = "the configuration has no `passwords`: add a line such as passwords = \"passwd\"";
+    config.passwords.as_deref().context(problem)
+}
+
 /// Checks that `name` can be a user's, and returns it as it is stored.
 pub fn user_name(config: &Config, name: &str) -> Result<String> {
     let upper = name.to_ascii_uppercase();
-    ensure!(
-        config.passwords.is_some(),
-        "the configuration has no `passwords`: add a line such as passwords = \"passwd\""
-    );
+    path_in(config)?;
     ensure!(
         is_legal_name(name, LONGEST_NAME),
         "a user's name is 1 to {LONGEST_NAME} letters, digits or _-.$"
@@ -105,7 +108,7 @@ pub fn user_name(config: &Config, name: &str) -> Result<String> {
 
 /// Sets a user's password, or with None removes the user. The file is replaced in one step.
 pub fn update(config: &Config, name: &str, password: Option<&str>) -> Result<()> {
-    let path = config.passwords.as_deref().context("the configuration has no `passwords`")?;
+    let path = path_in(config)?;
     let path = &path.canonicalize().unwrap_or_else(|_| path.into());
     let folder = path.parent().filter(|folder| *folder != "").unwrap_or(".".as_ref());
     let cannot_write = || format!("cannot write {}", path.display());

@@ -92,3 +92,24 @@ pub fn confine(volumes: &[Arc<Volume>]) -> Result<bool> {
     }
     Ok(rules.restrict_self()?.ruleset != RulesetStatus::NotEnforced)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::lab::rig::{open_to_all, scratch_folder};
+    use std::io::ErrorKind::PermissionDenied;
+
+    #[test]
+    fn a_confined_thread_reaches_its_volume_and_nothing_else() {
+        let (inside, outside) = (scratch_folder(), scratch_folder());
+        let store = crate::store::Store::new(&open_to_all(inside.path())).unwrap();
+        let write = |folder: &tempfile::TempDir| {
+            std::fs::write(folder.path().join("A"), "").map_err(|error| error.kind())
+        };
+        let confined = || (confine(&store.volumes()).unwrap(), [&inside, &outside].map(write));
+        let (is_enforced, written) =
+            std::thread::scope(|scope| scope.spawn(confined).join().unwrap());
+        // A kernel may lack Landlock, and then the gateway must not claim to have it.
+        assert_eq!(written, [Ok(()), if is_enforced { Err(PermissionDenied) } else { Ok(()) }]);
+    }
+}

@@ -10,7 +10,10 @@ use crate::store::{self, Grant, Store, Time};
 use anyhow::{Context, Result, bail};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use sd_notify::NotifyState;
+use std::io::ErrorKind;
+use std::os::linux::net::SocketAddrExt;
 use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::net::{self as unix, UnixDatagram};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -32,6 +35,8 @@ pub struct Options {
 #[derive(Default)]
 struct Ports {
     monitors: Vec<Monitor>,
+    /// A name in the network namespace for each interface, by which another gateway knows of us.
+    markers: Vec<UnixDatagram>,
     rings: Vec<RingMonitor>,
     programs: Vec<Program>,
 }
@@ -156,6 +161,15 @@ impl Ports {
                 other.gateway.pid
             );
         }
+        // Without CAP_SYS_ADMIN that finds nothing. Any user could bind the name, so it counts
+        // only beside a program.
+        let marker = unix::SocketAddr::from_abstract_name(format!("pburst/{}", interface.index))?;
+        let marker = UnixDatagram::bind_addr(&marker);
+        let is_taken = marker.as_ref().is_err_and(|error| error.kind() == ErrorKind::AddrInUse);
+        if is_taken && interface.xdp_program.is_some() {
+            bail!("{name} already has a gateway and its XDP program: stop that first");
+        }
+        self.markers.extend(marker);
         let load = || {
             Program::load(&program::Options { sockets: &sockets, stations, log: options.log_xdp })
         };

@@ -6,7 +6,7 @@ use pburst_common::framing::Framing;
 use pburst_common::ipx::{Address, BROADCAST};
 use std::collections::BTreeMap;
 
-/// "PB". The same on every gateway, so that two on one cable agree.
+/// "PB". The same on every gateway, so that two whose first interfaces share a cable agree.
 const DEFAULT_PREFIX: u32 = 0x5042_0000;
 /// Tagged segments are remembered as they are heard, and every one costs broadcasts.
 const MOST_SEGMENTS: usize = 256;

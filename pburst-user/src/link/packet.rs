@@ -1,6 +1,6 @@
 //! The AF_PACKET link, for hosts that cannot have XDP: a system call for each batch.
 
-use super::xsk::{check, set_option};
+use super::xsk::{check, set_option, set_record};
 use super::{BATCH, Frame, Interface, Link, LinkError, Pool, Watch};
 use arrayvec::ArrayVec;
 use caps::Capability;
@@ -43,7 +43,7 @@ impl PacketLink {
         for option in
             [libc::PACKET_AUXDATA, libc::PACKET_IGNORE_OUTGOING, libc::PACKET_QDISC_BYPASS]
         {
-            set_option(socket.as_fd(), libc::SOL_PACKET, option, &1)?;
+            set_option(socket.as_fd(), libc::SOL_PACKET, option, 1)?;
         }
         sockopt::set_socket_recv_buffer_size_force(&socket, SOCKET_BUFFER)
             .or_else(|_| sockopt::set_socket_recv_buffer_size(&socket, SOCKET_BUFFER))?;
@@ -60,7 +60,8 @@ impl PacketLink {
             step(libc::BPF_RET, 0, 0, 0),
         ];
         let filter = libc::sock_fprog { len: steps.len() as u16, filter: steps.as_mut_ptr() };
-        set_option(socket.as_fd(), libc::SOL_SOCKET, libc::SO_ATTACH_FILTER, &filter)?;
+        // SAFETY: the kernel copies `steps` during the call.
+        unsafe { set_record(socket.as_fd(), libc::SOL_SOCKET, libc::SO_ATTACH_FILTER, &filter) }?;
 
         let address = libc::sockaddr_ll {
             sll_family: libc::AF_PACKET as u16,

@@ -20,12 +20,21 @@ const RELEASE_TIME: Duration = Duration::from_secs(2);
 pub struct XdpLink {
     /// All sending is on the first, which keeps a burst in order.
     sockets: Vec<Xsk>,
-    /// Declared after the sockets, so that they close before their frames are freed.
     lent: Lent,
     zero_copy: bool,
     /// Frames sent and not yet completed.
     in_flight: u32,
     is_down: bool,
+}
+
+impl Drop for XdpLink {
+    /// A zero-copy driver keeps its frames for a while after the sockets have closed, and does not
+    /// say for how long. So those never return to the pool.
+    fn drop(&mut self) {
+        if self.zero_copy {
+            self.lent.0.drain(..).for_each(std::mem::forget);
+        }
+    }
 }
 
 /// The frames that the kernel is using, by chunk. Parked here, nothing else can touch them.

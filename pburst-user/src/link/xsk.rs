@@ -34,13 +34,15 @@ impl Xsk {
                 chunk_size: CHUNK as u32,
                 headroom: 0,
             };
-            set_option(socket, libc::SOL_XDP, libc::XDP_UMEM_REG, &region)?;
+            // SAFETY: the kernel pins the pool's pages, and then writes only to chunks whose frames
+            // are parked in a link.
+            unsafe { set_record(socket, libc::SOL_XDP, libc::XDP_UMEM_REG, &region) }?;
         }
-        set_option(socket, libc::SOL_XDP, libc::XDP_UMEM_FILL_RING, &rx_size)?;
-        set_option(socket, libc::SOL_XDP, libc::XDP_RX_RING, &rx_size)?;
-        set_option(socket, libc::SOL_XDP, libc::XDP_TX_RING, &tx_size)?;
-        set_option(socket, libc::SOL_XDP, libc::XDP_UMEM_COMPLETION_RING, &tx_size)?;
-        let _ = set_option(socket, libc::SOL_XDP, XDP_MAX_TX_SKB_BUDGET, &tx_size);
+        set_option(socket, libc::SOL_XDP, libc::XDP_UMEM_FILL_RING, rx_size)?;
+        set_option(socket, libc::SOL_XDP, libc::XDP_RX_RING, rx_size)?;
+        set_option(socket, libc::SOL_XDP, libc::XDP_TX_RING, tx_size)?;
+        set_option(socket, libc::SOL_XDP, libc::XDP_UMEM_COMPLETION_RING, tx_size)?;
+        let _ = set_option(socket, libc::SOL_XDP, XDP_MAX_TX_SKB_BUDGET, tx_size);
         let _ = net::sockopt::set_socket_send_buffer_size_force(socket, SEND_BUFFER);
 
         let [rx, tx, fill, completion] = option::<[[u64; 4]; 4]>(socket, libc::XDP_MMAP_OFFSETS)?
@@ -112,15 +114,23 @@ pub(super) fn statistics(socket: BorrowedFd<'_>) -> io::Result<RingCounters> {
     option(socket, libc::XDP_STATISTICS)
 }
 
-pub(super) fn set_option<T>(
+pub(super) fn set_option(fd: BorrowedFd<'_>, level: i32, name: i32, value: u32) -> io::Result<()> {
+    // SAFETY: four bytes hold no pointer.
+    unsafe { set_record(fd, level, name, &value) }
+}
+
+/// # Safety
+///
+/// The kernel follows the pointers in `value`. Each must be good for what the option does with it.
+pub(super) unsafe fn set_record<T>(
     fd: BorrowedFd<'_>,
     level: i32,
     name: i32,
     value: &T,
 ) -> io::Result<()> {
     let (value, len) = (std::ptr::from_ref(value).cast(), size_of::<T>() as libc::socklen_t);
-    // SAFETY: the kernel reads `len` bytes at `value`. For the UMEM, it then writes only chunks
-    // whose frames are parked in a link.
+    // SAFETY: the kernel reads `len` bytes at `value`, and the caller answers for the rest.
+
     check(unsafe { libc::setsockopt(fd.as_raw_fd(), level, name, value, len) })
 }
 

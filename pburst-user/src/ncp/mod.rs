@@ -3,7 +3,7 @@
 pub mod calls;
 mod completion;
 pub mod header;
-mod objects;
+pub mod objects;
 mod paths;
 mod roster;
 mod server;

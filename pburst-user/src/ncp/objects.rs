@@ -1,13 +1,13 @@
 //! The bindery: a read-only view of the accounts as NetWare objects with properties.
 
 use super::Worker;
+use crate::discovery::novell::FILE_SERVER;
 use crate::store::accounts::{EVERYONE, USER_IDS};
 use std::collections::BTreeSet;
 use zerocopy::IntoBytes;
 
 pub const USER: u16 = 1;
 pub const GROUP: u16 = 2;
-pub const FILE_SERVER: u16 = 4;
 pub const ANY_TYPE: u16 = 0xFFFF;
 const SERVER_ID: u32 = 3;
 

@@ -2,13 +2,12 @@
 
 use super::calls::Result;
 use super::{Completion, Worker};
-use crate::store::names::{CodePage, NameSpace};
+use crate::store::names::{CodePage, NCP_ESCAPE, NCP_WILDCARDS, NameSpace};
 use crate::store::{Error, Place, Target};
 use std::collections::BTreeMap;
 
 /// A client uses this handle from the start, without asking for it.
 const LOGIN_HANDLE: u8 = 1;
-const ESCAPE: u8 = 0xFF;
 
 /// Each directory handle's folder and, for a temporary one, the task that it ends with.
 #[derive(Default)]
@@ -46,8 +45,8 @@ pub(super) fn decode(bytes: &[u8], space: NameSpace, page: CodePage) -> String {
     for character in page.characters(bytes) {
         let is_special = std::mem::take(&mut is_escaped) || space == NameSpace::Short;
         match *character {
-            [ESCAPE] => is_escaped = true,
-            [byte @ (0xAA | 0xAE | 0xBF)] if is_special => plain.push(byte & 0x7F),
+            [NCP_ESCAPE] => is_escaped = true,
+            [byte] if is_special && NCP_WILDCARDS.contains(&byte) => plain.push(byte & 0x7F),
             _ => plain.extend(character),
         }
     }

@@ -1,6 +1,7 @@
 //! The part of a connection that goes to the pool with each call.
 
 use super::Completion;
+use super::calls::connection::EndOfJob;
 use super::calls::file::{CloseFile, CommitFile, GetFileSize, SetFileTime};
 use super::calls::{self, Failure, Named};
 use super::header::{Code, Header};
@@ -69,10 +70,10 @@ impl Worker {
         &mut self.session
     }
 
-    /// Any call but those that finish a file shows that an ended program has no more to write.
+    /// Any call but those that finish a file or a job shows that an ended program has no more to write.
     fn tidy(&mut self, code: Code) {
-        if [CloseFile::CODE, CommitFile::CODE, SetFileTime::CODE, GetFileSize::CODE].contains(&code)
-        {
+        let finishing = [CloseFile::CODE, CommitFile::CODE, SetFileTime::CODE, GetFileSize::CODE];
+        if finishing.contains(&code) || code == EndOfJob::CODE {
             return;
         }
         match self.session.close_lingering() {

@@ -56,8 +56,8 @@ statuses! {
 }
 
 impl Status {
-    /// Nothing here is of the server class, which the basic redirector takes for success when it
-    /// opens or deletes.
+    /// Only the errors of logins and trees are of the server class, which the basic redirector
+    /// takes for success when it opens or deletes.
     pub fn of(error: Error) -> Self {
         match error {
             Error::NoVolume => Self::NO_SHARE,

@@ -180,14 +180,17 @@ impl OpenFile {
         host::change(self.fd.as_fd(), changes)
     }
 
-    /// From now on it is in nobody's way.
-    pub(super) fn give_up_claim(&self) {
-        lock(&self.store.opens).release(self.id, self.serial);
+    /// As good as closed, to everyone else. It can still write.
+    pub(super) fn stand_aside(&self) -> Result<()> {
+        let settled = self.settle();
+        lock(&self.store.opens).set_aside(self.id, self.serial);
         self.store.note_release();
+        settled
     }
 
-    pub(super) fn close(&self) -> Result<()> {
-        if !self.is_written.load(Ordering::Relaxed) {
+    /// Does what a close owes to the writes so far.
+    pub(super) fn settle(&self) -> Result<()> {
+        if !self.is_written.swap(false, Ordering::Relaxed) {
             return Ok(());
         }
         let info = self.info()?;
@@ -253,7 +256,8 @@ impl OpenFile {
 
 impl Drop for OpenFile {
     fn drop(&mut self) {
-        self.give_up_claim();
+        lock(&self.store.opens).release(self.id, self.serial);
+        self.store.note_release();
         self.store.open_files.fetch_sub(1, Ordering::Relaxed);
     }
 }

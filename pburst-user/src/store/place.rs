@@ -75,6 +75,11 @@ impl Place {
     pub(super) fn is_public(&self) -> bool {
         self.volume.name == "SYS" && self.steps.first().is_some_and(|step| step.short == "LOGIN")
     }
+
+    /// The root of SYS, where even a stranger must be able to find LOGIN.
+    pub(super) fn holds_public(&self) -> bool {
+        self.volume.name == "SYS" && self.steps.is_empty()
+    }
 }
 
 /// A name in a folder. It need not exist, and may have wildcards. Empty, it is the folder itself.

@@ -17,7 +17,7 @@ pub fn from_padded(field: &[u8]) -> String {
 }
 
 /// Escapes whatever could move a cursor, start a line or reorder text. Every name from the wire
-/// passes through this on its way to a terminal, a log or a metric.
+/// passes through this on its way to a terminal or a log.
 pub fn printable(text: &str) -> String {
     let mut safe = String::with_capacity(text.len());
     for character in text.chars() {

@@ -51,3 +51,13 @@ fn four_capabilities_are_enough_and_the_lack_of_any_is_named() {
     let _gateway = site.start(&with(&NEEDED));
     site.client("get BENCH/SYS:A ~/a");
 }
+
+#[test]
+fn a_second_gateway_is_refused_even_if_it_may_not_read_the_firsts_maps() {
+    let site = Site::new();
+    let _first = site.serve("--link xdp");
+    for start in ["env", "setpriv --bounding-set=-sys_admin"] {
+        let said = site.refused(&format!("{start} $PBURST serve --iface gateway ~/served"));
+        assert!(said.contains("already has a gateway"), "{said}");
+    }
+}

@@ -241,3 +241,14 @@ fn the_demo_runs_and_leaves_nothing() {
     );
     assert_eq!(site.names_in("served"), [""; 0]);
 }
+
+#[test]
+fn a_file_that_is_replaced_keeps_its_mode() {
+    let site = Site::new();
+    site.put("served/A", "new");
+    site.put("a", "old");
+    site.run("chmod 666 ~/a");
+    let _gateway = site.serve("");
+    site.client("get BENCH/SYS:A ~/a");
+    assert_eq!((site.read("a"), site.run("stat -c %a ~/a").trim()), (b"new".into(), "666"));
+}

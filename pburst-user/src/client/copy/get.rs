@@ -81,13 +81,17 @@ impl Copier<'_> {
         }
         let local = real.as_deref().unwrap_or(local);
         let folder = local.parent().filter(|folder| *folder != "").unwrap_or(".".as_ref());
-        let permissions = old.map_or(fs::Permissions::from_mode(0o666), |old| old.permissions());
+        let kept = old.map(|old| old.permissions());
         let draft = tempfile::Builder::new()
             .prefix(".pburst-part-")
-            .permissions(permissions)
+            .permissions(kept.clone().unwrap_or(fs::Permissions::from_mode(0o666)))
             .tempfile_in(folder);
         let draft =
             draft.map_err(|error| std::io::Error::from(error.kind())).with_context(cannot_write)?;
+        if let Some(kept) = kept {
+            // The umask has had a say in them. A file system with no modes may refuse.
+            let _ = draft.as_file().set_permissions(kept);
+        }
         self.download(remote, &Local::Sink(draft.as_file())).await?;
         if let Some(Time(seconds)) = entry.modified {
             draft

@@ -72,7 +72,7 @@ struct Volume {
 impl Config {
     pub fn load(path: &Path) -> Result<Self> {
         let source = Source::read(path)?;
-        let mut config = Self { source: Source::default(), ..source.parse()? };
+        let mut config: Self = source.parse()?;
         let folder = path.parent().unwrap_or("".as_ref());
         for relative in config
             .volumes

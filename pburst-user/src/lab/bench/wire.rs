@@ -32,11 +32,12 @@ impl Setting {
         serde_json::from_str(&printed).context(printed)
     }
 
-    /// The rate that `get` or `put` reports, over as many copies as fill the time.
-    fn copy(&self, verb: &str, paths: &str) -> Result<f64> {
+    /// The rate that `get` reports, over as many copies as fill the time. They go to nowhere, as
+    /// Samba's do.
+    pub(super) fn get(&self) -> Result<f64> {
         let (mut bytes, mut seconds, started) = (0.0, 0.0, Instant::now());
         while started.elapsed() < self.duration {
-            let printed = self.client(verb, &format!("--link xdp {paths}"))?;
+            let printed = self.client("get", &format!("--link xdp BENCH/SYS:{FILE} /dev/null"))?;
             let words: Vec<_> = printed.split_whitespace().collect();
             let ["1", "file,", count, "bytes", "in", time, ..] = words[..] else {
                 anyhow::bail!("{printed}")
@@ -45,11 +46,6 @@ impl Setting {
             seconds += time.parse::<f64>()?;
         }
         Ok(bytes / seconds / 1e6)
-    }
-
-    /// To nowhere, as Samba's client is measured.
-    pub(super) fn get(&self) -> Result<f64> {
-        self.copy("get", &format!("BENCH/SYS:{FILE} /dev/null"))
     }
 }
 

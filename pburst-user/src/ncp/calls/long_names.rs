@@ -225,7 +225,7 @@ impl Call for InitializeSearch {
 
     fn run(self, cx: &mut Worker) -> Result<Cursor> {
         let folder = self.path.folder(cx, self.space)?;
-        // An empty listing would pass for an empty volume, and a backup of it for a good one.
+        // The search itself would let a stranger take SYS for a volume with only LOGIN in it.
         cx.session.require(&folder, crate::store::Right::Read)?;
         Ok(Cursor { volume: folder.volume.number, base: folder.number(), position: u32::MAX })
     }

@@ -86,7 +86,7 @@ fn a_lock_goes_with_a_close_the_end_of_the_job_or_a_logout() {
 #[test]
 fn a_write_that_follows_the_end_of_its_job_is_not_lost() {
     let (mut rig, mut station, handle) = opened();
-    assert_eq!(station.hex(&mut rig, "18", handle).0, 0);
+    assert_eq!(["18", "18"].map(|call| station.hex(&mut rig, call, handle).0), [0; 2]);
     let mut other = NcpStation::attach(&mut rig, 2);
     let exclusive = other.open(&mut rig, "DATA.BIN", 0x0F).unwrap();
     other.hex(&mut rig, "42 00 HH", exclusive);

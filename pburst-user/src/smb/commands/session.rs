@@ -4,7 +4,7 @@ use super::{Command, Result, Text, done};
 use crate::smb::header::Block;
 use crate::smb::{Status, Worker};
 use crate::store::accounts::Credentials;
-use crate::store::{Error, Place, Resource, Right, Time};
+use crate::store::{Error, Resource, Time};
 use crate::wire::{Field, Reader, Rest, Terminated, layout};
 
 /// What our own client calls its system. Like any that needs no pacing, it has to say so.
@@ -123,12 +123,11 @@ impl Worker {
     /// Takes `\\SERVER\SHARE`, and returns the kind of service.
     fn connect(&mut self, path: &[u8]) -> Result<&'static str> {
         let share = path.rsplit(|&byte| byte == b'\\').next().unwrap_or_default();
-        let volume =
-            (!share.eq_ignore_ascii_case(b"IPC$")).then(|| self.session.store.volume_named(share));
-        let root = volume.transpose()?.map(Place::root);
-        if root.as_ref().is_some_and(|root| self.session.right(root) == Right::None) {
-            return Err(super::Failure { status: Status::NO_ACCESS, ..Error::MayNotRead.into() });
-        }
+        let root = (!share.eq_ignore_ascii_case(b"IPC$")).then(|| self.session.attach(share));
+        let root = root.transpose().map_err(|error| match error {
+            Error::MayNotRead => super::Failure { status: Status::NO_ACCESS, ..error.into() },
+            _ => error.into(),
+        })?;
         let tree = (1..=MOST_TREES).find(|tree| !self.trees.contains_key(tree));
         self.header.tree = tree.ok_or(Error::Limit(Resource::Handles))?;
         let service = if root.is_some() { "A:" } else { "IPC" };
@@ -138,8 +137,10 @@ impl Worker {
 
     fn disconnect(&mut self) -> Result<bool> {
         let tree = self.header.tree;
-        self.session.release(|owner| owner.tree == tree)?;
-        Ok(self.trees.remove(&tree).is_some())
+        let released = self.session.release(|owner| owner.tree == tree);
+        // After any other error the files are gone all the same.
+        let was_connected = released != Err(Error::Busy) && self.trees.remove(&tree).is_some();
+        Ok(released.map(|()| was_connected)?)
     }
 }
 

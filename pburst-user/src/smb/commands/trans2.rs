@@ -155,18 +155,20 @@ fn find(cx: &mut Worker, request: &FindNext, room: usize) -> Result<(Progress, V
     if !has(find::CONTINUE) && request.key != 0 {
         *next = request.key;
     }
-    let (mut progress, mut data) = (Progress::blank(), Vec::new());
+    let (mut progress, mut data, mut reached) = (Progress::blank(), Vec::new(), *next);
     let has_ended = cx.session.search(folder, pattern, *filter, *next, |entry| {
         let record = record(&entry, request.level, has(find::WITH_KEYS));
         let fits =
             data.len() + record.len() <= room.min(LARGEST_LISTING) && progress.count < request.most;
         if fits {
-            (progress.last_name_at, *next) = (data.len() as u16, entry.slot + 1);
+            (progress.last_name_at, reached) = (data.len() as u16, entry.slot + 1);
             progress.count += 1;
             data.extend(record);
         }
         fits
     })?;
+    // Only now, or a failure partway would skip what it had gathered.
+    *next = reached;
     if request.level == level::BOTH_NAMES && progress.count > 0 {
         // The last record leads nowhere.
         0_u32.put(&mut &mut data[progress.last_name_at.into()..]);

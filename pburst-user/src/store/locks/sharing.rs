@@ -75,6 +75,8 @@ impl Claim {
 #[derive(Default)]
 struct Claimed {
     claims: Vec<Claim>,
+    /// Opens that are in nobody's way, but must still meet the record locks.
+    aside: Vec<u64>,
     records: Arc<RwLock<RecordLocks>>,
 }
 
@@ -96,13 +98,19 @@ impl OpenTable {
     pub fn release(&mut self, file: FileId, serial: u64) {
         let Some(claimed) = self.0.get_mut(&file) else { return };
         claimed.claims.retain(|claim| claim.serial != serial);
-        if claimed.claims.is_empty() {
+        claimed.aside.retain(|&other| other != serial);
+        if claimed.claims.is_empty() && claimed.aside.is_empty() {
             self.0.remove(&file);
         }
     }
 
+    pub fn set_aside(&mut self, file: FileId, serial: u64) {
+        let Some(Claimed { claims, aside, .. }) = self.0.get_mut(&file) else { return };
+        aside.extend(claims.extract_if(.., |claim| claim.serial == serial).map(|_| serial));
+    }
+
     pub fn is_claimed(&self, file: FileId) -> bool {
-        self.0.contains_key(&file)
+        self.0.get(&file).is_some_and(|claimed| !claimed.claims.is_empty())
     }
 }
 

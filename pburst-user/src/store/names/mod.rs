@@ -12,7 +12,7 @@ mod wildcard;
 pub use code_page::CodePage;
 pub use ledger::Ledger;
 pub use listing::{FIRST_SLOT, Listing, Names};
-pub use short::is_legal_long;
+pub use short::{NCP_ESCAPE, NCP_WILDCARDS, is_legal_long};
 pub use wildcard::{Pattern, has_wildcards, rename_by_template};
 
 /// Which of a file's two names a client means.

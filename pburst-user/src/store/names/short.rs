@@ -8,9 +8,9 @@ use std::os::unix::ffi::OsStrExt;
 
 const PUNCTUATION: &str = "!#$%&'()-@^_`{}~";
 /// NCP's own spellings of `*`, `.` and `?`.
-const NCP_WILDCARDS: [u8; 3] = [0xAA, 0xAE, 0xBF];
+pub const NCP_WILDCARDS: [u8; 3] = [0xAA, 0xAE, 0xBF];
 /// In most code pages also the no-break space.
-const NCP_ESCAPE: u8 = 0xFF;
+pub const NCP_ESCAPE: u8 = 0xFF;
 const DIGITS: &[u8; 36] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ";
 
 /// DOS opens the device whatever the extension.

@@ -10,6 +10,7 @@ use crate::store::{
 use rustix::fs::{self, OFlags};
 use std::os::fd::AsFd;
 use std::sync::Arc;
+use std::time::Instant;
 
 /// Never 0 or 0xFFFF, and not reused until the numbers wrap, so that a stale one fails.
 pub type Handle = u16;
@@ -20,7 +21,7 @@ pub(super) struct Held {
     pub file: Arc<OpenFile>,
     pub owner: Owner,
     /// Its program has ended: see [`Session::end_job`].
-    pub is_lingering: bool,
+    pub lingers_until: Option<Instant>,
     _charge: Charge,
 }
 
@@ -94,7 +95,7 @@ impl Session {
         let mode = file.mode;
         self.files.insert(
             handle,
-            Held { file: Arc::new(file), owner, is_lingering: false, _charge: charge },
+            Held { file: Arc::new(file), owner, lingers_until: None, _charge: charge },
         );
         self.last_handle = handle;
         Ok(Opened { handle, entry, action, mode })
@@ -180,7 +181,8 @@ impl Session {
 
     /// The file, if both the handle and the user's present rights allow `access`. Does not wait.
     pub fn peek(&self, handle: Handle, access: Mode) -> Result<&Arc<OpenFile>> {
-        let file = &self.files.get(&handle).ok_or(Error::BadHandle)?.file;
+        let is_alive = |held: &&Held| held.lingers_until.is_none_or(|end| Instant::now() < end);
+        let file = &self.files.get(&handle).filter(is_alive).ok_or(Error::BadHandle)?.file;
         let writes = access.contains(Mode::WRITE);
         self.check(&file.place, if writes { Right::Write } else { Right::Read })?;
         match (file.mode.contains(access), writes) {
@@ -241,12 +243,9 @@ impl Session {
         self.enter(&file.place.volume)?;
         self.clear_records_of(handle);
         self.files.remove(&handle);
-        if modified.is_some()
-            && file.mode.contains(Mode::WRITE)
-            && self.right(&file.place) == Right::Write
-        {
-            file.change(Changes { modified, ..Changes::default() })?;
-        }
-        file.close()
+        let may_date = file.mode.contains(Mode::WRITE) && self.right(&file.place) == Right::Write;
+        let modified = modified.filter(|_| may_date);
+        let dated = file.change(Changes { modified, ..Changes::default() });
+        file.settle().and(dated)
     }
 }

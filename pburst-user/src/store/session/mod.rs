@@ -14,7 +14,10 @@ use super::{Error, Mode, Place, Quota, Result, Right, Store, Volume, lock};
 use pburst_common::ipx::Node;
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+/// Longer than Novell's client keeps repeating a write.
+const LINGER: Duration = Duration::from_mins(1);
 
 /// The program on the client for which something is held.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,6 +39,8 @@ pub struct Session {
     logged: Vec<locks::Logged>,
     semaphores: BTreeMap<u32, locks::HeldSemaphore>,
     admission: Option<Admission>,
+    /// A file's failure, kept while a busy volume holds up the rest of the call.
+    unreported: Option<Error>,
 }
 
 impl Session {
@@ -52,6 +57,7 @@ impl Session {
             logged: Vec::new(),
             semaphores: BTreeMap::new(),
             admission: None,
+            unreported: None,
         }
     }
 
@@ -130,19 +136,20 @@ impl Session {
 
     /// As [`Self::release`], to everyone else. But Novell's client sends a program's last cached
     /// writes only after saying that it has ended, so a handle that may write lingers, with no
-    /// lock and no share mode, until it is closed or [`Self::close_lingering`] is called.
-    pub fn end_job(&mut self, ended: Owner) -> Result<()> {
+    /// lock and no share mode, for a short while or until [`Self::close_lingering`].
+    pub fn end_job(&mut self, ended: Owner, now: Instant) -> Result<()> {
         self.release_names(|owner| owner == ended);
         let outcome = self.for_files(
             |held| held.owner == ended,
             |session, handle| {
                 session.clear_records_of(handle);
                 match session.files.get_mut(&handle) {
-                    Some(held) if held.file.mode.contains(Mode::WRITE) => held.is_lingering = true,
-                    _ => return session.close(handle, None),
+                    Some(held) if held.file.mode.contains(Mode::WRITE) => {
+                        held.lingers_until.get_or_insert(now + LINGER);
+                        held.file.stand_aside()
+                    }
+                    _ => session.close(handle, None),
                 }
-                session.files[&handle].file.give_up_claim();
-                Ok(())
             },
         );
         if outcome != Err(Error::Busy) {
@@ -152,7 +159,10 @@ impl Session {
     }
 
     pub fn close_lingering(&mut self) -> Result<()> {
-        self.for_files(|held| held.is_lingering, |session, handle| session.close(handle, None))
+        self.for_files(
+            |held| held.lingers_until.is_some(),
+            |session, handle| session.close(handle, None),
+        )
     }
 
     /// Goes volume by volume, the local ones first, so that a stalled one holds up only its own
@@ -166,13 +176,13 @@ impl Session {
         let mut files: Vec<_> =
             files.map(|(&handle, held)| (handle, Arc::clone(&held.file.place.volume))).collect();
         files.sort_by_key(|(_, volume)| (!volume.is_local, volume.number));
-        let mut outcome = Ok(());
         for (handle, volume) in files {
             self.enter(&volume)?;
-            outcome = outcome.and(act(self, handle));
+            let failure = act(self, handle).err();
+            self.unreported = self.unreported.or(failure);
             self.leave();
         }
-        outcome
+        self.unreported.take().map_or(Ok(()), Err)
     }
 
     /// Whether dropping the session would touch no disk. Does not wait.
@@ -183,6 +193,12 @@ impl Session {
     /// Does not wait.
     pub fn right(&self, place: &Place) -> Right {
         place.volume.right(self.user.as_deref(), place.is_public())
+    }
+
+    /// A volume's root, if the user has any right there. Does not wait.
+    pub fn attach(&self, volume: &[u8]) -> Result<Place> {
+        let root = Place::root(self.store.volume_named(volume)?);
+        self.check(&root, Right::Read).map(|()| root)
     }
 
     pub fn require(&mut self, place: &Place, needed: Right) -> Result<()> {
@@ -198,7 +214,8 @@ impl Session {
         }
     }
 
-    /// Only a call's first use of a volume can be turned away, so that none stops half done.
+    /// Only a call's first use of a volume can be turned away, so that none stops half done. The
+    /// exception is `for_files`, which is safe to repeat.
     pub fn enter(&mut self, volume: &Arc<Volume>) -> Result<()> {
         if self.admission.is_none() {
             self.admission = Some(volume.admit()?);

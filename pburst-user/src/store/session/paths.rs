@@ -65,6 +65,10 @@ impl Session {
         from: u32,
         mut take: impl FnMut(Entry) -> bool,
     ) -> Result<bool> {
+        // An empty listing would pass for an empty folder, and a backup of it for a good one.
+        if !place.holds_public() {
+            self.check(place, Right::Read)?;
+        }
         self.enter(&place.volume)?;
         if filter.contains(Filter::DOTS | Filter::FOLDERS)
             && let Some(parent) = place.parent()

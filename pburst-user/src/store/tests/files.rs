@@ -207,3 +207,31 @@ fn a_reload_keeps_handles_and_numbers_and_applies_the_new_rights_to_them() {
     host.store.reload(&host.settings).unwrap();
     assert_eq!(client.session.peek(handle, Mode::READ).err(), Some(Error::MayNotRead));
 }
+
+#[test]
+fn the_late_close_of_an_ended_job_does_not_date_anothers_work() {
+    let host = Host::new(&["A.DAT"]);
+    let (mut one, mut two) = (host.client(), host.client());
+    let (handle, file) = one.file("A.DAT", Mode::READ_WRITE);
+    let modified = Time(800_000_000);
+    one.session
+        .change_file(handle, Changes { modified: Some(modified), ..Changes::default() })
+        .unwrap();
+    file.write_all(0, b"old").unwrap();
+    one.session.end_job(NOBODY, std::time::Instant::now()).unwrap();
+    assert_eq!(two.info("A.DAT").modified, modified);
+    two.file("A.DAT", Mode::READ_WRITE).1.write_all(0, b"new").unwrap();
+    one.session.close_lingering().unwrap();
+    assert!(two.info("A.DAT").modified > modified);
+}
+
+#[test]
+fn a_folder_that_may_no_longer_be_read_does_not_pass_for_an_empty_one() {
+    let mut host = Host::new(&["DATA/A.DAT"]);
+    let mut client = host.client();
+    let target = client.at("DATA/*.DAT");
+    (host.settings.volumes[0].read, host.settings.volumes[0].write) = Default::default();
+    host.store.reload(&host.settings).unwrap();
+    let found = client.session.search_one(&target.folder, &target.pattern(), Filter::ANY, 0);
+    assert_eq!(found.err(), Some(Error::MayNotRead));
+}

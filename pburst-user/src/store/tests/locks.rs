@@ -114,3 +114,21 @@ fn a_semaphore_counts_and_is_given_back_by_a_station_that_goes() {
     drop(one);
     assert_eq!(two.examine_semaphore(theirs), Ok((1, 1)));
 }
+
+#[test]
+fn an_ended_job_writes_only_round_locks_and_not_for_long() {
+    let host = Host::new(&["RECORDS.DAT"]);
+    let (mut one, mut two) = (host.client(), host.client());
+    let now = std::time::Instant::now();
+    let (mine, _) = one.file("RECORDS.DAT", Mode::READ_WRITE | Mode::DENY_ALL);
+    one.session.end_job(NOBODY, now).unwrap();
+    let (theirs, _) = two.file("RECORDS.DAT", Mode::READ_WRITE);
+    lock(&mut two, theirs, 0, 2, Exclusive).unwrap();
+    let mut write = |handle, offset| one.session.file(handle, Mode::WRITE)?.write_all(offset, b"x");
+    assert_eq!([write(mine, 1), write(mine, 2)], [Err(Error::Locked), Ok(())]);
+
+    let (old, _) = one.file("RECORDS.DAT", Mode::READ_WRITE);
+    let long_ago = now.checked_sub(std::time::Duration::from_secs(61)).unwrap();
+    one.session.end_job(NOBODY, long_ago).unwrap();
+    assert_eq!(one.session.peek(old, Mode::WRITE).err(), Some(Error::BadHandle));
+}
