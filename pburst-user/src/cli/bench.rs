@@ -63,7 +63,8 @@ impl Bench {
         }
         let (verb, Latency { p50, p90, p99, max }) =
             (if self.write { "wrote to" } else { "read from" }, report.latency_us);
-        say!("{clients} clients {verb} {} for {:.1} s", server.name, report.seconds)?;
+        let plural = if clients == 1 { "" } else { "s" };
+        say!("{clients} client{plural} {verb} {} for {:.1} s", server.name, report.seconds)?;
         say!(
             "throughput  {:.1} MB/s, {:.0} frames/s",
             report.megabytes_per_second,
