@@ -17,6 +17,10 @@ use std::time::Instant;
 
 /// Each connection has an even socket, and the next for its watchdog.
 const SOCKETS: u16 = 32;
+
+fn random_first_socket(rng: &mut StdRng) -> u16 {
+    rng.random_range(0x4100 / SOCKETS..0x7F00 / SOCKETS) * SOCKETS
+}
 const LOCALLY_ADMINISTERED: u8 = 0x02;
 const LONGEST_MAILBOX: usize = 256;
 /// Writers take turns once this many frames are queued, so that their timers start on time.
@@ -70,7 +74,7 @@ pub struct Net(Rc<RefCell<Inner>>);
 impl Net {
     pub fn new(pool: Pool, mac: Node, mut rng: StdRng, now: Instant) -> Self {
         Self(Rc::new(RefCell::new(Inner {
-            first_socket: rng.random_range(0x4100 / SOCKETS..0x7F00 / SOCKETS) * SOCKETS,
+            first_socket: random_first_socket(&mut rng),
             pool,
             outbox: VecDeque::new(),
             now,
@@ -94,6 +98,12 @@ impl Net {
 
     pub fn tally(&self) -> Tally {
         self.inner().tally
+    }
+
+    /// Only before the first socket is made.
+    pub fn choose_other_sockets(&self) {
+        let inner = &mut *self.inner();
+        inner.first_socket = random_first_socket(&mut inner.rng);
     }
 
     pub fn socket_numbers(&self) -> Range<u16> {

@@ -4,6 +4,7 @@ use super::Net;
 use crate::link::program::{self, Program};
 use crate::link::{self, Choice, Interface, Link, Opened, Pool, Watch, XdpLink};
 use anyhow::{Context as _, ensure};
+use std::os::unix::net::UnixDatagram;
 use std::pin::pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -35,6 +36,16 @@ pub struct Runner {
     signalled: Arc<AtomicBool>,
     /// Worth turning off for a client that has asked to be slow.
     pub polls: bool,
+    _marker: Option<UnixDatagram>,
+}
+
+/// Two clients on one interface share its address. With the same sockets too, a server would take
+/// the second for a restart of the first, and drop the first's connections.
+fn reserve_sockets(net: &Net, interface: &Interface) -> Option<UnixDatagram> {
+    (0..100).find_map(|_| {
+        net.choose_other_sockets();
+        interface.mark(&format!("sockets-{:04X}", net.socket_numbers().start)).ok()
+    })
 }
 
 impl Runner {
@@ -47,12 +58,13 @@ impl Runner {
         );
         let pool = Pool::new(SPARE_FRAMES + XdpLink::frames_needed(&interface))?;
         let net = Net::new(pool, interface.mac, rand::make_rng(), Instant::now());
+        let marker = reserve_sockets(&net, &interface);
         let sockets: Vec<_> = net.socket_numbers().collect();
         let load =
             || Program::load(&program::Options { sockets: &sockets, stations: 0, log: false });
         let opened = link::open(&interface, choice, &mut net.inner().pool, load)?;
         tracing::debug!("{}: {}", interface.name, opened.mode);
-        Ok(Self { net, opened, signalled: Arc::default(), polls: true })
+        Ok(Self { net, opened, signalled: Arc::default(), polls: true, _marker: marker })
     }
 
     /// From now on the first SIGINT or SIGTERM only asks the work to stop, so that it can clean up.
@@ -116,5 +128,22 @@ impl Runner {
         let mut watch = Watch::default();
         link.watch(&mut watch);
         watch.sleep(self.net.deadline().map_or(longest, |deadline| longest.min(deadline - now)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::collections::BTreeSet;
+
+    /// This test needs root.
+    #[test]
+    fn clients_on_one_interface_never_share_their_sockets() {
+        crate::lab::private_network("gateway", "client").unwrap();
+        let interface = Interface::find("client").unwrap();
+        let net = Net::new(Pool::new(1).unwrap(), interface.mac, rand::make_rng(), Instant::now());
+        let reserve = |_| (reserve_sockets(&net, &interface).unwrap(), net.socket_numbers().start);
+        let (_markers, firsts): (Vec<_>, BTreeSet<_>) = (0..200).map(reserve).unzip();
+        assert_eq!(firsts.len(), 200);
     }
 }

@@ -11,9 +11,8 @@ use anyhow::{Context, Result, bail};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use sd_notify::NotifyState;
 use std::io::ErrorKind;
-use std::os::linux::net::SocketAddrExt;
 use std::os::unix::fs::OpenOptionsExt;
-use std::os::unix::net::{self as unix, UnixDatagram};
+use std::os::unix::net::UnixDatagram;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -163,8 +162,7 @@ impl Ports {
         }
         // Without CAP_SYS_ADMIN that finds nothing. Any user could bind the name, so it counts
         // only beside a program.
-        let marker = unix::SocketAddr::from_abstract_name(format!("pburst/{}", interface.index))?;
-        let marker = UnixDatagram::bind_addr(&marker);
+        let marker = interface.mark("gateway");
         let is_taken = marker.as_ref().is_err_and(|error| error.kind() == ErrorKind::AddrInUse);
         if is_taken && interface.xdp_program.is_some() {
             bail!("{name} already has a gateway and its XDP program: stop that first");

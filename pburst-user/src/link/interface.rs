@@ -7,7 +7,9 @@ use pburst_common::ipx::Node;
 use pburst_common::maps::MAX_QUEUES;
 use rustix::net::{self, AddressFamily, RecvFlags, SendFlags, SocketFlags, SocketType};
 use std::io;
+use std::os::linux::net::SocketAddrExt;
 use std::os::unix::fs::MetadataExt;
+use std::os::unix::net::{self as unix, UnixDatagram};
 use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
 
 const IFLA_XDP_PROG_ID: u16 = 4;
@@ -30,6 +32,13 @@ pub struct Interface {
 }
 
 impl Interface {
+    /// Tells other processes that we are using something here, until the marker is dropped or we
+    /// end. It is an abstract socket's name, so it takes no privilege and leaves nothing behind.
+    pub fn mark(&self, what: &str) -> std::io::Result<UnixDatagram> {
+        let name = format!("pburst/{}/{what}", self.index);
+        UnixDatagram::bind_addr(&unix::SocketAddr::from_abstract_name(name)?)
+    }
+
     pub fn find(name: &str) -> Result<Self, LinkError> {
         let failed = |error: io::Error| LinkError::explain("list the interfaces", &[], &error);
         let messages = list().map_err(failed)?;
