@@ -6,8 +6,11 @@ use crate::client::{Flag, Net};
 use crate::engine::{Engine, Job};
 use crate::link::Pool;
 use crate::store::Store;
+use crate::wire::Packet;
+use pburst_common::counters::EngineCounters;
 use pburst_common::ipx::{BROADCAST, Node};
 use rand::rngs::StdRng;
+use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -23,6 +26,9 @@ const WIRE_OVERHEAD: u32 = 24;
 const BYTE_TIME: Duration = Duration::from_nanos(8);
 const CLIENT_FRAMES: usize = 128;
 pub const LONGEST_DELAY: Duration = Duration::from_secs(2);
+const TIME_LIMIT: Duration = Duration::from_hours(2);
+/// Longer than the gateway keeps a silent connection of either protocol.
+const LONGEST_SILENCE: Duration = Duration::from_mins(16);
 
 /// The fractions are chances for each frame, or for each job.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,6 +46,26 @@ pub struct Conditions {
     pub disk_time: Duration,
     pub disk_stalls: f64,
 }
+
+impl Conditions {
+    pub fn random(rng: &mut StdRng) -> Self {
+        let mut chance = |choices: &[f64]| *choices.choose(rng).unwrap_or(&0.0);
+        Self {
+            loss: chance(&[0.0, 0.01, 0.05, 0.15]),
+            duplication: chance(&[0.0, 0.02, 0.2]),
+            reordering: chance(&[0.0, 0.05, 0.5]),
+            staleness: chance(&[0.0, 0.01, 0.1]),
+            disk_stalls: chance(&[0.0, 0.0, 0.01]),
+            disk_time: Duration::from_micros(rng.random_range(0..500)),
+            latency: Duration::from_micros(rng.random_range(5..1000)),
+            ring: rng.random_ratio(1, 4).then(|| {
+                (rng.random_range(4..9), Duration::from_micros(rng.random_range(20..400)))
+            }),
+        }
+    }
+}
+
+type Watcher = Box<dyn FnMut(&Packet)>;
 
 enum Event {
     /// To a client, or with None to the gateway.
@@ -73,6 +99,7 @@ pub struct World {
     card: Card,
     events: BTreeMap<(Instant, u64), Event>,
     serial: u64,
+    watcher: Watcher,
 }
 
 fn mac(machine: usize) -> Node {
@@ -103,6 +130,7 @@ impl World {
             card,
             events: BTreeMap::new(),
             serial: 0,
+            watcher: Box::new(|_| ()),
         };
         world.start_gateway();
         world
@@ -124,6 +152,39 @@ impl World {
         let machine = &mut self.machines[machine];
         machine.task = Some(Box::pin(task));
         machine.flag.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Shows `watcher` each packet that reaches the gateway.
+    pub fn watch_arrivals(&mut self, watcher: impl FnMut(&Packet) + 'static) {
+        self.watcher = Box::new(watcher);
+    }
+
+    pub fn counters(&mut self) -> EngineCounters {
+        self.engine.as_mut().expect("a gateway").counters()
+    }
+
+    pub fn run_for(&mut self, duration: Duration) {
+        let limit = self.now + duration;
+        while self.now < limit {
+            self.step(limit);
+        }
+    }
+
+    pub fn run_until_idle(&mut self, at_most: Duration) {
+        let limit = self.now + at_most;
+        while self.now < limit && !self.is_idle() {
+            self.step(limit);
+        }
+    }
+
+    /// Lets the clients finish and their connections lapse, and checks that nothing has leaked.
+    pub fn finish(&mut self) -> EngineCounters {
+        self.run_until_idle(TIME_LIMIT);
+        assert!(self.is_idle(), "the clients never finished");
+        // With the sockets closed, nobody answers the watchdog.
+        self.run_for(LONGEST_SILENCE);
+        rig::assert_nothing_is_left(self.engine.as_mut().expect("a gateway"));
+        self.counters()
     }
 
     pub fn is_idle(&self) -> bool {
@@ -172,13 +233,11 @@ impl World {
                 if let Some(number) = to {
                     let net = &mut *self.machines[number].net.inner();
                     net.pool.copy(&bytes).into_iter().for_each(|frame| net.deliver(frame));
-                } else if let Some(engine) = engine {
-                    engine
-                        .io
-                        .pool
-                        .copy(&bytes)
-                        .into_iter()
-                        .for_each(|frame| engine.receive(0, frame));
+                } else if let Some(engine) = engine
+                    && let Some(frame) = engine.io.pool.copy(&bytes)
+                {
+                    let parsed = Packet::parse(0, frame).inspect(&mut self.watcher);
+                    engine.receive(0, parsed.map_or_else(|frame| frame, |packet| packet.frame));
                 }
             }
             (Event::Run(mut job), _) => {
