@@ -2,6 +2,8 @@
 //! and no stable API.
 
 mod bench;
+#[cfg(test)]
+mod durability;
 mod flood;
 pub mod fuzz;
 mod network;
