@@ -11,12 +11,14 @@ pub(crate) mod rig;
 mod simulation;
 mod stations;
 mod world;
+mod writer;
 
 pub use crate::cli::private_network;
 pub use flood::flood;
 pub use network::{Gateway, bridged_network, exchange, private_mounts, run, set_loss};
 #[cfg(test)]
 pub(crate) use stations::{NcpStation, SmbStation};
+pub use writer::write_and_count;
 
 use anyhow::Result;
 use clap::Parser;

@@ -5,7 +5,8 @@ use fuser::{
     FileAttr, FileType, ReplyAttr, ReplyData, ReplyDirectory, ReplyEmpty, ReplyEntry, ReplyWrite,
     Request,
 };
-use pburst::lab::private_mounts;
+use pburst::lab::{private_mounts, write_and_count};
+use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
 const VOLUMES: &str = "[volumes.SYS]\npath = 'served'\nwrite = ['guest']\n[volumes.ODD]\npath = 'odd'\nwrite = ['guest']\n";
@@ -230,16 +231,35 @@ fn a_full_disk_fails_the_copy_and_spares_the_old_file() {
 
 #[test]
 fn a_gateway_killed_in_mid_transfer_has_lost_nothing_that_it_acknowledged() {
+    let (site, content) = (Site::new(), noise(2 << 20, 0));
+    for (protocol, burst) in [("ncp", true), ("ncp", false), ("smb", true), ("smb", false)] {
+        site.put("served/NEW", "");
+        let mut gateway = site.serve("--writable");
+        // The moment after a reply leaves the gateway the least time to catch up with its word.
+        let kill_halfway = |acknowledged| {
+            if acknowledged > content.len() / 2 {
+                gateway.end(Signal::SIGKILL).unwrap();
+                return ControlFlow::Break(());
+            }
+            ControlFlow::Continue(())
+        };
+        let acknowledged =
+            write_and_count("client", protocol, burst, "NEW", &content, kill_halfway).unwrap();
+        assert!(acknowledged < content.len());
+        assert!(site.read("served/NEW") == content[..acknowledged], "{protocol}, burst {burst}");
+    }
+}
+
+#[test]
+fn a_put_whose_gateway_is_killed_says_so_and_leaves_only_its_draft() {
     let (site, content) = (Site::new(), noise(200 << 20, 0));
     site.put("local", &content);
     let mut gateway = site.serve("--writable");
     let put = site.spawn("$PBURST put --iface client --no-burst --timeout 2 ~/local BENCH/SYS:NEW");
     eventually(|| engine("bytes_written") > 1 << 20);
-    // One packet at a time: the client sends each only when the last has been acknowledged.
-    let acknowledged = engine("bytes_written") as usize;
     gateway.end(Signal::SIGKILL).unwrap();
     assert!(complaint(put).contains("the server has stopped answering"));
     let [draft] = &site.names_in("served")[..] else { panic!() };
     let stored = site.read(&format!("served/{draft}"));
-    assert!(draft != "NEW" && stored.len() >= acknowledged && content.starts_with(&stored));
+    assert!(draft != "NEW" && content.starts_with(&stored));
 }
