@@ -9,9 +9,8 @@ use super::{LARGEST_BURST, Ranges};
 use crate::engine::{Direction, Fault, Io, Transfer, addressable};
 use crate::link::Frame;
 use crate::ncp::{Completion, file_handle};
-use crate::store::{Mode, OpenFile, Result};
+use crate::store::{FileAccess, Mode, Result};
 use crate::wire::{Field, Little, Packet, Route};
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 use zerocopy::IntoBytes;
 
@@ -376,7 +375,7 @@ impl Channel {
     }
 }
 
-fn file(cx: &mut Context, request: &Request, access: Mode) -> Result<Arc<OpenFile>> {
+fn file(cx: &mut Context, request: &Request, access: Mode) -> Result<FileAccess> {
     let session = cx.session().ok_or(crate::store::Error::BadHandle)?;
-    session.peek(file_handle(request.handle.0), access).cloned()
+    session.peek(file_handle(request.handle.0), access)
 }

@@ -63,11 +63,8 @@ impl Fault {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
     Done(Option<Fault>),
-    /// Run it again then; or, if it wants a lock, as soon as any is released.
-    Wait {
-        until: Instant,
-        for_release: bool,
-    },
+    /// Run it again then, or when the store says that its turn for a lock has come.
+    Wait(Instant),
     /// It never returned: it panicked.
     Lost,
 }
@@ -82,18 +79,18 @@ pub struct Clock {
 impl Clock {
     /// How to wait out a fault, if it is of a kind that passes and the client has the patience.
     pub fn wait_out(self, fault: Fault, lock_timeout: Duration) -> Option<Outcome> {
-        let (until, for_release) = match fault {
-            Fault::Store(Error::Busy) => (
-                self.now + ((self.now - self.began) / 4).clamp(BUSY_RETRY[0], BUSY_RETRY[1]),
-                false,
-            ),
-            Fault::Store(Error::NotBefore(turn)) => (turn, false),
-            Fault::Store(Error::Locked) if self.now < self.began + lock_timeout => {
-                ((self.began + lock_timeout).min(self.now + HOST_LOCK_POLL), true)
+        let give_up = self.began + lock_timeout;
+        Some(Outcome::Wait(match fault {
+            Fault::Store(Error::Busy) => {
+                self.now + ((self.now - self.began) / 4).clamp(BUSY_RETRY[0], BUSY_RETRY[1])
+            }
+            Fault::Store(Error::NotBefore(turn)) => turn,
+            Fault::Store(Error::Locked) if self.now < give_up => give_up,
+            Fault::Store(Error::LockedOnHost) if self.now < give_up => {
+                give_up.min(self.now + HOST_LOCK_POLL)
             }
             _ => return None,
-        };
-        Some(Outcome::Wait { until, for_release })
+        }))
     }
 }
 
@@ -103,14 +100,13 @@ pub struct Call<W> {
     pub(super) began: Instant,
     /// Instead of a request: close all that the connection has open.
     pub(super) is_farewell: bool,
-    /// The store's count when the call set out. A release since then may be the one it waits for.
-    pub(super) releases: u64,
     pub(super) outcome: Outcome,
 }
 
 impl<W: Worker> Call<W> {
     pub(super) fn run(&mut self, now: Instant) {
         let clock = Clock { began: self.began, now };
+        self.worker.session().begin(now);
         self.outcome = if self.is_farewell {
             let session = self.worker.session();
             let fault = session.log_out().err().map(Fault::from);
@@ -121,5 +117,10 @@ impl<W: Worker> Call<W> {
         } else {
             self.worker.run(clock)
         };
+        let session = self.worker.session();
+        if !matches!(self.outcome, Outcome::Wait(_)) {
+            session.stop_waiting();
+        }
+        session.leave();
     }
 }

@@ -3,7 +3,7 @@
 
 use super::pacer::Pacer;
 use super::{Call, Direction, Fault, Io, Job, Key, Outcome, Transfer, Worker};
-use crate::store::{OpenFile, Session};
+use crate::store::{FileAccess, Session};
 use crate::wire::Protocol;
 use crate::wire::text::{node, padded};
 use crate::wire::{Peer, Route};
@@ -52,6 +52,8 @@ pub struct Connection<P: Conversation> {
     pub worker: Option<Box<P::Worker>>,
     pub state: P,
     activity: Activity,
+    /// Its turn for a lock came while its call was still on the way back from failing to get it.
+    is_woken: bool,
     /// The client has used the number that we gave it.
     is_used: bool,
     closing: Option<&'static str>,
@@ -79,14 +81,14 @@ impl<P: Conversation> Connection<P> {
 
     fn send_worker(&mut self, io: &mut Io, began: Instant) {
         let Some(worker) = self.worker.take() else { return };
-        let (is_farewell, releases) = (self.closing.is_some(), io.store.releases());
-        let call =
-            Call { key: self.key, worker, began, is_farewell, releases, outcome: Outcome::Lost };
+        let is_farewell = self.closing.is_some();
+        let call = Call { key: self.key, worker, began, is_farewell, outcome: Outcome::Lost };
+        self.is_woken = false;
         io.calls.push_back(P::job(call));
         self.activity = Activity::Running;
     }
 
-    pub fn submit(&mut self, io: &mut Io, mut transfer: Box<Transfer>, file: Arc<OpenFile>) {
+    pub fn submit(&mut self, io: &mut Io, mut transfer: Box<Transfer>, file: FileAccess) {
         transfer.file = Some(file);
         transfer.port = self.route.segment.port;
         transfer.is_paced = !self.pacer.gap().is_zero() && transfer.pieces.len() > 1;
@@ -145,9 +147,6 @@ pub struct Connections<P: Conversation> {
     /// We draw the keys, so nobody can aim collisions at this fast hash.
     by_number: FxHashMap<u16, Box<Connection<P>>>,
     by_peer: HashMap<Peer, Slots>,
-    /// Those that wait for a lock, the earliest first.
-    waiting: Vec<u16>,
-    releases: u64,
     /// Numbers of late connections. Packets for those may still be on their way, and would be taken
     /// for a new connection's if it had the same number.
     quarantine: VecDeque<u16>,
@@ -158,8 +157,6 @@ impl<P: Conversation> Default for Connections<P> {
         Self {
             by_number: FxHashMap::default(),
             by_peer: HashMap::new(),
-            waiting: Vec::new(),
-            releases: 0,
             quarantine: VecDeque::new(),
         }
     }
@@ -193,10 +190,11 @@ impl<P: Conversation> Connections<P> {
                 );
             })
             .ok()?;
-        let (state, worker) =
-            make(number, Session::new(Arc::clone(&io.store), quota, peer.address.node));
+        let key = Key { protocol: P::PROTOCOL, number };
+        let session = Session::new(Arc::clone(&io.store), quota, peer.address.node, key.tag());
+        let (state, worker) = make(number, session);
         let connection = Connection {
-            key: Key { protocol: P::PROTOCOL, number },
+            key,
             route,
             station,
             heard: io.now,
@@ -204,6 +202,7 @@ impl<P: Conversation> Connections<P> {
             worker: Some(Box::new(worker)),
             state,
             activity: Activity::Idle,
+            is_woken: false,
             is_used: false,
             closing: None,
             timer: None,
@@ -315,14 +314,7 @@ impl<P: Conversation> Connections<P> {
 
     pub(super) fn finish_call(&mut self, io: &mut Io, mut call: Call<P::Worker>) {
         let (number, session) = (call.key.number, call.worker.session());
-        session.leave();
         let user = session.user().map(|user| padded(user.name.as_bytes(), 0));
-        let missed_release = call.releases != io.store.releases();
-        if matches!(call.outcome, Outcome::Wait { for_release: true, .. })
-            && !self.waiting.contains(&number)
-        {
-            self.waiting.push(number);
-        }
         self.with(io, number, |connection, io| {
             connection.worker = Some(call.worker);
             connection.activity = Activity::Idle;
@@ -335,9 +327,9 @@ impl<P: Conversation> Connections<P> {
                     }
                     P::call_finished(connection, io);
                 }
-                Outcome::Wait { .. } if connection.closing.is_some() && !call.is_farewell => {}
-                Outcome::Wait { until, for_release } => {
-                    let until = if for_release && missed_release { io.now } else { until };
+                Outcome::Wait(_) if connection.closing.is_some() && !call.is_farewell => {}
+                Outcome::Wait(until) => {
+                    let until = if connection.is_woken { io.now } else { until };
                     connection.activity = Activity::Waiting { began: call.began, until };
                 }
                 Outcome::Lost if call.is_farewell => connection.worker = None,
@@ -367,21 +359,12 @@ impl<P: Conversation> Connections<P> {
         });
     }
 
-    /// Retries those that wait for a lock, if any lock has been released.
-    pub(super) fn wake(&mut self, io: &mut Io) {
-        if self.waiting.is_empty() {
-            return;
-        }
-        let releases = io.store.releases();
-        if std::mem::replace(&mut self.releases, releases) != releases {
-            for number in std::mem::take(&mut self.waiting) {
-                self.with(io, number, |connection, io| {
-                    if let Activity::Waiting { began, .. } = connection.activity {
-                        connection.send_worker(io, began);
-                    }
-                });
-            }
-        }
+    /// Tries again a call whose turn for a lock has come.
+    pub(super) fn wake(&mut self, io: &mut Io, number: u16) {
+        self.with(io, number, |connection, io| match connection.activity {
+            Activity::Waiting { began, .. } => connection.send_worker(io, began),
+            Activity::Running | Activity::Idle => connection.is_woken = true,
+        });
     }
 
     pub(super) fn close_all(&mut self, io: &mut Io) {

@@ -26,6 +26,19 @@ pub struct Key {
     pub number: u16,
 }
 
+impl Key {
+    /// How the store names the connection.
+    pub(super) fn tag(self) -> u32 {
+        (self.protocol as u32) << 16 | u32::from(self.number)
+    }
+
+    pub(super) fn tagged(tag: u32) -> Self {
+        let protocol =
+            if tag >> 16 == Protocol::Ncp as u32 { Protocol::Ncp } else { Protocol::Smb };
+        Self { protocol, number: tag as u16 }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Timer {
     /// The next broadcast.

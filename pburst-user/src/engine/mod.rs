@@ -159,8 +159,12 @@ impl Engine {
     pub fn advance(&mut self, now: Instant) -> bool {
         let io = &mut self.io;
         io.now = now;
-        self.ncp.connections.wake(io);
-        self.smb.connections.wake(io);
+        for Key { protocol, number } in io.store.take_woken().into_iter().map(Key::tagged) {
+            match protocol {
+                Protocol::Ncp => self.ncp.connections.wake(io, number),
+                Protocol::Smb => self.smb.connections.wake(io, number),
+            }
+        }
         let mut fired = false;
         while let Some(timer) = io.pop_timer() {
             fired = true;

@@ -2,11 +2,10 @@
 
 use super::Key;
 use crate::link::Frame;
-use crate::store::{Error, OpenFile, Patience, Result};
+use crate::store::{Error, FileAccess, Patience, Result};
 use arrayvec::ArrayVec;
 use std::io::{IoSlice, IoSliceMut};
 use std::ops::Range;
-use std::sync::Arc;
 use std::time::Duration;
 
 /// Enough for 64 KiB in the smallest fragments that a client falls back to.
@@ -53,7 +52,7 @@ pub struct Transfer {
     /// Whether its volume has been quick enough for the engine's own thread to try it.
     pub may_run_inline: bool,
     pub took: Duration,
-    pub(super) file: Option<Arc<OpenFile>>,
+    pub(super) file: Option<FileAccess>,
     pub(super) port: u8,
     pub(super) is_paced: bool,
 }
@@ -128,7 +127,7 @@ pub fn addressable(offset: u32, count: u32) -> u32 {
     count.min((u32::MAX - offset).saturating_add(1))
 }
 
-fn read(file: &OpenFile, run: &mut [Piece], patience: Patience) -> Result<usize> {
+fn read(file: &FileAccess, run: &mut [Piece], patience: Patience) -> Result<usize> {
     let offset = run[0].offset;
     let mut buffers = ArrayVec::<_, MAX_PIECES>::new();
     for piece in run {
@@ -138,7 +137,7 @@ fn read(file: &OpenFile, run: &mut [Piece], patience: Patience) -> Result<usize>
     file.read(offset, &mut buffers, patience)
 }
 
-fn write(file: &OpenFile, run: &[Piece], patience: Patience) -> Result<usize> {
+fn write(file: &FileAccess, run: &[Piece], patience: Patience) -> Result<usize> {
     let mut buffers = ArrayVec::<_, MAX_PIECES>::new();
     buffers.extend(
         run.iter().filter_map(|piece| Some(IoSlice::new(&piece.frame.as_ref()?[piece.range()]))),

@@ -144,7 +144,7 @@ impl State {
             return Err(Fault::Malformed);
         }
         let session = cx.session().ok_or(Error::BadHandle)?;
-        let file = Arc::clone(session.peek(request.handle.get(), Mode::READ)?);
+        let file = session.peek(request.handle.get(), Mode::READ)?;
         let mut transfer = io.transfer(cx.key, Direction::Read);
         transfer.plan_read(
             request.offset,
@@ -166,7 +166,7 @@ impl State {
             let at = end - reader.0.len();
             reader.take(request.count.into()).map_err(|Truncated| Fault::Malformed)?;
             let session = cx.session().ok_or(Error::BadHandle)?;
-            Ok((Arc::clone(session.peek(request.handle.get(), Mode::WRITE)?), at, request))
+            Ok((session.peek(request.handle.get(), Mode::WRITE)?, at, request))
         });
         let (file, at, request) = match checked {
             Ok(checked) => checked,

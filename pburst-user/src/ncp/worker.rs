@@ -71,12 +71,12 @@ impl Worker {
     }
 
     /// Any call but those that finish a file or a job shows that an ended program has no more to write.
-    fn tidy(&mut self, code: Code) {
+    fn close_ended(&mut self, code: Code) {
         let finishing = [CloseFile::CODE, CommitFile::CODE, SetFileTime::CODE, GetFileSize::CODE];
         if finishing.contains(&code) || code == EndOfJob::CODE {
             return;
         }
-        match self.session.close_lingering() {
+        match self.session.close_ended(self.owner()) {
             // A stalled volume's files can wait for a later call.
             Ok(()) | Err(Error::Busy) => {}
             Err(error) => Fault::from(error).log(&self.session, "closing an ended program's files"),
@@ -103,7 +103,7 @@ impl engine::Worker for Worker {
     fn run(&mut self, clock: Clock) -> Outcome {
         (self.now, self.lock_timeout) = (clock.now, Duration::ZERO);
         let (code, arguments) = (self.code, std::mem::take(&mut self.arguments));
-        self.tidy(code);
+        self.close_ended(code);
         let result = calls::dispatch(self, code, &arguments);
         self.arguments = arguments;
 

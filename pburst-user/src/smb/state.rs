@@ -13,7 +13,6 @@ use crate::wire::{Field, Reader};
 use bytes::{Bytes, BytesMut};
 use std::collections::VecDeque;
 use std::ops::RangeInclusive;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// The specification's least is five minutes, and clients send an echo every four.
@@ -143,7 +142,7 @@ impl State {
             } else if header.sequence != 0 {
                 // Its replies would never fit the one that is kept.
                 Self::reply(cx, io, header, header.refusal(Status::ERROR).freeze());
-            } else if let Err(fault) = Self::read_mpx(cx, io, &request.message) {
+            } else if let Err(fault) = Self::read_mpx(cx, io, header, &request.message) {
                 cx.report(io, fault, "a read");
                 let status =
                     if let Fault::Store(error) = fault { Status::of(error) } else { Status::ERROR };
@@ -152,10 +151,15 @@ impl State {
         }
     }
 
-    fn read_mpx(cx: &mut Context, io: &mut Io, message: &[u8]) -> Result<(), Fault> {
+    fn read_mpx(
+        cx: &mut Context,
+        io: &mut Io,
+        header: Header,
+        message: &[u8],
+    ) -> Result<(), Fault> {
         let request = ReadMpx::parse(&Reader(&message[HEADER_LEN..]).get::<Block>()?.words)?;
         let worker = cx.worker.as_ref().ok_or(Error::BadHandle)?;
-        let file = Arc::clone(worker.session.peek(request.handle, Mode::READ)?);
+        let file = worker.session.peek(request.handle, Mode::READ)?.by_task(header.process);
         let each = worker.room() - MpxPiece::DATA_AT;
 
         // A client asks for what it has missed as a smaller read within the last.

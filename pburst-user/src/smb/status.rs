@@ -69,10 +69,11 @@ impl Status {
             Error::MayNotRead
             | Error::MayNotWrite
             | Error::ReadOnly
+            | Error::Protected
             | Error::NotEmpty
             | Error::TooLarge => Self::DENIED,
             Error::InUse => Self::SHARING,
-            Error::Locked | Error::OwnLock => Self::LOCKED,
+            Error::Locked | Error::LockedOnHost | Error::OwnLock => Self::LOCKED,
             Error::NotLocked => Self::NOT_LOCKED,
             Error::DiskFull => Self::DISK_FULL,
             Error::BadPassword | Error::ClearTextRefused | Error::NotBefore(_) => {

@@ -11,7 +11,7 @@ use super::transaction::Transaction;
 use crate::engine::{self, Clock, Outcome, Settings};
 use crate::store::accounts::{self, Challenge};
 use crate::store::names::NameSpace;
-use crate::store::{Handle, Owner, Place, Searches, Session, Target};
+use crate::store::{FileAccess, Handle, Mode, Owner, Place, Searches, Session, Target};
 use crate::wire::Field;
 use bytes::{Bytes, BytesMut};
 use std::collections::BTreeMap;
@@ -98,6 +98,11 @@ impl Worker {
     /// After an open in the same chain, the client cannot know the handle and we supply it.
     pub(super) fn handle(&self, given: Handle) -> Handle {
         self.chain.opened.unwrap_or(given)
+    }
+
+    /// An open file, for the request's process.
+    pub(super) fn file(&mut self, given: Handle, access: Mode) -> Result<FileAccess> {
+        Ok(self.session.file(self.handle(given), access)?.by_task(self.header.process))
     }
 
     pub(super) fn root(&self) -> Result<Place> {

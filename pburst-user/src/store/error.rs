@@ -30,12 +30,16 @@ pub enum Error {
     MayNotWrite,
     #[error("the file is read-only")]
     ReadOnly,
+    #[error("the file is hidden or a system file")]
+    Protected,
     #[error("the file has 4 GiB or more")]
     TooLarge,
     #[error("the file is in use")]
     InUse,
     #[error("somebody else has a lock")]
     Locked,
+    #[error("a program on the host has a lock")]
+    LockedOnHost,
     #[error("the range overlaps a lock of the same handle")]
     OwnLock,
     #[error("there is no such lock")]
@@ -50,7 +54,8 @@ pub enum Error {
     Limit(Resource),
     #[error("{0}")]
     Io(Errno),
-    /// Nothing was done. The volume has too many calls stuck in it: try again shortly.
+    /// Nothing was done. What is in the way will pass, such as calls stuck in the volume: try
+    /// again shortly.
     #[error("the volume is busy")]
     Busy,
     /// Nothing was done. Logins have been failing: try again then.

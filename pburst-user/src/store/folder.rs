@@ -150,6 +150,10 @@ impl<'a> Locked<'a> {
         self.folder.pinned.as_fd()
     }
 
+    pub fn id(&self) -> FileId {
+        self.folder.id()
+    }
+
     pub fn listing(&self) -> &Listing {
         &self.state.listing
     }

@@ -3,6 +3,7 @@
 //! Nearly everything here may wait for a disk, so it runs on the pool. A [`Session`] travels there
 //! with each call. The few methods that the engine's thread may use say so.
 
+mod access;
 pub mod accounts;
 mod dates;
 mod error;
@@ -18,11 +19,12 @@ mod searches;
 mod session;
 mod volume;
 
+pub use access::{FileAccess, Patience};
 pub use dates::{DosTime, Time};
 pub use error::{Error, Result};
 pub use host::{Attributes, Changes, Info, Space};
 pub use locks::{LockKind, Mode, Span};
-pub use open_file::{OpenFile, Patience};
+pub use open_file::OpenFile;
 pub use place::{Entry, Filter, Place, Target};
 pub use quota::{Charge, Limits, Quota, Resource};
 pub use searches::Searches;
@@ -32,7 +34,7 @@ pub use session::{
 pub use volume::{Grant, Right, Volume, VolumeSettings};
 
 use accounts::{Accounts, Throttle};
-use locks::{NamedLocks, OpenTable, Semaphores};
+use locks::LockManager;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -60,13 +62,9 @@ pub struct Store {
     volumes: Mutex<[Option<Arc<Volume>>; MAX_VOLUMES]>,
     accounts: Mutex<Arc<Accounts>>,
     throttle: Mutex<Throttle>,
-    opens: Mutex<OpenTable>,
-    named: Mutex<NamedLocks>,
-    semaphores: Mutex<Semaphores>,
+    locks: LockManager,
     serial: AtomicU64,
-    releases: AtomicU64,
     open_files: AtomicU64,
-    locks: AtomicU64,
 }
 
 impl Store {
@@ -124,9 +122,9 @@ impl Store {
         Arc::clone(&lock(&self.accounts))
     }
 
-    /// Changes whenever something is let go that another client may be waiting for.
-    pub fn releases(&self) -> u64 {
-        self.releases.load(Ordering::Acquire)
+    /// The tags of the sessions whose turn for a lock has come since the last time. Does not wait.
+    pub fn take_woken(&self) -> Vec<u32> {
+        self.locks.wakeups.take()
     }
 
     pub fn open_files(&self) -> u64 {
@@ -134,11 +132,7 @@ impl Store {
     }
 
     pub fn locks(&self) -> u64 {
-        self.locks.load(Ordering::Relaxed)
-    }
-
-    fn note_release(&self) {
-        self.releases.fetch_add(1, Ordering::Release);
+        self.locks.held.load(Ordering::Relaxed)
     }
 
     fn next_serial(&self) -> u64 {

@@ -1,164 +1,92 @@
-//! An open file: its reads, writes and record locks.
+//! An open file, from the grant of its share mode to what its close owes the host.
 
 use super::host::{self, FileId};
-use super::locks::{Claim, LockKind, Mode, RecordLocks, Span, mirror};
-use super::{Attributes, Changes, Error, Info, Place, Result, Store, Time, lock};
-use rustix::io::{self, Errno, ReadWriteFlags};
-use std::io::{IoSlice, IoSliceMut};
-use std::os::fd::{AsFd, OwnedFd};
+use super::locks::{Claim, Descriptor, Holder, Lease, Program, Records, Request, Use, Waiter};
+use super::{
+    Attributes, Changes, Error, Info, LockKind, Mode, Place, Result, Span, Store, Time, lock,
+};
+use rustix::io::{self, Errno};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
-use std::sync::{Arc, Mutex, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
-
-/// Both protocols count a file's bytes in 32 bits.
-const LARGEST_FILE: u64 = u32::MAX as u64;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Patience {
-    /// Fail with [`Error::Busy`] where waiting can be foreseen. For the engine's thread.
-    None,
-    Wait,
-}
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock, RwLockWriteGuard};
+use std::time::Instant;
 
 pub struct OpenFile {
     pub place: Place,
     pub mode: Mode,
-    fd: OwnedFd,
-    id: FileId,
-    serial: u64,
-    /// Held for reading during I/O, so that a lock is never granted across a write in flight.
-    records: Arc<RwLock<RecordLocks>>,
-    store: Arc<Store>,
-    write_through: bool,
-    is_written: AtomicBool,
     /// Where the last read, write or seek ended. Only SMB's seek asks.
     pub position: AtomicU32,
+    pub(super) descriptor: Descriptor,
+    pub(super) id: FileId,
+    pub(super) serial: u64,
+    /// Held for reading during I/O, so that a lock is never granted across a write in flight.
+    pub(super) records: Arc<RwLock<Records>>,
+    pub(super) lease: Arc<Lease>,
+    pub(super) write_through: bool,
+    pub(super) is_written: AtomicBool,
+    /// If its program ended with records locked: how many locks the file had had by then.
+    pub(super) grants_at_end: OnceLock<u64>,
+    /// By its own program, which therefore expects no more of it.
+    pub(super) is_erased: AtomicBool,
     /// A date that the client set. In DOS it outlasts later writes.
     date: Mutex<Option<Time>>,
+    store: Arc<Store>,
+}
+
+/// What an open needs beside the file.
+#[derive(Clone, Copy)]
+pub(super) struct Terms {
+    pub program: Program,
+    pub mode: Mode,
+    pub overwrites: bool,
+    pub write_through: bool,
+    pub now: Instant,
 }
 
 impl OpenFile {
     pub(super) fn claim(
         store: &Arc<Store>,
-        session: u64,
         place: Place,
         fd: OwnedFd,
         info: &Info,
-        mode: Mode,
-        write_through: bool,
+        terms: Terms,
     ) -> Result<Self> {
-        let serial = store.next_serial();
-        let mode = mode.on_file(info.attributes.contains(Attributes::SHAREABLE));
-        let records =
-            lock(&store.opens).claim(info.id, Claim { serial, session, mode: Some(mode) })?;
+        let is_shareable = info.attributes.contains(Attributes::SHAREABLE) || place.is_program();
+        let (serial, mode) = (store.next_serial(), terms.mode.on_file(is_shareable));
+        let usage = if terms.overwrites { Use::Overwrite(mode) } else { Use::Open(mode) };
+        let claim = Claim { program: terms.program, usage };
+        let records = lock(&store.locks.claims).grant(info.id, serial, claim, terms.now)?;
         store.open_files.fetch_add(1, Ordering::Relaxed);
         Ok(Self {
             place,
             mode,
-            fd,
+            position: AtomicU32::new(0),
+            descriptor: Descriptor { fd: Arc::new(fd), is_writable: mode.contains(Mode::WRITE) },
             id: info.id,
             serial,
             records,
-            store: Arc::clone(store),
-            write_through,
+            lease: Arc::default(),
+            write_through: terms.write_through,
             is_written: AtomicBool::new(false),
-            position: AtomicU32::new(0),
+            grants_at_end: OnceLock::new(),
+            is_erased: AtomicBool::new(false),
             date: Mutex::new(None),
+            store: Arc::clone(store),
         })
     }
 
-    /// Fills the buffers in order, short only at the end of the file.
-    pub fn read(
-        &self,
-        offset: u32,
-        mut buffers: &mut [IoSliceMut<'_>],
-        patience: Patience,
-    ) -> Result<usize> {
-        let span = Span::new(offset, buffers.iter().map(|buffer| buffer.len() as u32).sum());
-        let _records = self.permit(span, LockKind::Shared, patience)?;
-        let has_nowait = &self.place.volume.has_nowait;
-        let mut at = span.start;
-        while at < span.end {
-            let nowait = patience == Patience::None && has_nowait.load(Ordering::Relaxed);
-            let flags = if nowait { ReadWriteFlags::NOWAIT } else { ReadWriteFlags::empty() };
-            match io::preadv2(&self.fd, buffers, at, flags) {
-                Ok(0) => break,
-                Ok(count) => {
-                    at += count as u64;
-                    if at < span.end {
-                        IoSliceMut::advance_slices(&mut buffers, count);
-                    }
-                }
-                Err(Errno::INTR) => {}
-                Err(Errno::AGAIN) if nowait => return Err(Error::Busy),
-                Err(Errno::OPNOTSUPP) if nowait => has_nowait.store(false, Ordering::Relaxed),
-                Err(errno) => return Err(Error::reading(errno)),
-            }
-        }
-        self.position.store(at as u32, Ordering::Relaxed);
-        // The file has grown past what the client can address.
-        if at > LARGEST_FILE { Err(Error::TooLarge) } else { Ok((at - span.start) as usize) }
-    }
-
-    /// Succeeds only once the host has every byte.
-    pub fn write(
-        &self,
-        offset: u32,
-        mut buffers: &mut [IoSlice<'_>],
-        patience: Patience,
-    ) -> Result<()> {
-        let span = Span::new(offset, buffers.iter().map(|buffer| buffer.len() as u32).sum());
-        if span.end > LARGEST_FILE {
-            return Err(Error::DiskFull);
-        }
-        if self.write_through && patience == Patience::None {
-            return Err(Error::Busy);
-        }
-        let _records = self.permit(span, LockKind::Exclusive, patience)?;
-        self.is_written.store(true, Ordering::Relaxed);
-        let mut at = span.start;
-        while at < span.end {
-            let count = io::retry_on_intr(|| io::pwritev(&self.fd, buffers, at))?;
-            if count == 0 {
-                return Err(Error::DiskFull);
-            }
-            at += count as u64;
-            if at < span.end {
-                IoSlice::advance_slices(&mut buffers, count);
-            }
-        }
-        self.position.store(at as u32, Ordering::Relaxed);
-        if self.write_through { self.commit() } else { Ok(()) }
-    }
-
-    pub fn read_to_vec(&self, offset: u32, count: usize) -> Result<Vec<u8>> {
-        let mut data = vec![0; count];
-        let count = self.read(offset, &mut [IoSliceMut::new(&mut data)], Patience::Wait)?;
-        data.truncate(count);
-        Ok(data)
-    }
-
-    pub fn write_all(&self, offset: u32, data: &[u8]) -> Result<()> {
-        self.write(offset, &mut [IoSlice::new(data)], Patience::Wait)
-    }
-
-    pub fn resize(&self, size: u32) -> Result<()> {
-        // Locks past the end of the file do not count: databases keep theirs there.
-        let cut = Span { start: size.into(), end: host::status(self.fd.as_fd())?.stx_size };
-        let cut = if cut.is_empty() { Span::new(0, 0) } else { cut };
-        let _records = self.permit(cut, LockKind::Exclusive, Patience::Wait)?;
-        self.is_written.store(true, Ordering::Relaxed);
-        io::retry_on_intr(|| rustix::fs::ftruncate(&self.fd, size.into()))?;
-        if self.write_through { self.commit() } else { Ok(()) }
+    pub(super) fn fd(&self) -> BorrowedFd<'_> {
+        self.descriptor.fd.as_fd()
     }
 
     pub fn commit(&self) -> Result<()> {
-        io::retry_on_intr(|| rustix::fs::fsync(&self.fd))?;
+        io::retry_on_intr(|| rustix::fs::fsync(self.fd()))?;
         self.check_exists()
     }
 
     /// If the host has removed the file, what the client believes that it has saved is gone with it.
     fn check_exists(&self) -> Result<()> {
-        if host::status(self.fd.as_fd())?.stx_nlink == 0 {
+        if host::status(self.fd())?.stx_nlink == 0 && !self.is_erased.load(Ordering::Relaxed) {
             Err(Error::Io(Errno::STALE))
         } else {
             Ok(())
@@ -166,37 +94,44 @@ impl OpenFile {
     }
 
     pub fn info(&self) -> Result<Info> {
-        host::info(self.fd.as_fd())
+        host::info(self.fd())
     }
 
     pub fn size(&self) -> Result<u32> {
-        host::status(self.fd.as_fd())?.stx_size.try_into().map_err(|_| Error::TooLarge)
+        host::status(self.fd())?.stx_size.try_into().map_err(|_| Error::TooLarge)
     }
 
     pub(super) fn change(&self, changes: Changes) -> Result<()> {
         if changes.modified.is_some() {
             *lock(&self.date) = changes.modified;
         }
-        host::change(self.fd.as_fd(), changes)
+        host::change(self.fd(), changes)
     }
 
-    /// As good as closed, to everyone else. It can still write.
-    pub(super) fn stand_aside(&self) -> Result<()> {
-        let settled = self.settle();
-        lock(&self.store.opens).set_aside(self.id, self.serial);
-        self.store.note_release();
-        settled
+    pub(super) fn is_revoked(&self) -> bool {
+        self.lease.is_revoked.load(Ordering::Relaxed)
+    }
+
+    /// Its program has ended. It keeps its share mode for as long as it goes on writing.
+    pub(super) fn end(&self, had_locks: bool, now: Instant) -> Result<()> {
+        if had_locks {
+            self.grants_at_end.get_or_init(|| self.records_mut().grants);
+        }
+        let finished = self.finish_writes();
+        lock(&self.store.locks.claims).end(self.id, self.serial, &self.lease, now);
+        finished
     }
 
     /// Does what a close owes to the writes so far.
-    pub(super) fn settle(&self) -> Result<()> {
+    pub(super) fn finish_writes(&self) -> Result<()> {
         if !self.is_written.swap(false, Ordering::Relaxed) {
             return Ok(());
         }
-        let info = self.info()?;
-        let attributes = Some(info.attributes | Attributes::ARCHIVE);
-        let marked = Changes { attributes, modified: *lock(&self.date), accessed: None };
-        if let Err(error) = host::change(self.fd.as_fd(), marked) {
+        let attributes = Some(self.info()?.attributes | Attributes::ARCHIVE);
+        // Once another has had the file, the date is theirs.
+        let modified = lock(&self.date).filter(|_| !self.is_revoked());
+        let marked = Changes { attributes, modified, ..Changes::default() };
+        if let Err(error) = host::change(self.fd(), marked) {
             tracing::warn!("cannot mark a written file for archiving: {error}");
         }
 
@@ -204,60 +139,36 @@ impl OpenFile {
         if self.place.volume.is_local { self.check_exists() } else { self.commit() }
     }
 
-    fn permit(
-        &self,
-        span: Span,
-        kind: LockKind,
-        patience: Patience,
-    ) -> Result<RwLockReadGuard<'_, RecordLocks>> {
-        let records = match patience {
-            Patience::None => self.records.try_read().map_err(|_| Error::Busy)?,
-            Patience::Wait => self.records.read().unwrap_or_else(PoisonError::into_inner),
-        };
-        let is_free = records.permits(self.serial, span, kind)
-            && mirror::permits(self.fd.as_fd(), span, kind);
-        if is_free { Ok(records) } else { Err(Error::Locked) }
-    }
-
-    fn records_mut(&self) -> RwLockWriteGuard<'_, RecordLocks> {
+    fn records_mut(&self) -> RwLockWriteGuard<'_, Records> {
         self.records.write().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(super) fn lock(&self, span: Span, kind: LockKind) -> Result<()> {
-        let (mut records, fd) = (self.records_mut(), self.fd.as_fd());
-        records.lock(self.serial, span, kind)?;
-        // The host gives no exclusive lock on a file opened for reading. Two shared ones would
-        // not exclude each other, hence the look round afterwards.
-        let on_host = if self.mode.contains(Mode::WRITE) { kind } else { LockKind::Shared };
-        let mirrored = mirror::set(fd, span, Some(on_host)).and_then(|()| {
-            if on_host == kind || mirror::permits(fd, span, kind) {
-                Ok(())
-            } else {
-                Err(Error::Locked)
-            }
-        });
-        mirrored.inspect_err(|_| self.unlock_in(&mut records, span))
+    fn request(&self, program: Program, span: Span, kind: LockKind) -> Request {
+        Request { holder: Holder { program, open: self.serial }, span, kind }
     }
 
-    pub(super) fn unlock(&self, span: Span) {
-        self.unlock_in(&mut self.records_mut(), span);
+    pub(super) fn lock(
+        &self,
+        program: Program,
+        span: Span,
+        kind: LockKind,
+        waiter: &Waiter,
+    ) -> Result<()> {
+        self.records_mut().lock(&self.descriptor, self.request(program, span, kind), waiter)
     }
 
-    fn unlock_in(&self, records: &mut RecordLocks, span: Span) {
-        for freed in records.unlock(self.serial, span) {
-            if let Err(error) = mirror::set(self.fd.as_fd(), freed, None) {
-                tracing::warn!(
-                    "a record stays locked on the host until its file is closed: {error}"
-                );
-            }
-        }
+    pub(super) fn unlock(&self, program: Program, span: Span, kind: LockKind) {
+        self.records_mut().unlock(self.request(program, span, kind));
+    }
+
+    pub(super) fn withdraw(&self, span: Span, ticket: u64) {
+        self.records_mut().withdraw(span, ticket);
     }
 }
 
 impl Drop for OpenFile {
     fn drop(&mut self) {
-        lock(&self.store.opens).release(self.id, self.serial);
-        self.store.note_release();
+        lock(&self.store.locks.claims).release(self.id, self.serial);
         self.store.open_files.fetch_sub(1, Ordering::Relaxed);
     }
 }

@@ -71,6 +71,12 @@ impl Place {
         std::iter::once(".".as_ref()).chain(self.steps.iter().map(|step| &*step.host)).collect()
     }
 
+    /// Microsoft's servers let compatibility-mode opens share these, and programs count on it.
+    pub(super) fn is_program(&self) -> bool {
+        let extension = self.steps.last().and_then(|names| names.short.rsplit_once('.'));
+        matches!(extension, Some((_, "EXE" | "COM" | "DLL" | "SYM")))
+    }
+
     /// In SYS:LOGIN, where a client finds the program to log in with.
     pub(super) fn is_public(&self) -> bool {
         self.volume.name == "SYS" && self.steps.first().is_some_and(|step| step.short == "LOGIN")

@@ -55,7 +55,7 @@ impl Call for EndOfJob {
     fn run(self, cx: &mut Worker) -> Result<()> {
         let ended = cx.owner();
         cx.directories.end_task(ended.task);
-        Ok(cx.session.end_job(ended, std::time::Instant::now())?)
+        Ok(cx.session.end_job(ended)?)
     }
 }
 

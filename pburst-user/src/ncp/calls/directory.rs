@@ -129,6 +129,6 @@ impl Call for RenameFolder {
             cx.folder(self.directory, &self.path)?.as_target().ok_or(Completion::MAY_NOT_RENAME)?;
         let name = paths::decode(&self.new_name, NameSpace::Short, from.folder.volume.code_page);
         let to = cx.session.target(&from.folder, &name, NameSpace::Short)?;
-        Ok(cx.session.rename(&from, &to, Filter::ANY)?)
+        Ok(cx.session.rename(&from, &to, Filter::ANY, cx.owner())?)
     }
 }

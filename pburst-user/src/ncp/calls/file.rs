@@ -213,7 +213,7 @@ impl Call for EraseFile {
 
     fn run(self, cx: &mut Worker) -> Result<()> {
         let target = cx.target(self.directory, &self.path)?;
-        Ok(cx.session.erase(&target, Filter::inclusive(self.search.into()))?)
+        Ok(cx.session.erase(&target, Filter::inclusive(self.search.into()), cx.owner())?)
     }
 }
 
@@ -224,7 +224,7 @@ impl Call for RenameFile {
     fn run(self, cx: &mut Worker) -> Result<()> {
         let from = cx.target(self.directory, &self.path)?;
         let to = cx.target(self.new_directory, &self.new_path)?;
-        Ok(cx.session.rename(&from, &to, Filter::inclusive(self.search.into()))?)
+        Ok(cx.session.rename(&from, &to, Filter::inclusive(self.search.into()), cx.owner())?)
     }
 }
 

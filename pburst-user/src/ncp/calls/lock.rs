@@ -6,7 +6,8 @@ use crate::ncp::{Completion, Worker};
 use crate::store::{Error, LockClass, LockKind, Lockable, Span};
 use crate::wire::{Counted, layout};
 
-const LOCK_REFUSALS: Refusals = &[(Error::Locked, Completion::TIMED_OUT)];
+const LOCK_REFUSALS: Refusals =
+    &[(Error::Locked, Completion::TIMED_OUT), (Error::LockedOnHost, Completion::TIMED_OUT)];
 const SEMAPHORE_REFUSALS: Refusals = &[
     (Error::Locked, Completion::TIMED_OUT),
     (Error::BadHandle, Completion::FAILURE),
@@ -76,7 +77,7 @@ impl Subject for FilePath {
 
 impl Subject for LogicalName {
     fn lockable(self, _: &mut Worker) -> Result<Lockable> {
-        Ok(Lockable::Logical(self.name.0))
+        Ok(Lockable::logical(&self.name))
     }
 }
 
@@ -84,9 +85,18 @@ fn kind(flags: u8) -> LockKind {
     if flags & flag::SHARED == 0 { LockKind::Exclusive } else { LockKind::Shared }
 }
 
+fn kind_if_locking(flags: u8) -> Option<LockKind> {
+    (flags & flag::LOCK != 0).then_some(kind(flags))
+}
+
 fn log(cx: &mut Worker, subject: impl Subject, flags: u8, timeout: u16) -> Result<()> {
     let (what, owner) = (subject.lockable(cx)?, cx.owner());
-    Ok(cx.wait_up_to(timeout).log(what, (flags & flag::LOCK != 0).then_some(kind(flags)), owner)?)
+    Ok(cx.wait_up_to(timeout).log(what, kind_if_locking(flags), owner)?)
+}
+
+fn log_file(cx: &mut Worker, call: &LogFile) -> Result<()> {
+    let (target, owner) = (cx.target(call.directory, &call.path)?, cx.owner());
+    Ok(cx.wait_up_to(call.timeout).log_file(&target, kind_if_locking(call.flags), owner)?)
 }
 
 fn lock_set(cx: &mut Worker, class: LockClass, flags: u8, timeout: u16) -> Result<()> {
@@ -96,7 +106,7 @@ fn lock_set(cx: &mut Worker, class: LockClass, flags: u8, timeout: u16) -> Resul
 
 fn unlock(cx: &mut Worker, subject: impl Subject, clear: bool) -> Result<()> {
     let what = subject.lockable(cx)?;
-    Ok(cx.session.unlock(&what, clear)?)
+    Ok(cx.session.unlock(&what, cx.owner(), clear)?)
 }
 
 fn unlock_set(cx: &mut Worker, class: LockClass, clear: bool) -> Result<()> {
@@ -120,7 +130,7 @@ macro_rules! lock_calls {
 
 lock_calls! {
     LogRecord: |call, cx| log(cx, call.record, call.flags, call.timeout);
-    LogFile: |Self { directory, flags, timeout, path }, cx| log(cx, FilePath { directory, path }, flags, timeout);
+    LogFile: |call, cx| log_file(cx, &call);
     LogLogicalRecord: |call, cx| log(cx, call.name, call.flags, call.timeout);
     LockRecordSet: |call, cx| lock_set(cx, LockClass::Records, call.flags, call.timeout);
     LockFileSet: |call, cx| lock_set(cx, LockClass::Files, flag::LOCK, call.timeout);

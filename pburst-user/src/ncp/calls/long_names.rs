@@ -177,7 +177,7 @@ impl Call for Delete {
         if may_be_folder && cx.session.describe(&target)?.info.is_folder() {
             return Ok(cx.session.remove_folder(&target)?);
         }
-        Ok(cx.session.erase(&target, filter)?)
+        Ok(cx.session.erase(&target, filter, cx.owner())?)
     }
 }
 
@@ -193,7 +193,7 @@ impl Call for Move {
             Path { origin, components: Counted(components?) }.target(cx, self.space)
         };
         let (from, to) = (path(self.from, self.from_count)?, path(self.to, self.to_count)?);
-        Ok(cx.session.rename(&from, &to, filter(self.search))?)
+        Ok(cx.session.rename(&from, &to, filter(self.search), cx.owner())?)
     }
 }
 

@@ -88,14 +88,17 @@ fn a_write_that_follows_the_end_of_its_job_is_not_lost() {
     let (mut rig, mut station, handle) = opened();
     assert_eq!(["18", "18"].map(|call| station.hex(&mut rig, call, handle).0), [0; 2]);
     let mut other = NcpStation::attach(&mut rig, 2);
-    let exclusive = other.open(&mut rig, "DATA.BIN", 0x0F).unwrap();
-    other.hex(&mut rig, "42 00 HH", exclusive);
+    let exclusive = other.request(b"\x4c\0\x06\x0f\x0cSYS:DATA.BIN");
+    assert!(rig.send(&other.route, &exclusive).is_empty(), "the other is kept waiting");
     assert_eq!(
         ["49 00 HH 00000003 0004 68656c64", "42 00 HH"]
             .map(|call| station.hex(&mut rig, call, handle).0),
         [0; 2]
     );
     assert_eq!(content(&rig)[3..7], *b"held");
+    rig.wait(Duration::from_millis(10));
+    assert_eq!(rig.send(&other.route, &exclusive)[0][6], 0);
+    other.hex(&mut rig, "19", handle);
 
     let handle = station.open(&mut rig, "DATA.BIN", READ_WRITE).unwrap();
     assert_eq!(

@@ -74,14 +74,13 @@ impl Worker {
             return Err(Status::ERROR.into());
         }
         let count = room.min(addressable(offset, count.into()) as usize);
-        let data =
-            self.session.file(self.handle(handle), Mode::READ)?.read_to_vec(offset, count)?;
+        let data = self.file(handle, Mode::READ)?.read_to_vec(offset, count)?;
         self.moved[0] += data.len() as u64;
         Ok(data)
     }
 
     fn write(&mut self, handle: Handle, offset: u32, data: &[u8], mode: u16) -> Result<()> {
-        let file = self.session.file(self.handle(handle), Mode::WRITE)?;
+        let file = self.file(handle, Mode::WRITE)?;
         file.write_all(offset, data)?;
         self.moved[1] += data.len() as u64;
         Ok(if mode & WRITE_THROUGH == 0 { Ok(()) } else { file.commit() }?)
@@ -111,7 +110,7 @@ impl Command for ReadAndX {
 impl Command for Write {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
         if self.count == 0 {
-            cx.session.file(cx.handle(self.handle), Mode::WRITE)?.resize(self.offset)?;
+            cx.file(self.handle, Mode::WRITE)?.resize(self.offset)?;
         } else {
             cx.write(
                 self.handle,
@@ -192,7 +191,7 @@ impl Command for WriteMpx {
 
 impl Command for Seek {
     fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
-        let file = cx.session.file(cx.handle(self.handle), Mode::empty())?;
+        let file = cx.file(self.handle, Mode::empty())?;
         let position = match self.from {
             0 => self.distance.cast_unsigned(),
             1 => file.position.load(Ordering::Relaxed).saturating_add_signed(self.distance),

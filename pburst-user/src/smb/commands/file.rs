@@ -125,7 +125,7 @@ impl Command for Close {
 impl Command for Delete {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
         let target = cx.path(&mut bytes)?;
-        done(cx.session.erase(&target, Filter::inclusive(self.search)))
+        done(cx.session.erase(&target, Filter::inclusive(self.search), cx.owner()))
     }
 }
 
@@ -137,7 +137,7 @@ fn denied_if_exists(result: crate::store::Result<()>) -> Result<Block> {
 impl Command for Rename {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
         let (from, to) = (cx.path(&mut bytes)?, cx.path(&mut bytes)?);
-        denied_if_exists(cx.session.rename(&from, &to, Filter::inclusive(self.search)))
+        denied_if_exists(cx.session.rename(&from, &to, Filter::inclusive(self.search), cx.owner()))
     }
 }
 

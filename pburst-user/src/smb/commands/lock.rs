@@ -30,6 +30,7 @@ impl Command for UnlockRange {
     fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
         done(cx.session.unlock(
             &Lockable::Record(cx.handle(self.handle), Span::new(self.offset, self.len)),
+            cx.owner(),
             true,
         ))
     }
@@ -49,8 +50,8 @@ impl Command for LockingAndX {
         };
         let (unlocks, locks) = (ranges(self.unlocks)?, ranges(self.locks)?);
         if !cx.chain.has_unlocked {
-            for (span, _) in unlocks {
-                cx.session.unlock(&Lockable::Record(handle, span), true)?;
+            for (span, owner) in unlocks {
+                cx.session.unlock(&Lockable::Record(handle, span), owner, true)?;
             }
             cx.chain.has_unlocked = true;
         }

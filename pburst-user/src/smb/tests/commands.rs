@@ -259,6 +259,7 @@ fn both_protocols_share_one_set_of_locks_and_a_wait_does_not_unlock_twice() {
         0
     );
     // As the full redirector sends it.
+    station.header.process = 0x47A6;
     let (range, own) = (unhex("a647 44332211 66550000"), unhex("a647 00000000 01000000"));
     assert_eq!(
         station

@@ -1,7 +1,8 @@
 //! Making, removing, renaming and marking files and folders.
 
-use super::Session;
+use super::{Owner, Session};
 use crate::store::folder::{LEDGER_FILE, Locked};
+use crate::store::locks::{Claim, Use};
 use crate::store::names::{NameSpace, has_wildcards, is_legal_long, rename_by_template};
 use crate::store::{
     Attributes, Changes, Entry, Error, Filter, Place, Result, Right, Target, host, lock,
@@ -11,6 +12,7 @@ use rustix::io::Errno;
 use std::ffi::{OsStr, OsString};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 /// The host's name for something that a client makes in the target's folder.
 pub(super) fn new_name(target: &Target, name: &str) -> Result<OsString> {
@@ -50,23 +52,34 @@ impl Session {
     }
 
     /// Erases every match that it can, and reports the first that it could not.
-    pub fn erase(&mut self, target: &Target, filter: Filter) -> Result<()> {
+    pub fn erase(&mut self, target: &Target, filter: Filter, owner: Owner) -> Result<()> {
         self.require(&target.folder, Right::Write)?;
         let folder = target.folder.volume.folder(&target.folder.host_path())?;
         let mut folder = folder.lock()?;
-        each(self.all_matches(&folder, target, filter - Filter::FOLDERS)?, |entry| {
+        let entries = self.all_matches(&folder, target, filter - Filter::FOLDERS)?;
+        self.await_ended_programs(&entries, owner)?;
+        each(entries, |entry| {
             if entry.info.attributes.contains(Attributes::READ_ONLY) {
                 return Err(Error::ReadOnly);
             }
-            self.check_unused(entry)?;
+            self.check_unused(entry, owner)?;
             fs::unlinkat(folder.fd(), host_name(&entry.place), AtFlags::empty())?;
             folder.record(|listing| listing.remove(host_name(&entry.place)));
+            for own in self.files.values().filter(|held| held.file.id == entry.info.id) {
+                own.file.is_erased.store(true, Ordering::Relaxed);
+            }
             Ok(())
         })
     }
 
     /// Never replaces anything. Both names may have wildcards.
-    pub fn rename(&mut self, from: &Target, to: &Target, filter: Filter) -> Result<()> {
+    pub fn rename(
+        &mut self,
+        from: &Target,
+        to: &Target,
+        filter: Filter,
+        owner: Owner,
+    ) -> Result<()> {
         self.require(&from.folder, Right::Write)?;
         // Clients rename a folder without saying that it is one.
         let filter = if has_wildcards(&from.name) { filter } else { filter | Filter::FOLDERS };
@@ -85,8 +98,10 @@ impl Session {
                 (folders[0].lock()?, Some(other))
             }
         };
-        each(self.all_matches(&source, from, filter)?, |entry| {
-            self.check_unused(entry)?;
+        let entries = self.all_matches(&source, from, filter)?;
+        self.await_ended_programs(&entries, owner)?;
+        each(entries, |entry| {
+            self.check_unused(entry, owner)?;
             let names = entry.place.steps.last().ok_or(Error::MayNotWrite)?;
             let wanted = rename_by_template(names.in_space(from.space), &to.name);
             // A file that DOS moves under its alias keeps its real name.
@@ -97,6 +112,8 @@ impl Session {
             if sink.listing().find(&wanted, to.space).is_some_and(|(slot, _)| !is_recasing(slot)) {
                 return Err(Error::Exists);
             }
+            let new = Target { name: wanted, ..to.clone() };
+            self.check_name_unlocked(sink, &new, self.program(owner), Use::Remove)?;
             rename_without_replacing((source.fd(), &names.host), (sink.fd(), &name))?;
             // In the same slot, so that a search under way does not meet the file again.
             let slot =
@@ -128,8 +145,16 @@ impl Session {
         self.matches(folder, &target.folder, &target.pattern(), filter, 0).collect()
     }
 
-    fn check_unused(&self, entry: &Entry) -> Result<()> {
-        if lock(&self.store.opens).is_claimed(entry.info.id) { Err(Error::InUse) } else { Ok(()) }
+    /// A program may erase or rename a file that it alone has open, in compatibility mode.
+    fn check_unused(&self, entry: &Entry, owner: Owner) -> Result<()> {
+        let claim = Claim { program: self.program(owner), usage: Use::Remove };
+        lock(&self.store.locks.claims).clear_way(entry.info.id, claim, self.now)
+    }
+
+    /// First, because a call that has been half done cannot be tried again.
+    fn await_ended_programs(&self, entries: &[Entry], owner: Owner) -> Result<()> {
+        let is_busy = |entry: &&Entry| self.check_unused(entry, owner) == Err(Error::Busy);
+        if entries.iter().filter(is_busy).count() > 0 { Err(Error::Busy) } else { Ok(()) }
     }
 }
 

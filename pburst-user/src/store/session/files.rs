@@ -3,14 +3,15 @@
 use super::changes::new_name;
 use super::{Owner, Session};
 use crate::store::folder::Locked;
+use crate::store::locks::Use;
+use crate::store::open_file::Terms;
 use crate::store::{
-    Attributes, Changes, Charge, Entry, Error, Mode, OpenFile, Place, Resource, Result, Right,
-    Target, Time, host,
+    Attributes, Changes, Charge, Entry, Error, FileAccess, Mode, OpenFile, Place, Resource, Result,
+    Right, Target, Time, host,
 };
 use rustix::fs::{self, OFlags};
 use std::os::fd::AsFd;
 use std::sync::Arc;
-use std::time::Instant;
 
 /// Never 0 or 0xFFFF, and not reused until the numbers wrap, so that a stale one fails.
 pub type Handle = u16;
@@ -21,7 +22,7 @@ pub(super) struct Held {
     pub file: Arc<OpenFile>,
     pub owner: Owner,
     /// Its program has ended: see [`Session::end_job`].
-    pub lingers_until: Option<Instant>,
+    pub has_ended: bool,
     _charge: Charge,
 }
 
@@ -80,23 +81,33 @@ impl Session {
 
         let folder = target.folder.volume.folder(&target.folder.host_path())?;
         let mut folder = folder.lock()?;
-        let (slot, file, action) = match (self.find(&folder, target), how.create) {
+        let terms = Terms {
+            program: self.program(owner),
+            mode: how.mode,
+            overwrites: false,
+            write_through: how.write_through,
+            now: self.now,
+        };
+        let found = self.find(&folder, target);
+        if found.is_ok() || how.create.is_some() {
+            self.check_name_unlocked(&folder, target, terms.program, Use::Open(how.mode))?;
+        }
+        let (slot, file, action) = match (found, how.create) {
             (Ok((slot, place)), _) => {
-                self.open_existing(place, how).map(|(f, action)| (slot, f, action))?
+                self.open_existing(place, how, terms).map(|(file, action)| (slot, file, action))?
             }
-            (Err(Error::NotFound), Some(_)) => self.create(&mut folder, target, how)?,
+            (Err(Error::NotFound), Some(_)) => self.create(&mut folder, target, terms)?,
             (Err(error), _) => return Err(error),
         };
         if action != OpenAction::Opened {
-            let attributes = how.create.map(|attributes| attributes | Attributes::ARCHIVE);
+            // DOS does not know the Shareable bit, and so cannot mean to clear it.
+            let kept = file.info()?.attributes & Attributes::SHAREABLE | Attributes::ARCHIVE;
+            let attributes = how.create.map(|attributes| attributes | kept);
             file.change(Changes { attributes, ..Changes::default() })?;
         }
         let entry = Entry { place: file.place.clone(), info: file.info()?, slot };
         let mode = file.mode;
-        self.files.insert(
-            handle,
-            Held { file: Arc::new(file), owner, lingers_until: None, _charge: charge },
-        );
+        self.files.insert(handle, Held { file, owner, has_ended: false, _charge: charge });
         self.last_handle = handle;
         Ok(Opened { handle, entry, action, mode })
     }
@@ -123,7 +134,12 @@ impl Session {
         }
     }
 
-    fn open_existing(&self, place: Place, how: Open) -> Result<(OpenFile, OpenAction)> {
+    fn open_existing(
+        &self,
+        place: Place,
+        how: Open,
+        terms: Terms,
+    ) -> Result<(Arc<OpenFile>, OpenAction)> {
         let pinned = place.volume.pin(&place.host_path())?;
         let info = pinned.info();
         let truncates = how.if_exists == IfExists::Truncate;
@@ -141,16 +157,20 @@ impl Session {
             if info.attributes.contains(Attributes::READ_ONLY) {
                 return Err(Error::ReadOnly);
             }
+            let special = info.attributes & (Attributes::HIDDEN | Attributes::SYSTEM);
+            if truncates && !how.create.unwrap_or_default().contains(special) {
+                return Err(Error::Protected);
+            }
             pinned.open(OFlags::RDWR)?
         } else {
             pinned.open(OFlags::RDONLY).map_err(Error::reading)?
         };
-        let file =
-            OpenFile::claim(&self.store, self.serial, place, fd, &info, mode, how.write_through)?;
+        let terms = Terms { mode, overwrites: truncates, ..terms };
+        let file = Arc::new(OpenFile::claim(&self.store, place, fd, &info, terms)?);
         if !truncates {
             return Ok((file, OpenAction::Opened));
         }
-        file.resize(0)?;
+        FileAccess::new(&file).resize(0)?;
         Ok((file, OpenAction::Truncated))
     }
 
@@ -158,8 +178,8 @@ impl Session {
         &self,
         folder: &mut Locked<'_>,
         target: &Target,
-        how: Open,
-    ) -> Result<(u32, OpenFile, OpenAction)> {
+        terms: Terms,
+    ) -> Result<(u32, Arc<OpenFile>, OpenAction)> {
         self.check(&target.folder, Right::Write)?;
         let name = new_name(target, &target.name)?;
         // Exclusive, so that it follows no link and overwrites nothing that has just appeared.
@@ -167,34 +187,26 @@ impl Session {
         let fd = fs::openat(folder.fd(), &name, flags, fs::Mode::from(0o666))?;
         let (slot, names) = folder.record(|listing| listing.insert(name, None));
         let (place, info) = (target.folder.join(&names), host::info(fd.as_fd())?);
-        let file = OpenFile::claim(
-            &self.store,
-            self.serial,
-            place,
-            fd,
-            &info,
-            how.mode,
-            how.write_through,
-        )?;
+        let file = Arc::new(OpenFile::claim(&self.store, place, fd, &info, terms)?);
         Ok((slot, file, OpenAction::Created))
     }
 
     /// The file, if both the handle and the user's present rights allow `access`. Does not wait.
-    pub fn peek(&self, handle: Handle, access: Mode) -> Result<&Arc<OpenFile>> {
-        let is_alive = |held: &&Held| held.lingers_until.is_none_or(|end| Instant::now() < end);
-        let file = &self.files.get(&handle).filter(is_alive).ok_or(Error::BadHandle)?.file;
+    pub fn peek(&self, handle: Handle, access: Mode) -> Result<FileAccess> {
+        let held = self.files.get(&handle).filter(|held| !held.file.is_revoked());
+        let file = &held.ok_or(Error::BadHandle)?.file;
         let writes = access.contains(Mode::WRITE);
         self.check(&file.place, if writes { Right::Write } else { Right::Read })?;
         match (file.mode.contains(access), writes) {
-            (true, _) => Ok(file),
+            (true, _) => Ok(FileAccess::new(file)),
             (false, true) => Err(Error::MayNotWrite),
             (false, false) => Err(Error::MayNotRead),
         }
     }
 
     /// As [`Self::peek`], for a call that goes on to use the disk.
-    pub fn file(&mut self, handle: Handle, access: Mode) -> Result<Arc<OpenFile>> {
-        let file = Arc::clone(self.peek(handle, access)?);
+    pub fn file(&mut self, handle: Handle, access: Mode) -> Result<FileAccess> {
+        let file = self.peek(handle, access)?;
         self.enter(&file.place.volume)?;
         Ok(file)
     }
@@ -244,8 +256,8 @@ impl Session {
         self.clear_records_of(handle);
         self.files.remove(&handle);
         let may_date = file.mode.contains(Mode::WRITE) && self.right(&file.place) == Right::Write;
-        let modified = modified.filter(|_| may_date);
+        let modified = modified.filter(|_| may_date && !file.is_revoked());
         let dated = file.change(Changes { modified, ..Changes::default() });
-        file.settle().and(dated)
+        file.finish_writes().and(dated)
     }
 }

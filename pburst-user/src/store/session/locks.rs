@@ -1,20 +1,21 @@
-//! A session's locks and semaphores.
+//! A session's locks.
 //!
 //! NetWare first *logs* what is to be locked, then locks one thing or the whole set. *Releasing*
-//! unlocks a thing, and *clearing* also forgets it. Nothing here waits: a caller with time to
-//! spare tries again.
+//! unlocks a thing, and *clearing* also forgets it.
 
+use super::waiting::Queue;
 use super::{Handle, Owner, Session};
 use crate::store::host::FileId;
-use crate::store::locks::Claim;
+use crate::store::locks::{Claim, Name, Use};
 use crate::store::{Charge, Error, LockKind, Mode, Resource, Result, Span, Target, lock};
+use std::collections::BTreeMap;
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Lockable {
     Record(Handle, Span),
-    File(FileId),
-    Logical(Vec<u8>),
+    Name(Name),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,69 +25,83 @@ pub enum LockClass {
     Logical,
 }
 
-pub(super) struct Logged {
-    what: Lockable,
-    owner: Owner,
-    serial: u64,
-    held: Option<LockKind>,
-    _charge: Charge,
-}
+impl Lockable {
+    pub fn logical(name: &[u8]) -> Self {
+        Self::Name(Name::Logical(name.into()))
+    }
 
-impl Logged {
-    fn is_in(&self, class: LockClass, owner: Owner) -> bool {
-        let own_class = match self.what {
-            Lockable::Record(..) => LockClass::Records,
-            Lockable::File(_) => LockClass::Files,
-            Lockable::Logical(_) => LockClass::Logical,
-        };
-        (own_class, self.owner) == (class, owner)
+    fn class(&self) -> LockClass {
+        match self {
+            Self::Record(..) => LockClass::Records,
+            Self::Name(Name::File(..)) => LockClass::Files,
+            Self::Name(Name::Logical(_)) => LockClass::Logical,
+        }
     }
 }
 
-pub(super) struct HeldSemaphore {
-    name: Vec<u8>,
-    owner: Owner,
-    taken: i8,
+/// What is logged, by whom, and a serial number: shared locks on one record stack.
+type Key = (Lockable, Owner, u64);
+pub(super) type Log = BTreeMap<Key, Logged>;
+
+pub(super) struct Logged {
+    held: Option<LockKind>,
+    /// For a file's name, the file that had it when it was logged.
+    file: Option<FileId>,
     _charge: Charge,
 }
 
 impl Session {
-    pub fn whole_file(&mut self, target: &Target) -> Result<Lockable> {
-        Ok(Lockable::File(self.describe(target)?.info.id))
-    }
-
     /// Logs something, and with a `kind` locks it too. A failure leaves nothing new logged,
     /// because DOS never clears a lock that it did not get.
     pub fn log(&mut self, what: Lockable, kind: Option<LockKind>, owner: Owner) -> Result<()> {
         match what {
             Lockable::Record(handle, _) => drop(self.file(handle, Mode::empty())?),
-            Lockable::Logical(_) => self.check_admitted()?,
-            Lockable::File(_) => {}
+            Lockable::Name(_) => self.check_admitted()?,
         }
+        self.add(what, None, kind, owner).map(drop)
+    }
+
+    /// As [`Self::log`], for a whole file. It need not exist: the lock then keeps its name free.
+    pub fn log_file(
+        &mut self,
+        target: &Target,
+        kind: Option<LockKind>,
+        owner: Owner,
+    ) -> Result<()> {
+        let (name, file) = self.lockable_name(target)?;
+        self.add(Lockable::Name(name), file, kind, owner).map(drop)
+    }
+
+    pub fn whole_file(&mut self, target: &Target) -> Result<Lockable> {
+        Ok(Lockable::Name(self.lockable_name(target)?.0))
+    }
+
+    fn add(
+        &mut self,
+        what: Lockable,
+        file: Option<FileId>,
+        kind: Option<LockKind>,
+        owner: Owner,
+    ) -> Result<Key> {
         // A record that is already locked is tried again, and so collides as it does in DOS.
-        let may_repeat = kind.is_some() && matches!(what, Lockable::Record(..));
-        let is_same =
-            |logged: &Logged| logged.what == what && !(may_repeat && logged.held.is_some());
-        if let Some(at) = self.logged.iter().position(is_same) {
-            return kind.map_or(Ok(()), |kind| self.acquire(at, kind));
+        let may_repeat = kind.is_some() && what.class() == LockClass::Records;
+        let known = self.entries(&what, owner).find(|(_, it)| !(may_repeat && it.held.is_some()));
+        if let Some(key) = known.map(|(key, _)| key.clone()) {
+            return kind.map_or(Ok(()), |kind| self.acquire(&key, kind)).map(|()| key);
         }
-        let charge = self.quota.charge(Resource::Locks, 1)?;
-        let serial = self.store.next_serial();
-        self.logged.push(Logged { what, owner, serial, held: None, _charge: charge });
-        let locked = kind.map_or(Ok(()), |kind| self.acquire(self.logged.len() - 1, kind));
-        locked.inspect_err(|_| drop(self.logged.pop()))
+        let logged = Logged { held: None, file, _charge: self.quota.charge(Resource::Locks, 1)? };
+        let key = (what, owner, self.store.next_serial());
+        self.logged.insert(key.clone(), logged);
+        let locked = kind.map_or(Ok(()), |kind| self.acquire(&key, kind));
+        locked.inspect_err(|_| drop(self.logged.remove(&key))).map(|()| key)
     }
 
     /// Locks all that is logged, or none of it.
     pub fn lock_set(&mut self, class: LockClass, kind: LockKind, owner: Owner) -> Result<()> {
-        let wanted = self.select(|logged| logged.is_in(class, owner) && logged.held.is_none())?;
-        for (done, &at) in wanted.iter().enumerate() {
-            if let Err(error) = self.acquire(at, kind) {
-                for &at in &wanted[..done] {
-                    self.give_up(at);
-                }
-                return Err(error);
-            }
+        let mut wanted = self.set_of(class, owner)?;
+        wanted.retain(|key| self.logged[key].held.is_none());
+        for (done, key) in wanted.iter().enumerate() {
+            self.acquire(key, kind).inspect_err(|_| self.let_go(&wanted[..done], false))?;
         }
         Ok(())
     }
@@ -98,173 +113,139 @@ impl Session {
         spans: &[(Span, Owner)],
         kind: LockKind,
     ) -> Result<()> {
-        let before = self.logged.len();
-        let mut spans = spans.iter();
-        let locked = spans.try_for_each(|&(span, owner)| {
-            self.log(Lockable::Record(handle, span), Some(kind), owner)
-        });
-        if locked.is_err() {
-            for at in before..self.logged.len() {
-                self.give_up(at);
-            }
-            self.logged.truncate(before);
+        self.file(handle, Mode::empty())?;
+        let mut locked = Vec::new();
+        for &(span, owner) in spans {
+            let added = self.add(Lockable::Record(handle, span), None, Some(kind), owner);
+            locked.push(added.inspect_err(|_| self.let_go(&locked, true))?);
         }
-        locked
+        Ok(())
     }
 
-    pub fn unlock(&mut self, what: &Lockable, clear: bool) -> Result<()> {
-        if let Lockable::Record(handle, _) = *what
-            && !self.files.contains_key(&handle)
-        {
-            return Err(Error::BadHandle);
-        }
-        let at = *self.select(|logged| logged.what == *what)?.last().ok_or(Error::NotLocked)?;
-        self.let_go(&[at], clear);
+    pub fn unlock(&mut self, what: &Lockable, owner: Owner, clear: bool) -> Result<()> {
+        self.enter_volume_of(what)?;
+        let (key, _) = self.entries(what, owner).next().ok_or(Error::NotLocked)?;
+        self.let_go(std::slice::from_ref(&key.clone()), clear);
         Ok(())
     }
 
     pub fn unlock_set(&mut self, class: LockClass, owner: Owner, clear: bool) -> Result<()> {
-        let chosen = self.select(|logged| logged.is_in(class, owner))?;
+        let chosen = self.set_of(class, owner)?;
         self.let_go(&chosen, clear);
         Ok(())
     }
 
-    pub(super) fn clear_records_of(&mut self, handle: Handle) {
-        let chosen =
-            self.positions(|logged| matches!(logged.what, Lockable::Record(of, _) if of == handle));
+    /// Returns whether there were any.
+    pub(super) fn clear_records_of(&mut self, handle: Handle) -> bool {
+        let first = (Lockable::Record(handle, Span::new(0, 0)), Owner::default(), 0);
+        let keys = self.logged.range(first..).map(|(key, _)| key);
+        let of_handle =
+            keys.take_while(|key| matches!(key.0, Lockable::Record(of, _) if of == handle));
+        let chosen: Vec<_> = of_handle.cloned().collect();
         self.let_go(&chosen, true);
+        !chosen.is_empty()
     }
 
     pub(super) fn release_locks(&mut self, whose: impl Fn(Owner) -> bool) {
-        self.let_go(&self.positions(|logged| whose(logged.owner)), true);
-        self.release_names(whose);
+        self.let_go(&self.keys(|_, owner| whose(owner)), true);
+        self.close_semaphores(whose);
     }
 
     /// Frees all but record locks, which touches no disk.
     pub(super) fn release_names(&mut self, whose: impl Fn(Owner) -> bool) {
-        self.let_go(
-            &self.positions(|logged| {
-                whose(logged.owner) && !matches!(logged.what, Lockable::Record(..))
-            }),
-            true,
-        );
-        for (_, held) in self.semaphores.extract_if(.., |_, held| whose(held.owner)) {
-            lock(&self.store.semaphores).close(&held.name, held.taken);
-            self.store.note_release();
-        }
+        self.let_go(&self.keys(|class, owner| whose(owner) && class != LockClass::Records), true);
+        self.close_semaphores(whose);
     }
 
-    fn positions(&self, wanted: impl Fn(&Logged) -> bool) -> Vec<usize> {
-        (0..self.logged.len()).filter(|&at| wanted(&self.logged[at])).collect()
+    fn entries(&self, what: &Lockable, owner: Owner) -> impl Iterator<Item = (&Key, &Logged)> {
+        self.logged.range((what.clone(), owner, 0)..=(what.clone(), owner, u64::MAX))
     }
 
-    /// As `positions`, having entered the volume of the first record among them.
-    fn select(&mut self, wanted: impl Fn(&Logged) -> bool) -> Result<Vec<usize>> {
-        let chosen = self.positions(wanted);
-        if let Some(&Lockable::Record(handle, _)) = chosen.first().map(|&at| &self.logged[at].what)
-        {
-            self.enter(&std::sync::Arc::clone(&self.files[&handle].file.place.volume))?;
-        }
+    fn keys(&self, wanted: impl Fn(LockClass, Owner) -> bool) -> Vec<Key> {
+        self.logged
+            .keys()
+            .filter(|(what, owner, _)| wanted(what.class(), *owner))
+            .cloned()
+            .collect()
+    }
+
+    fn set_of(&mut self, class: LockClass, owner: Owner) -> Result<Vec<Key>> {
+        let chosen = self.keys(|own_class, own| (own_class, own) == (class, owner));
+        chosen.first().map_or(Ok(()), |(what, ..)| self.enter_volume_of(what))?;
         Ok(chosen)
     }
 
-    /// `chosen` is in ascending order.
-    fn let_go(&mut self, chosen: &[usize], clear: bool) {
-        for &at in chosen.iter().rev() {
-            if self.give_up(at) {
-                self.store.note_release();
-            }
-            if clear {
-                self.logged.remove(at);
-            }
-        }
+    fn enter_volume_of(&mut self, what: &Lockable) -> Result<()> {
+        let Lockable::Record(handle, _) = what else { return Ok(()) };
+        let file = Arc::clone(&self.files.get(handle).ok_or(Error::BadHandle)?.file);
+        self.enter(&file.place.volume)
     }
 
-    fn acquire(&mut self, at: usize, kind: LockKind) -> Result<()> {
-        let logged = &mut self.logged[at];
-        match logged.held {
+    fn acquire(&mut self, key @ (what, owner, serial): &Key, kind: LockKind) -> Result<()> {
+        let Logged { held, file, .. } = self.logged[key];
+        match held {
             Some(held) if held == kind || held == LockKind::Exclusive => return Ok(()),
             Some(_) => return Err(Error::OwnLock),
             None => {}
         }
-        match &logged.what {
-            Lockable::Record(handle, span) => self.files[handle].file.lock(*span, kind)?,
-            Lockable::Logical(name) => lock(&self.store.named).lock(name, self.serial, kind)?,
-            Lockable::File(id) => {
-                let claim = Claim { serial: logged.serial, session: self.serial, mode: None };
-                lock(&self.store.opens).claim(*id, claim).map_err(|_| Error::Locked)?;
+        let (program, waiter) = (self.program(*owner), self.waiter());
+        let locks = &self.store.locks;
+        let locked = match what {
+            Lockable::Record(handle, span) => {
+                self.files[handle].file.lock(program, *span, kind, &waiter)
             }
-        }
-        logged.held = Some(kind);
-        self.store.locks.fetch_add(1, Ordering::Relaxed);
+            Lockable::Name(name) => {
+                let named = lock(&locks.names).lock(name, program, kind, &waiter);
+                let claim = |id| {
+                    let (mut claims, usage) = (lock(&locks.claims), Use::Lock(kind));
+                    match claims.grant(id, *serial, Claim { program, usage }, self.now) {
+                        Err(Error::InUse) => {
+                            claims.wake_on_release(id, &waiter);
+                            Err(Error::Locked)
+                        }
+                        other => other.map(drop),
+                    }
+                };
+                let undo = |_: &Error| lock(&locks.names).unlock(name, program, kind);
+                named.and_then(|()| file.map_or(Ok(()), claim).inspect_err(undo))
+            }
+        };
+        locked.inspect_err(|_| self.wait_in(Queue::Lock(what.clone())))?;
+        self.logged.entry(key.clone()).and_modify(|logged| logged.held = Some(kind));
+        self.store.locks.held.fetch_add(1, Ordering::Relaxed);
         Ok(())
     }
 
-    /// Returns whether it was locked. Undoing half a set wakes nobody, or two waiters would keep
-    /// waking each other.
-    fn give_up(&mut self, at: usize) -> bool {
-        let logged = &mut self.logged[at];
-        if logged.held.take().is_none() {
-            return false;
+    fn let_go(&mut self, chosen: &[Key], clear: bool) {
+        for key @ (what, owner, serial) in chosen {
+            let program = self.program(*owner);
+            let (Some(logged), locks) = (self.logged.get_mut(key), &self.store.locks) else {
+                continue;
+            };
+            if let Some(kind) = logged.held.take() {
+                if let Some(id) = logged.file {
+                    lock(&locks.claims).release(id, *serial);
+                }
+                match what {
+                    Lockable::Record(handle, span) => {
+                        self.files[handle].file.unlock(program, *span, kind);
+                    }
+                    Lockable::Name(name) => lock(&locks.names).unlock(name, program, kind),
+                }
+                locks.held.fetch_sub(1, Ordering::Relaxed);
+            }
+            if clear {
+                self.logged.remove(key);
+            }
         }
-        match &logged.what {
-            Lockable::Record(handle, span) => self.files[handle].file.unlock(*span),
-            Lockable::Logical(name) => lock(&self.store.named).unlock(name, self.serial),
-            Lockable::File(id) => lock(&self.store.opens).release(*id, logged.serial),
-        }
-        self.store.locks.fetch_sub(1, Ordering::Relaxed);
-        true
     }
 
     /// Names belong to no volume, so they need only a login, or guest access.
-    fn check_admitted(&self) -> Result<()> {
+    pub(super) fn check_admitted(&self) -> Result<()> {
         if self.user.is_some() || self.store.accounts().guests {
             Ok(())
         } else {
             Err(Error::MayNotRead)
         }
-    }
-
-    /// Returns the handle, and how many have the semaphore open.
-    pub fn open_semaphore(&mut self, name: &[u8], initial: i8, owner: Owner) -> Result<(u32, u32)> {
-        self.check_admitted()?;
-        let charge = self.quota.charge(Resource::Locks, 1)?;
-        let handle = self.store.next_serial() as u32;
-        let opens = lock(&self.store.semaphores).open(name, initial).opens;
-        self.semaphores
-            .insert(handle, HeldSemaphore { name: name.into(), owner, taken: 0, _charge: charge });
-        Ok((handle, opens))
-    }
-
-    /// Returns the value, and how many have the semaphore open.
-    pub fn examine_semaphore(&self, handle: u32) -> Result<(i8, u32)> {
-        let held = self.semaphores.get(&handle).ok_or(Error::BadHandle)?;
-        lock(&self.store.semaphores)
-            .get(&held.name)
-            .map(|semaphore| (semaphore.value, semaphore.opens))
-    }
-
-    pub fn take_semaphore(&mut self, handle: u32) -> Result<()> {
-        self.step_semaphore(handle, -1, Error::Locked)
-    }
-
-    pub fn signal_semaphore(&mut self, handle: u32) -> Result<()> {
-        self.step_semaphore(handle, 1, Error::NotLocked).inspect(|()| self.store.note_release())
-    }
-
-    fn step_semaphore(&mut self, handle: u32, step: i8, out_of_range: Error) -> Result<()> {
-        let held = self.semaphores.get_mut(&handle).ok_or(Error::BadHandle)?;
-        let mut semaphores = lock(&self.store.semaphores);
-        let value = &mut semaphores.get(&held.name)?.value;
-        *value = value.checked_add(step).filter(|value| *value >= 0).ok_or(out_of_range)?;
-        held.taken = held.taken.saturating_sub(step).max(0);
-        Ok(())
-    }
-
-    pub fn close_semaphore(&mut self, handle: u32) -> Result<()> {
-        let held = self.semaphores.remove(&handle).ok_or(Error::BadHandle)?;
-        lock(&self.store.semaphores).close(&held.name, held.taken);
-        self.store.note_release();
-        Ok(())
     }
 }

@@ -4,23 +4,23 @@ mod changes;
 mod files;
 mod locks;
 mod paths;
+mod semaphores;
+mod waiting;
 
 pub use files::{Handle, IfExists, Open, OpenAction, Opened};
 pub use locks::{LockClass, Lockable};
 
 use super::accounts::{Credentials, GUEST, User};
+use super::locks::Program;
 use super::volume::Admission;
-use super::{Error, Mode, Place, Quota, Result, Right, Store, Volume, lock};
+use super::{Error, Mode, OpenFile, Place, Quota, Result, Right, Store, Volume, lock};
 use pburst_common::ipx::Node;
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
-
-/// Longer than Novell's client keeps repeating a write.
-const LINGER: Duration = Duration::from_mins(1);
+use std::time::Instant;
 
 /// The program on the client for which something is held.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Owner {
     /// NCP's task, or SMB's process.
     pub task: u16,
@@ -33,11 +33,16 @@ pub struct Session {
     pub quota: Quota,
     pub node: Node,
     serial: u64,
+    /// What [`Store::take_woken`] calls it.
+    tag: u32,
+    /// The time of the call in hand.
+    now: Instant,
     user: Option<Arc<User>>,
     files: BTreeMap<Handle, files::Held>,
     last_handle: Handle,
-    logged: Vec<locks::Logged>,
-    semaphores: BTreeMap<u32, locks::HeldSemaphore>,
+    logged: locks::Log,
+    semaphores: BTreeMap<u32, semaphores::Held>,
+    waiting: Option<waiting::Waiting>,
     admission: Option<Admission>,
     /// A file's failure, kept while a busy volume holds up the rest of the call.
     unreported: Option<Error>,
@@ -45,16 +50,19 @@ pub struct Session {
 
 impl Session {
     /// Does not wait.
-    pub fn new(store: Arc<Store>, quota: Quota, node: Node) -> Self {
+    pub fn new(store: Arc<Store>, quota: Quota, node: Node, tag: u32) -> Self {
         Self {
             serial: store.next_serial(),
             store,
             quota,
             node,
+            tag,
+            now: Instant::now(),
             user: None,
             files: BTreeMap::new(),
             last_handle: 0,
-            logged: Vec::new(),
+            logged: BTreeMap::new(),
+            waiting: None,
             semaphores: BTreeMap::new(),
             admission: None,
             unreported: None,
@@ -115,6 +123,7 @@ impl Session {
     }
 
     pub fn log_out(&mut self) -> Result<()> {
+        self.stop_waiting();
         let released = self.release(|_| true);
         if released != Err(Error::Busy) {
             self.user = None;
@@ -134,19 +143,19 @@ impl Session {
         outcome
     }
 
-    /// As [`Self::release`], to everyone else. But Novell's client sends a program's last cached
-    /// writes only after saying that it has ended, so a handle that may write lingers, with no
-    /// lock and no share mode, for a short while or until [`Self::close_lingering`].
-    pub fn end_job(&mut self, ended: Owner, now: Instant) -> Result<()> {
+    /// As [`Self::release`]. But Novell's client sends a program's last cached writes only after
+    /// saying that it has ended, so a handle that may write stays open, with its share mode and
+    /// without its locks, until it is closed, or has gone quiet and another wants the file.
+    pub fn end_job(&mut self, ended: Owner) -> Result<()> {
         self.release_names(|owner| owner == ended);
         let outcome = self.for_files(
-            |held| held.owner == ended,
+            |held| held.owner == ended && !held.has_ended,
             |session, handle| {
-                session.clear_records_of(handle);
+                let had_locks = session.clear_records_of(handle);
                 match session.files.get_mut(&handle) {
                     Some(held) if held.file.mode.contains(Mode::WRITE) => {
-                        held.lingers_until.get_or_insert(now + LINGER);
-                        held.file.stand_aside()
+                        held.has_ended = true;
+                        held.file.end(had_locks, session.now)
                     }
                     _ => session.close(handle, None),
                 }
@@ -158,11 +167,20 @@ impl Session {
         outcome
     }
 
-    pub fn close_lingering(&mut self) -> Result<()> {
+    /// Closes the files of ended programs that can have no more to write: those that have gone
+    /// quiet, and those whose task number has passed to `caller`.
+    pub fn close_ended(&mut self, caller: Owner) -> Result<()> {
+        let (store, now) = (Arc::clone(&self.store), self.now);
+        let is_quiet =
+            |file: &OpenFile| lock(&store.locks.claims).is_quiet(file.id, file.serial, now);
         self.for_files(
-            |held| held.lingers_until.is_some(),
+            |held| held.has_ended && (held.owner == caller || is_quiet(&held.file)),
             |session, handle| session.close(handle, None),
         )
+    }
+
+    fn program(&self, owner: Owner) -> Program {
+        Program { session: self.serial, task: owner.task }
     }
 
     /// Goes volume by volume, the local ones first, so that a stalled one holds up only its own
@@ -223,7 +241,12 @@ impl Session {
         Ok(())
     }
 
-    /// Ends a call.
+    /// Begins a call, or another try of it.
+    pub fn begin(&mut self, now: Instant) {
+        self.now = now;
+    }
+
+    /// Ends a try.
     pub fn leave(&mut self) {
         self.admission = None;
     }
@@ -231,6 +254,7 @@ impl Session {
 
 impl Drop for Session {
     fn drop(&mut self) {
+        self.stop_waiting();
         self.release_locks(|_| true);
     }
 }

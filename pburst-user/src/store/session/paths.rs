@@ -2,8 +2,10 @@
 
 use super::Session;
 use crate::store::folder::Locked;
+use crate::store::host::FileId;
+use crate::store::locks::{Name, Program, Use};
 use crate::store::names::{FIRST_SLOT, NameSpace, Names, Pattern, components, has_wildcards};
-use crate::store::{Entry, Error, Filter, Info, Place, Result, Right, Space, Target, Volume};
+use crate::store::{Entry, Error, Filter, Info, Place, Result, Right, Space, Target, Volume, lock};
 use std::sync::Arc;
 
 impl Session {
@@ -53,6 +55,31 @@ impl Session {
         let found = found.map(|(slot, names)| (slot, target.folder.join(names)));
         self.check(found.as_ref().map_or(&target.folder, |(_, place)| place), Right::Read)?;
         found.ok_or(Error::NotFound)
+    }
+
+    /// The name by which a file is locked whole, and the file that has it now.
+    pub(super) fn lockable_name(&mut self, target: &Target) -> Result<(Name, Option<FileId>)> {
+        self.enter(&target.folder.volume)?;
+        let folder = target.folder.volume.folder(&target.folder.host_path())?;
+        let folder = folder.lock()?;
+        let file = match self.find(&folder, target) {
+            Ok((_, place)) => Some(info(&place)?.id),
+            Err(Error::NotFound) => None,
+            Err(error) => return Err(error),
+        };
+        Ok((lock_name(&folder, target), file))
+    }
+
+    pub(super) fn check_name_unlocked(
+        &self,
+        folder: &Locked<'_>,
+        target: &Target,
+        program: Program,
+        usage: Use,
+    ) -> Result<()> {
+        let names = lock(&self.store.locks.names);
+        let is_free = names.permits(&lock_name(folder, target), program, usage.as_lock());
+        if is_free { Ok(()) } else { Err(Error::InUse) }
     }
 
     /// Offers each match from slot `from` on, until `take` has had enough and returns false.
@@ -139,4 +166,10 @@ impl Session {
 
 fn info(place: &Place) -> Result<Info> {
     Ok(place.volume.pin(&place.host_path())?.info())
+}
+
+fn lock_name(folder: &Locked<'_>, target: &Target) -> Name {
+    let found = folder.listing().find(&target.name, target.space);
+    let missing = || target.folder.volume.code_page.upper(&target.name);
+    Name::File(folder.id(), found.map_or_else(missing, |(_, names)| names.short.clone()))
 }

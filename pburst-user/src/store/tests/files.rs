@@ -19,23 +19,11 @@ impl Drop for Mounted {
     }
 }
 
-fn mark(client: &mut Client, path: &str, attributes: Attributes) {
-    let target = client.at(path);
-    client
-        .session
-        .change(
-            &target,
-            Filter::ANY,
-            Changes { attributes: Some(attributes), ..Changes::default() },
-        )
-        .unwrap();
-}
-
 #[test]
 fn attributes_persist_where_samba_reads_them_and_are_obeyed() {
     let mut host = Host::new(&["A"]);
     let all = Attributes::all() - Attributes::FOLDER;
-    mark(&mut host.client(), "A", all);
+    host.client().mark("A", all);
     let mut value = [0; 16];
     let len = rustix::fs::getxattr(host.path("A"), "user.DOSATTRIB", &mut value).unwrap();
     assert_eq!(&value[..len], b"0xa7\0");
@@ -62,10 +50,10 @@ fn without_extended_attributes_read_only_still_works() {
     let _mounted = Mounted::over(&mut host, "-t ramfs");
     host.put("A");
     let mut client = host.client();
-    mark(&mut client, "A", Attributes::READ_ONLY | Attributes::HIDDEN);
+    client.mark("A", Attributes::READ_ONLY | Attributes::HIDDEN);
     assert_eq!(client.info("A").attributes, Attributes::READ_ONLY | Attributes::ARCHIVE);
     assert_eq!(fs::metadata(host.path("A")).unwrap().permissions().mode() & 0o222, 0);
-    mark(&mut client, "A", Attributes::empty());
+    client.mark("A", Attributes::empty());
     assert!(client.open("A", Mode::WRITE).is_ok());
 }
 
@@ -73,7 +61,7 @@ fn without_extended_attributes_read_only_still_works() {
 fn a_write_sets_the_archive_bit_and_keeps_a_date_that_was_set_before_it() {
     let host = Host::new(&["A"]);
     let mut client = host.client();
-    mark(&mut client, "A", Attributes::empty());
+    client.mark("A", Attributes::empty());
     let (handle, file) = client.file("A", Mode::READ_WRITE);
     client
         .session
@@ -135,21 +123,6 @@ fn a_file_shrunk_on_the_host_reads_short_and_one_removed_fails_its_close() {
 }
 
 #[test]
-fn a_file_in_use_is_not_truncated_erased_or_renamed() {
-    let host = Host::new(&["A"]);
-    let (mut holder, mut other) = (host.client(), host.client());
-    holder.open("A", Mode::READ).unwrap();
-    let target = other.at("A");
-    let created =
-        other.session.open(&target, Open::create(Attributes::empty(), IfExists::Truncate), NOBODY);
-    assert_eq!(
-        [created.map(drop), other.erase("A"), other.rename("A", "B")],
-        [Err(Error::InUse); 3]
-    );
-    assert_eq!(other.read("A").unwrap(), "A");
-}
-
-#[test]
 fn a_copy_on_the_server_stops_at_the_end_of_its_source() {
     let host = Host::new(&["SOURCE", "SINK"]);
     let mut client = host.client();
@@ -206,23 +179,6 @@ fn a_reload_keeps_handles_and_numbers_and_applies_the_new_rights_to_them() {
     host.settings.volumes[0].path.pop();
     host.store.reload(&host.settings).unwrap();
     assert_eq!(client.session.peek(handle, Mode::READ).err(), Some(Error::MayNotRead));
-}
-
-#[test]
-fn the_late_close_of_an_ended_job_does_not_date_anothers_work() {
-    let host = Host::new(&["A.DAT"]);
-    let (mut one, mut two) = (host.client(), host.client());
-    let (handle, file) = one.file("A.DAT", Mode::READ_WRITE);
-    let modified = Time(800_000_000);
-    one.session
-        .change_file(handle, Changes { modified: Some(modified), ..Changes::default() })
-        .unwrap();
-    file.write_all(0, b"old").unwrap();
-    one.session.end_job(NOBODY, std::time::Instant::now()).unwrap();
-    assert_eq!(two.info("A.DAT").modified, modified);
-    two.file("A.DAT", Mode::READ_WRITE).1.write_all(0, b"new").unwrap();
-    one.session.close_lingering().unwrap();
-    assert!(two.info("A.DAT").modified > modified);
 }
 
 #[test]

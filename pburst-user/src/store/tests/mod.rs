@@ -3,6 +3,7 @@
 mod files;
 mod locks;
 mod names;
+mod sharing;
 
 use super::names::NameSpace::{self, Long, Short};
 use super::*;
@@ -12,6 +13,8 @@ use std::path::PathBuf;
 use tempfile::TempDir;
 
 const NOBODY: Owner = Owner { task: 0, tree: 0 };
+const OTHER_TASK: Owner = Owner { task: 1, tree: 0 };
+const PLAIN: Attributes = Attributes::empty();
 
 struct Host {
     folder: TempDir,
@@ -54,7 +57,7 @@ impl Host {
     }
 
     fn client_within(&self, limits: &Limits) -> Client {
-        let session = Session::new(Arc::clone(&self.store), Quota::new(limits), [1; 6]);
+        let session = Session::new(Arc::clone(&self.store), Quota::new(limits), [1; 6], 0);
         Client { session, root: Place::root(self.store.volume(0).unwrap()) }
     }
 }
@@ -73,7 +76,14 @@ impl Client {
         self.session.open(&target, Open::existing(mode), NOBODY).map(|opened| opened.handle)
     }
 
-    fn file(&mut self, path: &str, mode: Mode) -> (Handle, Arc<OpenFile>) {
+    /// As DOS's own create, which empties a file that exists.
+    fn create(&mut self, path: &str, attributes: Attributes) -> Result<Handle> {
+        let (target, how) =
+            (self.target(path, Short)?, Open::create(attributes, IfExists::Truncate));
+        self.session.open(&target, how, NOBODY).map(|opened| opened.handle)
+    }
+
+    fn file(&mut self, path: &str, mode: Mode) -> (Handle, FileAccess) {
         let handle = self.open(path, mode).unwrap();
         (handle, self.session.file(handle, Mode::empty()).unwrap())
     }
@@ -86,12 +96,18 @@ impl Client {
 
     fn erase(&mut self, path: &str) -> Result<()> {
         let target = self.at(path);
-        self.session.erase(&target, Filter::ANY)
+        self.session.erase(&target, Filter::ANY, NOBODY)
     }
 
     fn rename(&mut self, from: &str, to: &str) -> Result<()> {
         let (from, to) = (self.at(from), self.at(to));
-        self.session.rename(&from, &to, Filter::ANY)
+        self.session.rename(&from, &to, Filter::ANY, NOBODY)
+    }
+
+    fn mark(&mut self, path: &str, attributes: Attributes) {
+        let changes = Changes { attributes: Some(attributes), ..Changes::default() };
+        let target = self.at(path);
+        self.session.change(&target, Filter::ANY, changes).unwrap();
     }
 
     fn info(&mut self, path: &str) -> Info {

@@ -130,7 +130,7 @@ fn a_rename_replaces_nothing_and_may_change_only_the_case() {
     let mut client = host.client();
     assert_eq!(client.rename("A.TXT", "B.TXT"), Err(Error::Exists));
     let (from, to) = (client.target("a.txt", Long).unwrap(), client.target("A.Txt", Long).unwrap());
-    client.session.rename(&from, &to, Filter::ANY).unwrap();
+    client.session.rename(&from, &to, Filter::ANY, NOBODY).unwrap();
     assert!(host.path("A.Txt").exists());
     client.rename("*.TXT", "*.BAK").unwrap();
     assert_eq!(
@@ -144,7 +144,8 @@ fn a_folder_is_renamed_by_its_name_but_not_by_a_pattern_for_files() {
     let host = Host::new(&["D/A"]);
     let mut client = host.client();
     let (any, old, new) = (client.at("*"), client.at("D"), client.at("E"));
-    let results = [any, old].map(|from| client.session.rename(&from, &new, Filter::inclusive(0)));
+    let results =
+        [any, old].map(|from| client.session.rename(&from, &new, Filter::inclusive(0), NOBODY));
     assert_eq!((results, host.path("E/A").exists()), ([Err(Error::NotFound), Ok(())], true));
 }
 
@@ -171,13 +172,7 @@ fn nothing_outside_is_reachable_by_dots_or_by_links() {
         assert!(matches!(client.read(path), Err(Error::NotFound | Error::NoFolder)), "{path}");
     }
     for name in ["ABSOLUTE", "DANGLING"] {
-        let target = client.at(name);
-        assert!(
-            client
-                .session
-                .open(&target, Open::create(Attributes::empty(), IfExists::Truncate), NOBODY)
-                .is_err()
-        );
+        assert!(client.create(name, PLAIN).is_err());
     }
     assert_eq!(outside.client().contents(), [("SECRET".into(), "SECRET".into())]);
     assert_eq!(client.list("*.*"), ["D", "FINE"]);
@@ -222,13 +217,7 @@ fn fifos_and_devices_are_neither_listed_nor_opened() {
     assert_eq!(client.list("*.*"), ["PLAIN"]);
     for name in ["FIFO", "ZERO"] {
         assert_eq!(client.open(name, Mode::READ), Err(Error::NotFound));
-        let target = client.at(name);
-        assert!(
-            client
-                .session
-                .open(&target, Open::create(Attributes::empty(), IfExists::Truncate), NOBODY)
-                .is_err()
-        );
+        assert!(client.create(name, PLAIN).is_err());
     }
 }
 
