@@ -27,7 +27,7 @@ pub struct Serve {
     #[arg(required_unless_present = "config", requires = "iface")]
     dir: Option<PathBuf>,
     /// A configuration file, for several volumes and for accounts
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["dir", "writable", "code_page"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["dir", "writable", "cd_rom", "code_page"])]
     config: Option<PathBuf>,
     /// An interface to serve on; may be repeated
     #[arg(long, value_name = "IF")]
@@ -38,6 +38,9 @@ pub struct Serve {
     /// Let guests change DIR
     #[arg(long)]
     writable: bool,
+    /// Where DIR is read-only, grant opens for writing and refuse only the writes
+    #[arg(long)]
+    cd_rom: bool,
     /// The clients' code page [default: 437]
     #[arg(long, value_name = "NUMBER")]
     code_page: Option<CodePage>,
@@ -109,6 +112,7 @@ impl Serve {
                 self.dir.clone().unwrap_or_default(),
                 self.code_page.unwrap_or_default(),
                 self.writable,
+                self.cd_rom,
             )
         };
         let mut config = self.config.as_deref().map_or_else(|| Ok(folder()), Config::load)?;

@@ -10,7 +10,6 @@ use landlock::{
 };
 use nix::unistd::{self, Gid, Uid, User};
 use std::ffi::CString;
-use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
 use std::sync::Arc;
 
@@ -76,19 +75,22 @@ pub fn current_user() -> String {
 /// could do that.
 pub fn confine(volumes: &[Arc<Volume>]) -> Result<bool> {
     use AccessFs::{
-        MakeDir, MakeReg, ReadDir, ReadFile, Refer, RemoveDir, RemoveFile, Truncate, WriteFile,
+        MakeDir, MakeReg, MakeSym, ReadDir, ReadFile, Refer, RemoveDir, RemoveFile, Truncate,
+        WriteFile,
     };
     let read = ReadFile | ReadDir;
-    let write = read | WriteFile | Truncate | MakeReg | MakeDir | RemoveFile | RemoveDir | Refer;
+    // To Landlock, renaming a link is making one.
+    let naming = MakeReg | MakeDir | MakeSym | RemoveFile | RemoveDir | Refer;
+    let write = read | WriteFile | Truncate | naming;
     let rules = Ruleset::default()
         .handle_access(AccessFs::from_all(ABI::V5))?
         .handle_access(AccessNet::from_all(ABI::V5))?;
     let mut rules = rules.create()?;
     for volume in volumes {
-        rules = rules.add_rule(PathBeneath::new(
-            volume.as_fd(),
-            if volume.is_writable() { write } else { read },
-        ))?;
+        // One that has no disc now asks for a rule when it has.
+        let Ok(root) = volume.open_root() else { continue };
+        let access = if volume.is_writable() { write } else { read };
+        rules = rules.add_rule(PathBeneath::new(root, access))?;
     }
     Ok(rules.restrict_self()?.ruleset != RulesetStatus::NotEnforced)
 }

@@ -77,7 +77,7 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
 
     privileges::shed(identity.as_ref()).context("cannot give up privileges")?;
     let user = privileges::current_user();
-    if let Some(volume) = store.volumes().iter().find(|volume| volume.probe().is_err()) {
+    if let Some(volume) = store.volumes().iter().find(|volume| volume.open_root().is_err()) {
         bail!(
             "{user} cannot read volume {}: change its permissions, or serve as another --user",
             volume.name
@@ -139,7 +139,9 @@ pub fn describe(volume: &store::VolumeSettings) -> String {
                 format!("readable by {}, writable by {}", who(&volume.read), who(&volume.write))
             }
         };
-    format!("volume {} is {}: {rights}", volume.name, volume.path.display())
+    let manner =
+        if volume.is_cd_rom { "; opens for writing are granted as on a CD-ROM" } else { "" };
+    format!("volume {} is {}: {rights}{manner}", volume.name, volume.path.display())
 }
 
 impl Ports {
@@ -207,6 +209,13 @@ impl Ports {
     }
 }
 
+#[derive(Clone, Copy)]
+enum Chore {
+    Reload,
+    /// A volume's path leads to another folder than it did.
+    Reconfine,
+}
+
 struct Gateway {
     store: Arc<Store>,
     relay: Arc<Relay>,
@@ -237,8 +246,12 @@ impl Gateway {
             ports.programs.iter_mut().filter_map(Program::take_log).collect();
         self.start_engine()?;
         // On a thread of its own, because it opens every volume, and one may have stalled.
-        let ((reloads, requests), gateway) = (std::sync::mpsc::sync_channel(1), Arc::clone(self));
-        std::thread::spawn(move || requests.iter().for_each(|()| gateway.reload()));
+        let ((chores, queued), gateway) = (std::sync::mpsc::channel(), Arc::clone(self));
+        std::thread::spawn(move || queued.iter().for_each(|chore| gateway.run_chore(chore)));
+        if self.landlock {
+            let chores = chores.clone();
+            self.store.on_new_folder(move || chores.send(Chore::Reconfine).unwrap_or(()));
+        }
         tracing::info!("{greeting}");
         let _ = sd_notify::notify(&[NotifyState::Ready]);
 
@@ -250,10 +263,7 @@ impl Gateway {
                 result = ended.recv() => {
                     return result.unwrap_or(Ok(())).context("the engine has stopped (was an interface removed?)");
                 }
-                _ = hang_up.recv() => {
-                    // If one is already waiting, it will read the same file.
-                    let _ = reloads.try_send(());
-                }
+                _ = hang_up.recv() => chores.send(Chore::Reload).unwrap_or(()),
                 _ = async { tokio::select! { s = terminate.recv() => s, s = interrupt.recv() => s } } => {
                     if stopping_since.replace(Instant::now()).is_some() {
                         bail!("stopped without waiting for the volumes");
@@ -293,7 +303,25 @@ impl Gateway {
             }
             Ok(())
         };
-        self.relay.start(confine).context("cannot start the engine")
+        self.relay.start(confine).context("cannot start the engine")?;
+        for volume in self.store.rest() {
+            tracing::info!(
+                "volume {} is held open, and cannot be unmounted: this user has no way to its path",
+                volume.name
+            );
+        }
+        Ok(())
+    }
+
+    fn run_chore(&self, chore: Chore) {
+        match chore {
+            Chore::Reload => self.reload(),
+            Chore::Reconfine => {
+                if let Err(error) = self.start_engine() {
+                    tracing::error!("a volume's new folder is out of reach: {error:#}");
+                }
+            }
+        }
     }
 
     fn reload(&self) {

@@ -46,13 +46,18 @@ impl Fault {
             format!("{} ({user})", node(session.node))
         };
         match error {
-            Error::MayNotRead | Error::MayNotWrite => {
+            Error::MayNotRead | Error::MayNotWrite | Error::WrongMode => {
                 tracing::info!("{}: {doing} refused: {error}", who());
             }
             Error::BadPassword | Error::ClearTextRefused | Error::Limit(_) => {
                 tracing::warn!("{}: {doing} refused: {error}", who());
             }
-            Error::Io(_) | Error::DiskFull | Error::TooLarge => {
+            Error::Io(_)
+            | Error::DiskFull
+            | Error::TooLarge
+            | Error::NoDisc
+            | Error::SearchLost
+            | Error::TooManyEntries => {
                 tracing::warn!("{}: {doing} failed: {error}", who());
             }
             _ => tracing::trace!("{}: {doing}: {error}", who()),

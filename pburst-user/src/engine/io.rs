@@ -113,7 +113,9 @@ impl Io {
             Fault::Malformed => &mut counters.errors_malformed,
             Fault::Stray => &mut counters.errors_stray,
             Fault::UnknownCall => &mut counters.errors_unknown_call,
-            Fault::Store(Error::MayNotRead | Error::MayNotWrite) => &mut counters.errors_denied,
+            Fault::Store(Error::MayNotRead | Error::MayNotWrite | Error::WrongMode) => {
+                &mut counters.errors_denied
+            }
             Fault::Store(Error::BadPassword | Error::ClearTextRefused) => {
                 &mut counters.errors_login
             }
@@ -173,7 +175,7 @@ impl Io {
     /// Whether a write may queue for this file's volume. One that has stalled must not collect
     /// every frame that may be held.
     pub fn may_queue_write(&self, file: &OpenFile) -> bool {
-        self.scheduler.may_queue_write(file.place.volume.number)
+        self.scheduler.may_queue_write(file.node.volume.number)
     }
 
     /// Whether another received frame may be held for a write.

@@ -40,8 +40,10 @@ pub(super) struct Scheduler {
 }
 
 fn volume_of(transfer: &Transfer) -> (usize, bool) {
-    let volume = transfer.file.as_ref().map(|file| &file.place.volume);
-    volume.map_or((0, false), |volume| (volume.number.into(), volume.is_local))
+    transfer
+        .file
+        .as_ref()
+        .map_or((0, false), |file| (file.node.volume.number.into(), file.is_local))
 }
 
 impl Scheduler {

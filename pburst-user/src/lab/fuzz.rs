@@ -38,13 +38,11 @@ pub fn parsers(data: &[u8]) {
         let hosts =
             data.split(|&byte| byte == 0).take(8).map(|name| OsString::from_vec(name.into()));
         let mut listing = Listing::new(page);
-        listing.update(hosts.chain(ledger.0.keys().cloned()).collect(), &ledger, |_| ());
+        let hosts: std::collections::BTreeSet<_> = hosts.chain(ledger.0.keys().cloned()).collect();
+        listing.update(&[], hosts.iter().map(|host| &**host), &ledger, |_| ());
         let text = page.decode(&data[..data.len().min(300)]);
-        for (slot, names) in listing.starting_at(0) {
-            assert_eq!(
-                listing.find(&names.short, NameSpace::Short).map(|(found, _)| found),
-                Some(slot)
-            );
+        for names in hosts.iter().map(|host| listing.of_host(host).expect("it is listed")) {
+            assert_eq!(listing.find(&names.short, NameSpace::Short), Some(names));
             assert!(Pattern::new("*.*", NameSpace::Short, page).matches(&names.short));
             Pattern::new(&text, NameSpace::Long, page)
                 .matches(&rename_by_template(&names.long, &text));

@@ -70,15 +70,21 @@ impl Completion {
     /// The usual code. A call with one of its own says so in its `REFUSALS`.
     pub fn of(error: Error) -> Self {
         match error {
-            Error::NoVolume => Self::NO_VOLUME,
-            Error::NoFolder => Self::BAD_PATH,
+            Error::NoVolume | Error::NoDisc => Self::NO_VOLUME,
+            // Not "no more files", which would pass for the end of a listing.
+            Error::NoFolder | Error::SearchLost => Self::BAD_PATH,
+            Error::SameName => Self::NAME_EXISTS,
             Error::NotFound | Error::Exists | Error::NotLocked => Self::FAILURE,
             Error::BadName => Self::BAD_NAME,
             Error::NotEmpty => Self::NOT_EMPTY,
             Error::CrossVolume => Self::CROSS_VOLUME,
             Error::BadHandle => Self::BAD_HANDLE,
             Error::MayNotRead => Self::MAY_NOT_READ,
-            Error::MayNotWrite | Error::ReadOnly | Error::Protected => Self::MAY_NOT_WRITE,
+            Error::MayNotWrite
+            | Error::WrongMode
+            | Error::ReadOnly
+            | Error::Protected
+            | Error::IsFolder => Self::MAY_NOT_WRITE,
             Error::InUse => Self::IN_USE,
             Error::Locked | Error::LockedOnHost => Self::RANGE_LOCKED,
             Error::OwnLock => Self::COLLISION,
@@ -87,7 +93,7 @@ impl Completion {
             Error::ClearTextRefused => Self::CLEAR_TEXT_REFUSED,
             Error::Limit(Resource::Handles) => Self::OUT_OF_HANDLES,
             Error::Limit(_) | Error::Busy => Self::OUT_OF_MEMORY,
-            Error::Io(_) | Error::TooLarge => Self::IO_ERROR,
+            Error::Io(_) | Error::TooLarge | Error::TooManyEntries => Self::IO_ERROR,
         }
     }
 }

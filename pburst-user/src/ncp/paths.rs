@@ -2,8 +2,11 @@
 
 use super::calls::Result;
 use super::{Completion, Worker};
-use crate::store::names::{CodePage, NCP_ESCAPE, NCP_WILDCARDS, NameSpace};
-use crate::store::{Error, Place, Target};
+use crate::store::names::{
+    CodePage, NCP_ESCAPE, NCP_WILDCARDS, NameSpace, components, has_wildcards,
+};
+use crate::store::{Error, Node, Target};
+use crate::wire::text::until_nul;
 use std::collections::BTreeMap;
 
 /// A client uses this handle from the start, without asking for it.
@@ -11,17 +14,17 @@ const LOGIN_HANDLE: u8 = 1;
 
 /// Each directory handle's folder and, for a temporary one, the task that it ends with.
 #[derive(Default)]
-pub(super) struct Directories(BTreeMap<u8, (Place, Option<u16>)>);
+pub(super) struct Directories(BTreeMap<u8, (Node, Option<u16>)>);
 
 impl Directories {
-    pub fn allocate(&mut self, folder: Place, task: Option<u16>) -> Result<u8> {
+    pub fn allocate(&mut self, folder: Node, task: Option<u16>) -> Result<u8> {
         let handle = (LOGIN_HANDLE + 1..=u8::MAX).find(|handle| !self.0.contains_key(handle));
         let handle = handle.ok_or(Completion::OUT_OF_DIRECTORY_HANDLES)?;
         self.0.insert(handle, (folder, task));
         Ok(handle)
     }
 
-    pub fn set(&mut self, handle: u8, folder: Place) -> Result<()> {
+    pub fn set(&mut self, handle: u8, folder: Node) -> Result<()> {
         let task =
             self.0.get(&handle).map(|(_, task)| *task).or((handle == LOGIN_HANDLE).then_some(None));
         self.0.insert(handle, (folder, task.ok_or(Completion::BAD_DIRECTORY_HANDLE)?));
@@ -37,35 +40,103 @@ impl Directories {
     }
 }
 
-/// Turns `*`, `.` and `?` with the high bit set into the plain ones. In a long name those bytes
-/// are letters, unless an escape comes first.
-pub(super) fn decode(bytes: &[u8], space: NameSpace, page: CodePage) -> String {
-    let mut plain = Vec::with_capacity(bytes.len());
-    let mut is_escaped = false;
-    for character in page.characters(bytes) {
-        let is_special = std::mem::take(&mut is_escaped) || space == NameSpace::Short;
-        match *character {
-            [NCP_ESCAPE] => is_escaped = true,
-            [byte] if is_special && NCP_WILDCARDS.contains(&byte) => plain.push(byte & 0x7F),
-            _ => plain.extend(character),
-        }
-    }
-    page.decode(&plain)
+/// How the VLM writes the bytes of [`NCP_WILDCARDS`] when it means them as letters.
+const DISGUISES: [u8; 3] = [0x12, 0x11, 0x10];
+/// Where DOS's star stood, until the end of its name or extension is known.
+const DOS_STAR: char = '\x01';
+
+/// The two families of calls differ in what 0xFF means.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Spelling {
+    /// It is a letter, as DOS has it.
+    Classic,
+    /// Function 87's, where it comes before each wildcard.
+    Escaped(NameSpace),
 }
 
-/// `VOLUME:FOLDER/FOLDER`.
-pub(super) fn spell(place: &Place, space: NameSpace) -> Result<Vec<u8>> {
-    let path =
-        [place.volume.name.as_bytes(), b":", &place.names(space).collect::<Vec<_>>().join(&b'/')]
-            .concat();
-    // Cut short, it would name another folder.
-    if path.len() > u8::MAX.into() { Err(Completion::BAD_PATH.into()) } else { Ok(path) }
+impl Spelling {
+    fn space(self) -> NameSpace {
+        if let Self::Escaped(space) = self { space } else { NameSpace::Short }
+    }
+
+    fn escapes(self, next: &[u8]) -> bool {
+        match *next {
+            [b'*' | b'?'] => true,
+            [byte] => {
+                self != Self::Classic && (byte == NCP_ESCAPE || NCP_WILDCARDS.contains(&byte))
+            }
+            _ => false,
+        }
+    }
+}
+
+/// Turns `*`, `.` and `?` with the high bit set into the store's wildcards. In a long name those
+/// bytes are letters, unless an escape comes first. What follows a NUL is padding.
+pub(super) fn decode(bytes: &[u8], spelling: Spelling, page: CodePage) -> String {
+    let (mut plain, is_short) = (Vec::new(), spelling.space() == NameSpace::Short);
+    let mut characters = page.characters(until_nul(bytes)).peekable();
+    while let Some(character) = characters.next() {
+        let escaped =
+            characters.next_if(|next| character == [NCP_ESCAPE] && spelling.escapes(next));
+        match *escaped.unwrap_or(character) {
+            [0xAA] if is_short => plain.push(DOS_STAR as u8),
+            [byte] if (is_short || escaped.is_some()) && NCP_WILDCARDS.contains(&byte) => {
+                plain.push(byte & 0x7F);
+            }
+            [byte] if char::from(byte) == DOS_STAR => plain.push(0x7F),
+            ref letter => plain.extend(letter.iter().map(|&byte| undisguised(byte))),
+        }
+    }
+    // It fills its name or extension, and whatever follows it there is ignored.
+    let fill = |part: &str| match part.split_once(DOS_STAR) {
+        Some((before, after)) => {
+            format!("{before}????????{}", after.trim_start_matches(|c| c != '.'))
+        }
+        None => part.into(),
+    };
+    page.decode(&plain).split_inclusive('.').map(fill).collect()
+}
+
+fn undisguised(byte: u8) -> u8 {
+    DISGUISES.iter().position(|&disguise| disguise == byte).map_or(byte, |at| NCP_WILDCARDS[at])
+}
+
+/// Each dot after the first goes up a level.
+fn climb(name: &str) -> String {
+    let is_dots = name.len() > 2 && name.bytes().all(|byte| byte == b'.');
+    if is_dots { vec![".."; name.len() - 1].join("\\") } else { name.into() }
+}
+
+/// As DOS cuts a name that is too long, and Windows 95's client leaves to the server.
+fn cut(name: &str, page: CodePage) -> String {
+    let within = |part: &str, mut room: usize| -> String {
+        let width = |c: char| page.encode(&c.to_string()).map_or(1, |bytes| bytes.len());
+        part.chars()
+            .take_while(|&c| room.checked_sub(width(c)).map(|left| room = left).is_some())
+            .collect()
+    };
+    match name.split_once('.') {
+        _ if has_wildcards(name) || name.starts_with('.') || name.matches('.').count() > 1 => {
+            name.into()
+        }
+        Some((stem, extension)) => format!("{}.{}", within(stem, 8), within(extension, 3)),
+        None => within(name, 8),
+    }
 }
 
 impl Worker {
-    pub(super) fn directory(&mut self, handle: u8) -> Result<Place> {
+    /// `VOLUME:FOLDER/FOLDER`.
+    pub(super) fn spell(&mut self, handle: u8, space: NameSpace) -> Result<Vec<u8>> {
+        let folder = self.directory(handle)?;
+        let names = self.session.path_of(&folder, space)?.join(&b'/');
+        let path = [folder.volume.name.as_bytes(), b":", &names].concat();
+        // Cut short, it would name another folder.
+        if path.len() > u8::MAX.into() { Err(Completion::BAD_PATH.into()) } else { Ok(path) }
+    }
+
+    pub(super) fn directory(&mut self, handle: u8) -> Result<Node> {
         if handle == LOGIN_HANDLE && !self.directories.0.contains_key(&handle) {
-            let folder = self.login_folder()?;
+            let folder = self.session.login_folder()?;
             self.directories.set(handle, folder)?;
         }
         let (folder, _) =
@@ -73,36 +144,36 @@ impl Worker {
         Ok(folder.clone())
     }
 
-    /// SYS:LOGIN; or, so that a plain folder needs no LOGIN or MAP program, the volume itself.
-    fn login_folder(&mut self) -> Result<Place> {
-        let store = &self.session.store;
-        let first = || store.volumes().into_iter().next().ok_or(Error::NoVolume);
-        let root = Place::root(store.volume_named(b"SYS").or_else(|_| first())?);
-        match self.session.folder_at(&Target {
-            folder: root.clone(),
-            name: "LOGIN".into(),
-            space: NameSpace::Short,
-        }) {
-            Err(Error::NoFolder | Error::MayNotRead) => Ok(root),
-            other => Ok(other?),
-        }
-    }
-
     pub(super) fn target(&mut self, handle: u8, path: &[u8]) -> Result<Target> {
-        let (from, path) = match path.iter().position(|&byte| byte == b':') {
+        let is_separator = |byte: &u8| b"\\/".contains(byte);
+        let (from, path) = match until_nul(path).iter().position(|&byte| byte == b':') {
             Some(colon) => {
                 // The server's name may come first.
-                let name =
-                    path[..colon].rsplit(|byte| b"\\/".contains(byte)).next().unwrap_or_default();
-                (Place::root(self.session.store.volume_named(name)?), &path[colon + 1..])
+                let name = path[..colon].rsplit(is_separator).next().unwrap_or_default();
+                let name = decode(name, Spelling::Classic, CodePage::default());
+                (Node::root(self.session.store.volume_named(name.as_bytes())?), &path[colon + 1..])
+            }
+            None if path.first().is_some_and(is_separator) => {
+                (Node::root(self.directory(handle)?.volume.clone()), path)
             }
             None => (self.directory(handle)?, path),
         };
-        let path = decode(path, NameSpace::Short, from.volume.code_page);
-        Ok(self.session.target(&from, &path, NameSpace::Short)?)
+        let page = from.volume.code_page();
+        let path = decode(path, Spelling::Classic, page);
+        let whole = components(&path).map(climb).collect::<Vec<_>>().join("\\");
+        let short = components(&whole).map(|name| cut(name, page)).collect::<Vec<_>>().join("\\");
+        if short != whole {
+            // A host file that has the whole name is the one that is meant.
+            let target = self.session.target(&from, &whole, NameSpace::Short);
+            match target.and_then(|it| self.session.describe(&it).map(|_| it)) {
+                Err(Error::NotFound | Error::NoFolder) => {}
+                other => return Ok(other?),
+            }
+        }
+        Ok(self.session.target(&from, &short, NameSpace::Short)?)
     }
 
-    pub(super) fn folder(&mut self, handle: u8, path: &[u8]) -> Result<Place> {
+    pub(super) fn folder(&mut self, handle: u8, path: &[u8]) -> Result<Node> {
         let target = self.target(handle, path)?;
         Ok(self.session.folder_at(&target)?)
     }
@@ -116,8 +187,22 @@ mod tests {
     fn high_bit_wildcards_are_told_from_letters() {
         let [us, russian, japanese] =
             [437, 866, 932].map(|number| CodePage::try_from(number).unwrap());
-        assert_eq!(decode(b"A\xbf\xae\xaa", NameSpace::Short, us), "A?.*");
-        assert_eq!(decode(b"\x83\xbf\xae\xaa", NameSpace::Short, japanese), "α.*");
-        assert_eq!(decode(b"\xaa\xae\xff\xaa", NameSpace::Long, russian), "ко*");
+        let (classic, long) = (Spelling::Classic, Spelling::Escaped(NameSpace::Long));
+        let table: [(&[u8], _, _, &str); 11] = [
+            (b"A\xbf\xae\xaa", classic, us, "A?.????????"),
+            (b"A\xaaZ\xaeTXT", classic, us, "A????????.TXT"),
+            (b"\xaa", classic, us, "????????"),
+            (b"*", classic, us, "*"),
+            (b"\x83\xbf\xae\xbf", classic, japanese, "α.?"),
+            (b"A\x12\x11\x10", classic, us, "A¬«┐"),
+            (b"A\xff\xff\xaeB\0garbage", classic, us, "A\u{A0}\u{A0}.B"),
+            (b"\xff*", Spelling::Escaped(NameSpace::Short), us, "*"),
+            (b"\xaa\xae\xff\xaa", long, russian, "ко*"),
+            (b"A\xff\xffB", long, us, "A\u{A0}B"),
+            (b"A\xff.B\xff", long, us, "A\u{A0}.B\u{A0}"),
+        ];
+        for (bytes, spelling, page, text) in table {
+            assert_eq!(decode(bytes, spelling, page), text);
+        }
     }
 }

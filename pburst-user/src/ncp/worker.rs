@@ -43,7 +43,7 @@ impl Worker {
             roster,
             number,
             directories: Directories::default(),
-            searches: Searches::default(),
+            searches: Searches::numbered_up_to(u16::MAX - 1),
             challenge: None,
             room: 0,
             now: Instant::now(),

@@ -51,6 +51,7 @@ statuses! {
     NOT_ME = (SERVER, 18) "the request names another server",
     UNKNOWN_COMMAND = (SERVER, 64) "the server does not know the command",
     NO_RESOURCE = (SERVER, 89) "the server has too many connections",
+    NOT_READY = (HARDWARE, 21) "the volume has no disc",
     IO_ERROR = (HARDWARE, 31) "I/O error on the server",
     DISK_FULL = (HARDWARE, 39) "the server's disk is full",
 }
@@ -61,15 +62,18 @@ impl Status {
     pub fn of(error: Error) -> Self {
         match error {
             Error::NoVolume => Self::NO_SHARE,
+            Error::NoDisc => Self::NOT_READY,
             Error::NoFolder | Error::BadName => Self::NO_PATH,
             Error::NotFound => Self::NO_FILE,
-            Error::Exists => Self::EXISTS,
+            Error::Exists | Error::SameName => Self::EXISTS,
             Error::CrossVolume => Self::OTHER_DEVICE,
             Error::BadHandle => Self::BAD_HANDLE,
             Error::MayNotRead
             | Error::MayNotWrite
             | Error::ReadOnly
             | Error::Protected
+            | Error::WrongMode
+            | Error::IsFolder
             | Error::NotEmpty
             | Error::TooLarge => Self::DENIED,
             Error::InUse => Self::SHARING,
@@ -81,7 +85,8 @@ impl Status {
             }
             Error::Limit(Resource::Handles) => Self::OUT_OF_HANDLES,
             Error::Limit(_) | Error::Busy => Self::OUT_OF_MEMORY,
-            Error::Io(_) => Self::IO_ERROR,
+            // Not "no more files", which would pass for the end of a listing.
+            Error::Io(_) | Error::SearchLost | Error::TooManyEntries => Self::IO_ERROR,
         }
     }
 }

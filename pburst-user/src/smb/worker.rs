@@ -4,14 +4,14 @@ use super::Status;
 use super::chain::Chain;
 use super::commands::Result;
 use super::commands::data::Round;
-use super::commands::search::Search;
+use super::commands::search::{HIGHEST_SEARCH, Search};
 use super::header::{HEADER_LEN, Header, LONG_NAMES};
 use super::state::Request;
 use super::transaction::Transaction;
 use crate::engine::{self, Clock, Outcome, Settings};
 use crate::store::accounts::{self, Challenge};
 use crate::store::names::NameSpace;
-use crate::store::{FileAccess, Handle, Mode, Owner, Place, Searches, Session, Target};
+use crate::store::{FileAccess, Handle, Mode, Node, Owner, Searches, Session, Target};
 use crate::wire::Field;
 use bytes::{Bytes, BytesMut};
 use std::collections::BTreeMap;
@@ -33,7 +33,7 @@ pub struct Worker {
     /// It has logged off with no tree left, so there is nothing to keep the connection for.
     pub(super) has_left: bool,
     /// A volume's root; None for IPC$.
-    pub(super) trees: BTreeMap<u16, Option<Place>>,
+    pub(super) trees: BTreeMap<u16, Option<Node>>,
     pub(super) searches: Searches<Search>,
     pub(super) transaction: Option<Transaction>,
     pub(super) round: Round,
@@ -61,7 +61,7 @@ impl Worker {
             needs_pacing: true,
             has_left: false,
             trees: BTreeMap::new(),
-            searches: Searches::default(),
+            searches: Searches::numbered_up_to(HIGHEST_SEARCH),
             transaction: None,
             round: Round::default(),
             header: Header::blank(),
@@ -105,7 +105,7 @@ impl Worker {
         Ok(self.session.file(self.handle(given), access)?.by_task(self.header.process))
     }
 
-    pub(super) fn root(&self) -> Result<Place> {
+    pub(super) fn root(&self) -> Result<Node> {
         Ok(self
             .trees
             .get(&self.header.tree)
@@ -123,7 +123,7 @@ impl Worker {
 
     pub(super) fn target_in(&mut self, path: &[u8], space: NameSpace) -> Result<Target> {
         let root = self.root()?;
-        Ok(self.session.target(&root, &root.volume.code_page.decode(path), space)?)
+        Ok(self.session.target(&root, &root.volume.code_page().decode(path), space)?)
     }
 }
 

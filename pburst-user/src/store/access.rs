@@ -52,7 +52,7 @@ impl FileAccess {
     ) -> Result<usize> {
         let span = Span::new(offset, buffers.iter().map(|buffer| buffer.len() as u32).sum());
         let _records = self.permit(span, LockKind::Shared, patience)?;
-        let has_nowait = &self.place.volume.has_nowait;
+        let has_nowait = &self.has_nowait;
         let mut at = span.start;
         while at < span.end {
             let nowait = patience == Patience::None && has_nowait.load(Ordering::Relaxed);

@@ -10,12 +10,18 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub enum Error {
     #[error("no such volume")]
     NoVolume,
+    #[error("the volume's folder is missing, or nothing is mounted there")]
+    NoDisc,
     #[error("no such folder")]
     NoFolder,
     #[error("no such file")]
     NotFound,
     #[error("the name exists")]
     Exists,
+    #[error("the new name is the old one")]
+    SameName,
+    #[error("it is a folder")]
+    IsFolder,
     #[error("the name is not allowed")]
     BadName,
     #[error("the folder is not empty")]
@@ -24,6 +30,12 @@ pub enum Error {
     CrossVolume,
     #[error("no such handle")]
     BadHandle,
+    #[error("the handle was not opened for that")]
+    WrongMode,
+    #[error("the search has made way for newer ones, or its disc has been changed")]
+    SearchLost,
+    #[error("the folder has more entries than the search can number")]
+    TooManyEntries,
     #[error("no right to read")]
     MayNotRead,
     #[error("no right to write")]
@@ -72,7 +84,8 @@ impl From<Errno> for Error {
             Errno::EXIST => Self::Exists,
             Errno::NOTEMPTY => Self::NotEmpty,
             Errno::NAMETOOLONG | Errno::ILSEQ => Self::BadName,
-            Errno::ACCESS | Errno::PERM | Errno::ROFS | Errno::ISDIR => Self::MayNotWrite,
+            Errno::ACCESS | Errno::PERM | Errno::ROFS => Self::MayNotWrite,
+            Errno::ISDIR => Self::IsFolder,
             Errno::TXTBSY | Errno::BUSY => Self::InUse,
             Errno::NOSPC | Errno::DQUOT | Errno::FBIG => Self::DiskFull,
             Errno::MFILE | Errno::NFILE => Self::Limit(Resource::Handles),

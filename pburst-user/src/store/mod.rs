@@ -6,35 +6,40 @@
 mod access;
 pub mod accounts;
 mod dates;
+mod entry;
 mod error;
 mod folder;
 mod host;
 mod locks;
 pub mod names;
-mod numbers;
+mod node;
 mod open_file;
-mod place;
 mod quota;
+mod rights;
 mod searches;
 mod session;
+mod source;
 mod volume;
 
 pub use access::{FileAccess, Patience};
 pub use dates::{DosTime, Time};
+pub use entry::{Entry, Filter, Target};
 pub use error::{Error, Result};
 pub use host::{Attributes, Changes, Info, Space};
 pub use locks::{LockKind, Mode, Span};
+pub use node::Node;
 pub use open_file::OpenFile;
-pub use place::{Entry, Filter, Place, Target};
 pub use quota::{Charge, Limits, Quota, Resource};
+pub use rights::{Grant, Rights};
 pub use searches::Searches;
 pub use session::{
-    Handle, IfExists, LockClass, Lockable, Open, OpenAction, Opened, Owner, Session,
+    Handle, IfExists, LockClass, Lockable, Open, OpenAction, Opened, Owner, Query, Session,
 };
-pub use volume::{Grant, Right, Volume, VolumeSettings};
+pub use volume::{Volume, VolumeSettings};
 
 use accounts::{Accounts, Throttle};
 use locks::LockManager;
+use source::{Reconfine, Source};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -58,8 +63,10 @@ pub struct VolumeError {
 
 #[derive(Default)]
 pub struct Store {
-    /// By number. A volume keeps its number across reloads.
+    /// By number. A volume that a reload removes stays until its number is needed, so that the
+    /// drives mapped to it work again if it comes back.
     volumes: Mutex<[Option<Arc<Volume>>; MAX_VOLUMES]>,
+    reconfine: Reconfine,
     accounts: Mutex<Arc<Accounts>>,
     throttle: Mutex<Throttle>,
     locks: LockManager,
@@ -68,6 +75,7 @@ pub struct Store {
 }
 
 impl Store {
+    /// The volumes' folders are held open until [`Self::rest`].
     pub fn new(settings: &Settings) -> Result<Arc<Self>, VolumeError> {
         let store = Self::default();
         store.reload(settings)?;
@@ -76,41 +84,53 @@ impl Store {
 
     /// All or nothing. Handles stay open, under the new rights; a volume that has gone has none.
     pub fn reload(&self, settings: &Settings) -> Result<(), VolumeError> {
-        let old = lock(&self.volumes).clone();
-        let mut new = <[Option<Arc<Volume>>; MAX_VOLUMES]>::default();
-        let number_of =
-            |name: &str| old.iter().flatten().find(|v| v.name == name).map(|v| v.number);
+        let open = |volume: &VolumeSettings| {
+            let (name, path) = (volume.name.clone(), volume.path.clone());
+            Source::open(&path).map(Arc::new).map_err(|cause| VolumeError { name, path, cause })
+        };
         let mut wanted: Vec<_> = settings.volumes.iter().collect();
         // Clients expect SYS to be volume 0.
-        wanted.sort_by_key(|volume| (number_of(&volume.name).is_none(), volume.name != "SYS"));
-        for volume in &wanted {
-            let vacant =
-                (0..MAX_VOLUMES).filter(|&n| new[n].is_none()).min_by_key(|&n| old[n].is_some());
-            let number = number_of(&volume.name).or(vacant.map(|n| n as u8));
-            let number = number.expect("the configuration has at most MAX_VOLUMES");
-            let opened = Volume::open(number, volume).map_err(|cause| VolumeError {
-                name: volume.name.clone(),
-                path: volume.path.clone(),
-                cause,
-            })?;
-            let kept = old[usize::from(number)].clone().filter(|old| old.is_same_as(&opened));
-            new[usize::from(number)] = Some(kept.unwrap_or_else(|| Arc::new(opened)));
+        wanted.sort_by_key(|volume| volume.name != "SYS");
+        let sources = wanted.iter().copied().map(open).collect::<Result<Vec<_>, _>>()?;
+
+        let mut all = lock(&self.volumes).clone();
+        let is_wanted = |volume: &Arc<Volume>| wanted.iter().any(|it| it.name == volume.name);
+        all.iter().flatten().filter(|volume| !is_wanted(volume)).for_each(|it| it.remove());
+        for (settings, source) in wanted.iter().zip(sources) {
+            let known = all.iter().flatten().find(|volume| volume.name == settings.name).cloned();
+            let volume = known.unwrap_or_else(|| {
+                let free = (0..MAX_VOLUMES).filter(|&n| !all[n].as_ref().is_some_and(is_wanted));
+                let number = free.min_by_key(|&n| all[n].is_some());
+                let number = number.expect("the configuration has at most MAX_VOLUMES");
+                let (name, hook) = (settings.name.clone(), Arc::clone(&self.reconfine));
+                let volume = Volume::new(number as u8, name, Arc::clone(&source), hook);
+                Arc::clone(all[number].insert(Arc::new(volume)))
+            });
+            volume.configure(settings, &source);
         }
-        for volume in old.iter().chain(&new).flatten() {
-            let stays = new.iter().flatten().any(|kept| Arc::ptr_eq(kept, volume));
-            volume.grant(wanted.iter().copied().find(|wanted| stays && wanted.name == volume.name));
-        }
-        *lock(&self.volumes) = new;
+        *lock(&self.volumes) = all;
         *lock(&self.accounts) = Arc::new(settings.accounts.clone());
         Ok(())
     }
 
+    /// Holds each volume's folder open only while it is in use, from now on. Returns those that
+    /// must stay open, because this user has no way to them.
+    pub fn rest(&self) -> Vec<Arc<Volume>> {
+        self.volumes().into_iter().filter(|volume| !volume.source().rest()).collect()
+    }
+
+    /// `ask` is called when a confined thread finds another folder at a volume's path.
+    pub fn on_new_folder(&self, ask: impl Fn() + Send + Sync + 'static) {
+        self.reconfine.get_or_init(|| Box::new(ask));
+    }
+
     pub fn volumes(&self) -> Vec<Arc<Volume>> {
-        lock(&self.volumes).iter().flatten().cloned().collect()
+        lock(&self.volumes).iter().flatten().filter(|volume| volume.is_served()).cloned().collect()
     }
 
     pub fn volume(&self, number: u8) -> Result<Arc<Volume>> {
-        lock(&self.volumes).get(usize::from(number)).cloned().flatten().ok_or(Error::NoVolume)
+        let volume = lock(&self.volumes).get(usize::from(number)).cloned().flatten();
+        volume.filter(|volume| volume.is_served()).ok_or(Error::NoVolume)
     }
 
     pub fn volume_named(&self, name: &[u8]) -> Result<Arc<Volume>> {

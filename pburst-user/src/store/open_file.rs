@@ -1,9 +1,9 @@
 //! An open file, from the grant of its share mode to what its close owes the host.
 
-use super::host::{self, FileId};
+use super::host::{self, FileId, Root};
 use super::locks::{Claim, Descriptor, Holder, Lease, Program, Records, Request, Use, Waiter};
 use super::{
-    Attributes, Changes, Error, Info, LockKind, Mode, Place, Result, Span, Store, Time, lock,
+    Attributes, Changes, Entry, Error, Info, LockKind, Mode, Node, Result, Span, Store, Time, lock,
 };
 use rustix::io::{self, Errno};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
@@ -12,10 +12,16 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock, RwLockWriteGuard};
 use std::time::Instant;
 
 pub struct OpenFile {
-    pub place: Place,
+    pub node: Node,
     pub mode: Mode,
+    /// Not on a network or FUSE, where any call may take long.
+    pub is_local: bool,
     /// Where the last read, write or seek ended. Only SMB's seek asks.
     pub position: AtomicU32,
+    /// Held, so that the volume stays this folder while the file is open.
+    pub(super) root: Arc<Root>,
+    /// Whether reads can be told not to wait.
+    pub(super) has_nowait: AtomicBool,
     pub(super) descriptor: Descriptor,
     pub(super) id: FileId,
     pub(super) serial: u64,
@@ -28,6 +34,7 @@ pub struct OpenFile {
     pub(super) grants_at_end: OnceLock<u64>,
     /// By its own program, which therefore expects no more of it.
     pub(super) is_erased: AtomicBool,
+    is_committed: AtomicBool,
     /// A date that the client set. In DOS it outlasts later writes.
     date: Mutex<Option<Time>>,
     store: Arc<Store>,
@@ -46,20 +53,29 @@ pub(super) struct Terms {
 impl OpenFile {
     pub(super) fn claim(
         store: &Arc<Store>,
-        place: Place,
+        root: &Arc<Root>,
+        Entry { node, names, info, .. }: &Entry,
         fd: OwnedFd,
-        info: &Info,
         terms: Terms,
     ) -> Result<Self> {
-        let is_shareable = info.attributes.contains(Attributes::SHAREABLE) || place.is_program();
+        // Microsoft's servers let compatibility-mode opens share programs, and they count on it.
+        let is_program =
+            matches!(names.short.rsplit_once('.'), Some((_, "EXE" | "COM" | "DLL" | "SYM")));
+        let is_shareable = is_program || info.attributes.contains(Attributes::SHAREABLE);
+        let is_local = root.system_of(fd.as_fd(), info.id)?.is_local();
         let (serial, mode) = (store.next_serial(), terms.mode.on_file(is_shareable));
         let usage = if terms.overwrites { Use::Overwrite(mode) } else { Use::Open(mode) };
         let claim = Claim { program: terms.program, usage };
         let records = lock(&store.locks.claims).grant(info.id, serial, claim, terms.now)?;
         store.open_files.fetch_add(1, Ordering::Relaxed);
+        node.count_open(1);
         Ok(Self {
-            place,
+            node: node.clone(),
             mode,
+            is_local,
+            root: Arc::clone(root),
+            has_nowait: AtomicBool::new(true),
+            is_committed: AtomicBool::new(false),
             position: AtomicU32::new(0),
             descriptor: Descriptor { fd: Arc::new(fd), is_writable: mode.contains(Mode::WRITE) },
             id: info.id,
@@ -79,7 +95,21 @@ impl OpenFile {
         self.descriptor.fd.as_fd()
     }
 
+    /// Makes the file outlast a crash of the host: its data, and its name too.
     pub fn commit(&self) -> Result<()> {
+        self.sync_data()?;
+        if self.mode.contains(Mode::WRITE) {
+            self.node.sync_names()?;
+            self.is_committed.store(true, Ordering::Relaxed);
+        }
+        Ok(())
+    }
+
+    pub(super) fn is_committed(&self) -> bool {
+        self.is_committed.load(Ordering::Relaxed)
+    }
+
+    fn sync_data(&self) -> Result<()> {
         io::retry_on_intr(|| rustix::fs::fsync(self.fd()))?;
         self.check_exists()
     }
@@ -136,7 +166,7 @@ impl OpenFile {
         }
 
         // A network file system may report a failed write no sooner than this.
-        if self.place.volume.is_local { self.check_exists() } else { self.commit() }
+        if self.is_local { self.check_exists() } else { self.sync_data() }
     }
 
     fn records_mut(&self) -> RwLockWriteGuard<'_, Records> {
@@ -169,6 +199,7 @@ impl OpenFile {
 impl Drop for OpenFile {
     fn drop(&mut self) {
         lock(&self.store.locks.claims).release(self.id, self.serial);
+        self.node.count_open(-1);
         self.store.open_files.fetch_sub(1, Ordering::Relaxed);
     }
 }

@@ -24,7 +24,7 @@ impl Default for Limits {
             connections: 10_000,
             station_connections: 64,
             handles: 1024,
-            searches: 1024,
+            searches: 4096,
             locks: 4096,
             transaction_bytes: 256 << 10,
             held_frames: 1024,

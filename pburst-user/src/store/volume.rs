@@ -1,22 +1,15 @@
-//! A served folder: its root, who may use it, and how far its disk can be trusted to be quick.
+//! A served folder. It lives on through reloads, so that what clients hold in it stays good.
 
-use super::accounts::User;
-use super::folder::{Cache, Folder};
-use super::host::{self, FileId, Pinned};
+use super::folder::Cache;
+use super::host::{FileId, Root};
 use super::names::CodePage;
-use super::numbers::Numbers;
-use super::{Error, Result, Space, lock};
-use rustix::fs::{self, Mode, OFlags};
-use std::collections::BTreeSet;
-use std::os::fd::{AsFd, OwnedFd};
-use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
-use std::sync::{Arc, Mutex};
-
-/// File systems whose writes normally end in the page cache: ext4, XFS, Btrfs, F2FS, ZFS, tmpfs
-/// and overlayfs.
-const LOCAL: [u32; 7] =
-    [0xEF53, 0x5846_5342, 0x9123_683E, 0xF2F5_2010, 0x2FC1_2FC1, 0x0102_1994, 0x794C_7630];
+use super::node::Tree;
+use super::source::{Reconfine, Source};
+use super::{Error, Grant, Result, lock};
+use std::os::fd::OwnedFd;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 #[derive(Clone, Debug, Default)]
 pub struct VolumeSettings {
@@ -26,46 +19,19 @@ pub struct VolumeSettings {
     pub code_page: CodePage,
     pub read: Grant,
     pub write: Grant,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Grant {
-    /// Even with no login.
-    pub anyone: bool,
-    pub users: BTreeSet<String>,
-}
-
-impl Grant {
-    pub fn is_empty(&self) -> bool {
-        !self.anyone && self.users.is_empty()
-    }
-
-    fn covers(&self, user: Option<&User>) -> bool {
-        self.anyone || user.is_some_and(|user| self.users.contains(&user.name))
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Right {
-    None,
-    Read,
-    Write,
+    /// A user who may not write can still open for writing, and is refused only the writes.
+    pub is_cd_rom: bool,
 }
 
 pub struct Volume {
     pub number: u8,
     pub name: String,
-    pub code_page: CodePage,
-    /// Not on a network or FUSE, where any call may take long.
-    pub is_local: bool,
-    root: OwnedFd,
-    root_id: FileId,
-    /// Who may read, and who may write. None once a reload has removed the volume.
-    grants: Mutex<Option<[Grant; 2]>>,
-    folders: Mutex<Cache>,
-    pub(super) numbers: Mutex<Numbers>,
-    /// Whether reads can be told not to wait.
-    pub(super) has_nowait: AtomicBool,
+    /// None once a reload has removed the volume.
+    settings: Mutex<Option<VolumeSettings>>,
+    source: Mutex<Arc<Source>>,
+    reconfine: Reconfine,
+    pub(super) tree: Mutex<Tree>,
+    pub(super) folders: Cache,
     calls: AtomicU32,
 }
 
@@ -73,69 +39,69 @@ impl Volume {
     /// How many of the pool's threads calls on one volume may occupy.
     pub const MAX_CALLS: u32 = 32;
 
-    pub(super) fn open(number: u8, settings: &VolumeSettings) -> std::io::Result<Self> {
-        let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
-        let root = fs::open(&settings.path, flags, Mode::empty())?;
-        Ok(Self {
+    /// It serves nobody until it is [configured](Self::configure).
+    pub(super) fn new(number: u8, name: String, source: Arc<Source>, reconfine: Reconfine) -> Self {
+        Self {
             number,
-            name: settings.name.clone(),
-            code_page: settings.code_page,
-            is_local: u32::try_from(fs::fstatfs(&root)?.f_type)
-                .is_ok_and(|kind| LOCAL.contains(&kind)),
-            root_id: FileId::of(&host::status(root.as_fd())?),
-            root,
-            grants: Mutex::default(),
-            folders: Mutex::default(),
-            numbers: Mutex::default(),
-            has_nowait: AtomicBool::new(true),
+            name,
+            settings: Mutex::default(),
+            source: Mutex::new(source),
+            reconfine,
+            tree: Mutex::default(),
+            folders: Cache::default(),
             calls: AtomicU32::new(0),
-        })
-    }
-
-    pub(super) fn is_same_as(&self, other: &Self) -> bool {
-        (&self.name, self.root_id, self.code_page) == (&other.name, other.root_id, other.code_page)
-    }
-
-    pub(super) fn grant(&self, settings: Option<&VolumeSettings>) {
-        *lock(&self.grants) = settings.map(|volume| [volume.read.clone(), volume.write.clone()]);
-    }
-
-    /// `is_public` is for SYS:LOGIN, which anyone may read.
-    pub(super) fn right(&self, user: Option<&User>, is_public: bool) -> Right {
-        match &*lock(&self.grants) {
-            Some([_, write]) if write.covers(user) => Right::Write,
-            Some([read, _]) if is_public || read.covers(user) => Right::Read,
-            _ => Right::None,
         }
     }
 
-    pub(super) fn pin(&self, path: &Path) -> Result<Pinned> {
-        Pinned::beneath(self.root.as_fd(), path)
+    pub(super) fn configure(&self, settings: &VolumeSettings, source: &Arc<Source>) {
+        let old = std::mem::replace(&mut *lock(&self.source), Arc::clone(source));
+        source.succeed(&old);
+        *self.settings() = Some(settings.clone());
     }
 
-    pub(super) fn folder(&self, path: &Path) -> Result<Folder> {
-        let pinned = self.pin(path).map_err(Error::of_folder)?;
-        if !pinned.is_folder() {
-            return Err(Error::NoFolder);
-        }
-        let is_writable = self.is_writable();
-        Ok(lock(&self.folders).folder(pinned, self.code_page, is_writable))
+    pub(super) fn remove(&self) {
+        *self.settings() = None;
+        self.source().let_go();
+    }
+
+    pub(super) fn settings(&self) -> MutexGuard<'_, Option<VolumeSettings>> {
+        lock(&self.settings)
+    }
+
+    pub(super) fn source(&self) -> Arc<Source> {
+        Arc::clone(&lock(&self.source))
+    }
+
+    pub(super) fn is_served(&self) -> bool {
+        self.settings().is_some()
+    }
+
+    pub fn code_page(&self) -> CodePage {
+        self.settings().as_ref().map(|settings| settings.code_page).unwrap_or_default()
     }
 
     /// Whether any client may write.
     pub fn is_writable(&self) -> bool {
-        lock(&self.grants).as_ref().is_some_and(|[_, write]| !write.is_empty())
+        self.settings().as_ref().is_some_and(|settings| !settings.write.is_empty())
     }
 
-    /// Whether this process can list the root as it now is.
-    pub fn probe(&self) -> Result<()> {
-        self.pin(".".as_ref())?.open(OFlags::RDONLY).map(drop).map_err(Error::reading)
+    pub(super) fn is_cd_rom(&self) -> bool {
+        self.settings().as_ref().is_some_and(|settings| settings.is_cd_rom)
     }
 
-    pub(super) fn space(&self) -> Result<Space> {
-        let disk = fs::fstatvfs(&self.root)?;
-        let bytes = |blocks: u64| blocks.saturating_mul(disk.f_frsize);
-        Ok(Space { total: bytes(disk.f_blocks), free: bytes(disk.f_bavail) })
+    pub(super) fn root(&self) -> Result<Arc<Root>> {
+        self.source().root(Some(&self.reconfine))
+    }
+
+    /// The folder as it now is, if this thread can list it.
+    pub fn open_root(&self) -> Result<OwnedFd> {
+        self.source().root(None)?.open_for_listing()
+    }
+
+    /// Whether a client has a file open in the folder, or below it.
+    pub(super) fn has_open_files_in(&self, folder: FileId) -> bool {
+        let root = self.source().last_id();
+        lock(&self.tree).has_open_files_in(folder, root)
     }
 
     /// So that a volume that stalls cannot take every thread.
@@ -144,20 +110,21 @@ impl Volume {
         self.calls
             .fetch_update(Ordering::Relaxed, Ordering::Relaxed, admit)
             .map_err(|_| Error::Busy)?;
-        Ok(Admission(Arc::clone(self)))
+        let mut admission = Admission { volume: Arc::clone(self), root: None };
+        // Whatever needs it will meet the same error.
+        admission.root = self.root().ok();
+        Ok(admission)
     }
 }
 
-pub(super) struct Admission(Arc<Volume>);
+pub(super) struct Admission {
+    volume: Arc<Volume>,
+    /// Kept, so that it is opened only once for a call.
+    root: Option<Arc<Root>>,
+}
 
 impl Drop for Admission {
     fn drop(&mut self) {
-        self.0.calls.fetch_sub(1, Ordering::Relaxed);
-    }
-}
-
-impl AsFd for Volume {
-    fn as_fd(&self) -> std::os::fd::BorrowedFd<'_> {
-        self.root.as_fd()
+        self.volume.calls.fetch_sub(1, Ordering::Relaxed);
     }
 }

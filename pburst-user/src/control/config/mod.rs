@@ -67,6 +67,8 @@ struct Volume {
     read: Names,
     #[serde(default)]
     write: Names,
+    #[serde(default)]
+    cd_rom: bool,
 }
 
 impl Config {
@@ -90,10 +92,11 @@ impl Config {
     }
 
     /// One folder as volume SYS, for guests.
-    pub fn for_folder(path: PathBuf, code_page: CodePage, is_writable: bool) -> Self {
+    pub fn for_folder(path: PathBuf, code_page: CodePage, is_writable: bool, cd_rom: bool) -> Self {
         let guests = || vec![Spanned::new(0..0, store::accounts::GUEST.to_owned())];
         let write = if is_writable { guests() } else { Vec::new() };
-        let volume = Volume { path: Spanned::new(0..0, path), code_page, read: guests(), write };
+        let volume =
+            Volume { path: Spanned::new(0..0, path), code_page, read: guests(), write, cd_rom };
         Self { volumes: [("SYS".into(), Spanned::new(0..0, volume))].into(), ..Self::default() }
     }
 
@@ -230,6 +233,7 @@ impl Config {
                 code_page: volume.code_page,
                 read,
                 write,
+                is_cd_rom: volume.cd_rom,
             });
         }
         Ok(store::Settings { volumes, accounts })

@@ -2,8 +2,8 @@
 
 use super::{Call, Result};
 use crate::ncp::objects::{self, Object, Value};
-use crate::ncp::{Completion, Worker, paths};
-use crate::store::names::{CodePage, NameSpace, Pattern};
+use crate::ncp::{Completion, Worker};
+use crate::store::names::{CodePage, NCP_ESCAPE, NameSpace, Pattern};
 use crate::wire::text::padded;
 use crate::wire::{Counted, layout};
 
@@ -57,8 +57,13 @@ impl ObjectName {
 }
 
 fn pattern(bytes: &[u8]) -> Pattern {
-    let page = CodePage::default();
-    Pattern::new(&paths::decode(bytes, NameSpace::Short, page), NameSpace::Long, page)
+    // Names here are ASCII, and wildcards may come with their high bit set.
+    let plain: String = bytes
+        .iter()
+        .filter(|&&byte| byte != NCP_ESCAPE)
+        .map(|byte| char::from(byte & 0x7F))
+        .collect();
+    Pattern::new(&plain, NameSpace::Long, CodePage::default())
 }
 
 fn flags(value: &Value) -> u8 {

@@ -2,9 +2,10 @@
 
 use super::file::{CREATE_REFUSALS, ERASE_REFUSALS, RENAME_REFUSALS};
 use super::{Call, Refusals, Result};
-use crate::ncp::{Completion, Worker, paths};
+use crate::ncp::paths::{self, Spelling};
+use crate::ncp::{Completion, Worker};
 use crate::store::names::NameSpace;
-use crate::store::{Filter, Place, Right};
+use crate::store::{Filter, Node, Rights};
 use crate::wire::{Counted, Little, layout};
 
 layout! { big
@@ -22,16 +23,23 @@ layout! { big
 }
 
 impl Worker {
-    /// NetWare's rights mask. Reading takes its bits for read, open and search.
-    pub(super) fn rights(&self, place: &Place) -> u8 {
-        match self.session.right(place) {
-            Right::None => 0x00,
-            Right::Read => 0x45,
-            Right::Write => 0xFF,
-        }
+    /// NetWare's rights mask.
+    pub(super) fn rights(&self, node: &Node) -> u8 {
+        // Reading takes the bits for read and open, and having every right those for all eight.
+        const BITS: [(Rights, u8); 7] = [
+            (Rights::READ, 0x05),
+            (Rights::WRITE, 0x02),
+            (Rights::CREATE, 0x08),
+            (Rights::ERASE, 0x10),
+            (Rights::all(), 0x20),
+            (Rights::SCAN, 0x40),
+            (Rights::MODIFY, 0x80),
+        ];
+        let rights = self.session.rights(node);
+        BITS.iter().filter(|(right, _)| rights.contains(*right)).map(|(_, bits)| bits).sum()
     }
 
-    pub(super) fn allocate(&mut self, folder: Place, is_temporary: bool) -> Result<Allocated> {
+    pub(super) fn allocate(&mut self, folder: Node, is_temporary: bool) -> Result<Allocated> {
         let (rights, task) = (self.rights(&folder), is_temporary.then_some(self.owner().task));
         Ok(Allocated { handle: self.directories.allocate(folder, task)?, rights })
     }
@@ -50,7 +58,7 @@ impl Call for GetPath {
     type Reply = Counted;
 
     fn run(self, cx: &mut Worker) -> Result<Counted> {
-        paths::spell(&cx.directory(self.directory)?, NameSpace::Short).map(Counted)
+        cx.spell(self.directory, NameSpace::Short).map(Counted)
     }
 }
 
@@ -95,8 +103,8 @@ impl Call for GetEffectiveRights {
 
     fn run(self, cx: &mut Worker) -> Result<Little<u16>> {
         let target = cx.target(self.directory, &self.path)?;
-        let place = cx.session.describe(&target)?.place;
-        Ok(Little(cx.rights(&place).into()))
+        let node = cx.session.describe(&target)?.node;
+        Ok(Little(cx.rights(&node).into()))
     }
 }
 
@@ -125,9 +133,12 @@ impl Call for RenameFolder {
     const REFUSALS: Refusals = RENAME_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
-        let from =
-            cx.folder(self.directory, &self.path)?.as_target().ok_or(Completion::MAY_NOT_RENAME)?;
-        let name = paths::decode(&self.new_name, NameSpace::Short, from.folder.volume.code_page);
+        let folder = cx.folder(self.directory, &self.path)?;
+        if folder.is_root() {
+            return Err(Completion::MAY_NOT_RENAME.into());
+        }
+        let from = cx.session.target_of(&folder)?;
+        let name = paths::decode(&self.new_name, Spelling::Classic, folder.volume.code_page());
         let to = cx.session.target(&from.folder, &name, NameSpace::Short)?;
         Ok(cx.session.rename(&from, &to, Filter::ANY, cx.owner())?)
     }

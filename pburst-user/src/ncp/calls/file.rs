@@ -134,7 +134,7 @@ impl Call for OpenFileOld {
 
     fn run(self, cx: &mut Worker) -> Result<OpenReply> {
         let (target, owner) = (cx.target(self.directory, &self.path)?, cx.owner());
-        Ok(cx.session.open_as_allowed(&target, owner)?.into())
+        Ok(cx.session.open_as_allowed(&target, Mode::COMPATIBLE, owner)?.into())
     }
 }
 

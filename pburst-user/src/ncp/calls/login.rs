@@ -4,8 +4,8 @@ use super::bindery::ObjectName;
 use super::{Call, Result};
 use crate::ncp::paths::Directories;
 use crate::ncp::{Completion, Worker, objects};
+use crate::store::Error;
 use crate::store::accounts::{self, Challenge, Credentials, User};
-use crate::store::{Error, Searches};
 use crate::wire::{Counted, layout};
 use std::sync::Arc;
 
@@ -74,7 +74,8 @@ impl Call for Logout {
     type Reply = ();
 
     fn run(self, cx: &mut Worker) -> Result<()> {
-        (cx.directories, cx.searches) = (Directories::default(), Searches::default());
+        cx.directories = Directories::default();
+        cx.searches.clear();
         let released = cx.session.log_out();
         cx.show_login();
         Ok(released?)

@@ -4,9 +4,12 @@ use super::file::{self, ERASE_REFUSALS, MODIFY_REFUSALS, OPEN_REFUSALS, RENAME_R
 use super::long_paths::{OS2, Origin, Path, name_space};
 use super::search::Stamp;
 use super::{Call, Refusals, Result};
-use crate::ncp::{Worker, paths};
-use crate::store::names::{NameSpace, Pattern, has_wildcards};
-use crate::store::{Attributes, Changes, DosTime, Entry, Error, IfExists, Open, OpenAction, Place};
+use crate::ncp::Worker;
+use crate::ncp::paths::{self, Spelling};
+use crate::store::names::{NameSpace, Width, has_wildcards};
+use crate::store::{
+    Attributes, Changes, DosTime, Entry, Error, IfExists, Open, OpenAction, Rights, Target,
+};
 use crate::wire::{Counted, Field, Reader, Rest, Truncated, layout};
 
 pub mod wanted {
@@ -84,9 +87,9 @@ layout! { little
 impl EntryInfo {
     fn new(entry: &Entry, space: NameSpace, wanted: u32) -> Self {
         const BLOCK: u32 = 4096;
-        let (info, place) = (&entry.info, &entry.place);
+        let (info, node) = (&entry.info, &entry.node);
         // Each number takes room in the volume's table.
-        let base = if wanted & wanted::NUMBERS == 0 { 0 } else { place.number() };
+        let base = if wanted & wanted::NUMBERS == 0 { 0 } else { node.number() };
         Self {
             blocks: info.size32().div_ceil(BLOCK),
             attributes: info.attributes.bits().into(),
@@ -99,7 +102,7 @@ impl EntryInfo {
             inherited_rights: u16::MAX,
             base,
             dos_base: base,
-            volume: place.volume.number.into(),
+            volume: node.volume.number.into(),
             made_in_space: OS2.into(),
             name: (wanted & wanted::NAME != 0).then(|| Counted(entry.name(space))),
             ..Self::blank()
@@ -162,7 +165,10 @@ impl Call for GetRightsAndInfo {
         let GetInfo { space, wanted_space, search, wanted, path } = self.query;
         let entry = path.entry(cx, space, filter(search))?;
         let info = EntryInfo::new(&entry, name_space(wanted_space)?, wanted);
-        Ok(RightsAndInfo { rights: cx.rights(&entry.place).into(), info })
+        if wanted & wanted::NUMBERS != 0 {
+            cx.keep_base(&entry.node);
+        }
+        Ok(RightsAndInfo { rights: cx.rights(&entry.node).into(), info })
     }
 }
 
@@ -226,8 +232,8 @@ impl Call for InitializeSearch {
     fn run(self, cx: &mut Worker) -> Result<Cursor> {
         let folder = self.path.folder(cx, self.space)?;
         // The search itself would let a stranger take SYS for a volume with only LOGIN in it.
-        cx.session.require(&folder, crate::store::Right::Read)?;
-        Ok(Cursor { volume: folder.volume.number, base: folder.number(), position: u32::MAX })
+        cx.session.require(&folder, Rights::READER)?;
+        Ok(Cursor { volume: folder.volume.number, base: cx.keep_base(&folder), position: u32::MAX })
     }
 }
 
@@ -247,23 +253,25 @@ impl Call for SearchSet {
 
     fn run(self, cx: &mut Worker) -> Result<FoundSet> {
         let Self { query, most, cursor, pattern } = self;
-        let folder = Place::numbered(cx.session.store.volume(cursor.volume)?, cursor.base)?;
-        let (space, page, from) =
-            (name_space(query.space)?, folder.volume.code_page, cursor.position.wrapping_add(1));
-        let pattern = Pattern::new(&paths::decode(&pattern, space, page), space, page);
+        let (folder, space) = (cx.base(cursor.volume, cursor.base)?, name_space(query.space)?);
+        let (page, from) = (folder.volume.code_page(), cursor.position.wrapping_add(1));
+        let pattern = paths::decode(&pattern, Spelling::Escaped(space), page);
+        let pattern = Target::new(folder.clone(), &pattern, space).pattern();
+        let wanted =
+            crate::store::Query { pattern, filter: filter(query.search), width: Width::Wide };
         let mut found = FoundSet { cursor, ..FoundSet::blank() };
         let room = cx.room - found.to_bytes().len();
-        let has_ended =
-            cx.session.search(&folder, &pattern, filter(query.search), from, |entry| {
-                let info = EntryInfo::new(&entry, space, query.wanted).to_bytes();
-                let fits = found.infos.len() + info.len() <= room;
-                if fits {
-                    found.infos.0.extend(info);
-                    found.count += 1;
-                    found.cursor.position = entry.slot;
-                }
-                fits && found.count < most
-            })?;
+        let search = cx.searches.start(folder, (), &cx.session.quota)?;
+        let has_ended = cx.searches.run(search, &mut cx.session, &wanted, from, |entry| {
+            let info = EntryInfo::new(&entry, space, query.wanted).to_bytes();
+            let fits = found.infos.len() + info.len() <= room && found.count < most.max(1);
+            if fits {
+                found.infos.0.extend(info);
+                found.count += 1;
+                found.cursor.position = entry.slot;
+            }
+            fits
+        })?;
         found.has_more = if has_ended { 0 } else { 0xFF };
         if found.count == 0 { Err(Error::NotFound.into()) } else { Ok(found) }
     }

@@ -1,9 +1,10 @@
 //! Function 87's way of naming things, and its calls that only turn one name into another.
 
 use super::{Call, Result};
-use crate::ncp::{Completion, Worker, paths};
+use crate::ncp::paths::{self, Spelling};
+use crate::ncp::{Completion, Worker};
 use crate::store::names::{NameSpace, has_wildcards};
-use crate::store::{Place, Target};
+use crate::store::{Entry, Filter, Node, Target};
 use crate::wire::{Counted, Field, Rest, layout};
 
 pub const DOS: u8 = 0;
@@ -44,23 +45,44 @@ pub(super) fn name_space(number: u8) -> Result<NameSpace> {
     }
 }
 
+impl Worker {
+    pub(super) fn base(&mut self, volume: u8, number: u32) -> Result<Node> {
+        let node = Node::numbered(self.session.store.volume(volume)?, number)?;
+        self.keep_base(&node);
+        Ok(node)
+    }
+
+    /// A base that this station uses is held like a search, so that no other station's traffic
+    /// can make the volume forget it.
+    pub(super) fn keep_base(&mut self, node: &Node) -> u32 {
+        let _without_room = self.searches.start(node.clone(), (), &self.session.quota);
+        node.number()
+    }
+}
+
 impl Path {
     pub(super) fn target(&self, cx: &mut Worker, space: u8) -> Result<Target> {
-        let (space, store) = (name_space(space)?, &cx.session.store);
+        let space = name_space(space)?;
         let mut components = self.components.0.iter();
         let from = match self.origin.start {
             start::HANDLE => cx.directory(self.origin.base as u8)?,
-            start::BASE => Place::numbered(store.volume(self.origin.volume)?, self.origin.base)?,
-            _ => Place::root(store.volume_named(components.next().map_or(&[], |name| name))?),
+            start::BASE => cx.base(self.origin.volume, self.origin.base)?,
+            _ => Node::root(
+                cx.session.store.volume_named(components.next().map_or(&[], |name| name))?,
+            ),
         };
         // A base may be a file's own.
-        if let Some(target) = from.as_target().filter(|_| components.len() == 0) {
-            return Ok(target);
+        if components.len() == 0 {
+            return Ok(cx.session.target_of(&from)?);
         }
-        let page = from.volume.code_page;
+        let page = from.volume.code_page();
         // An empty component stands for the parent.
         let decode = |name: &Counted| {
-            if name.is_empty() { "..".into() } else { paths::decode(name, space, page) }
+            if name.is_empty() {
+                "..".into()
+            } else {
+                paths::decode(name, Spelling::Escaped(space), page)
+            }
         };
         Ok(cx.session.target(
             &from,
@@ -69,20 +91,15 @@ impl Path {
         )?)
     }
 
-    pub(super) fn folder(&self, cx: &mut Worker, space: u8) -> Result<Place> {
+    pub(super) fn folder(&self, cx: &mut Worker, space: u8) -> Result<Node> {
         let target = self.target(cx, space)?;
         Ok(cx.session.folder_at(&target)?)
     }
 
-    pub(super) fn entry(
-        &self,
-        cx: &mut Worker,
-        space: u8,
-        filter: crate::store::Filter,
-    ) -> Result<crate::store::Entry> {
+    pub(super) fn entry(&self, cx: &mut Worker, space: u8, filter: Filter) -> Result<Entry> {
         let target = self.target(cx, space)?;
         if has_wildcards(&target.name) {
-            return Ok(cx.session.search_one(&target.folder, &target.pattern(), filter, 0)?);
+            return Ok(cx.session.first_match(&target, filter)?);
         }
         Ok(cx.session.describe(&target)?)
     }
@@ -115,7 +132,7 @@ impl Call for GetHandlePath {
     type Reply = Counted;
 
     fn run(self, cx: &mut Worker) -> Result<Counted> {
-        paths::spell(&cx.directory(self.handle)?, name_space(self.space)?).map(Counted)
+        cx.spell(self.handle, name_space(self.space)?).map(Counted)
     }
 }
 
@@ -123,8 +140,9 @@ impl Call for GetBase {
     type Reply = Base;
 
     fn run(self, cx: &mut Worker) -> Result<Base> {
-        let place = self.path.entry(cx, self.space, crate::store::Filter::ANY)?.place;
-        Ok(Base { base: place.number(), dos_base: place.number(), volume: place.volume.number })
+        let node = self.path.entry(cx, self.space, Filter::ANY)?.node;
+        let base = cx.keep_base(&node);
+        Ok(Base { base, dos_base: base, volume: node.volume.number })
     }
 }
 
@@ -142,9 +160,10 @@ impl Call for GetFullPath {
 
     fn run(self, cx: &mut Worker) -> Result<FullPath> {
         const BEFORE_COMPONENTS: usize = 14;
-        let entry = self.path.entry(cx, self.space, crate::store::Filter::ANY)?;
-        let names = entry.place.names(name_space(self.wanted_space)?).rev();
-        let names: Vec<_> = names.chain([entry.place.volume.name.clone().into()]).collect();
+        let entry = self.path.entry(cx, self.space, Filter::ANY)?;
+        let names =
+            cx.session.path_of(&entry.node, name_space(self.wanted_space)?)?.into_iter().rev();
+        let names: Vec<_> = names.chain([entry.node.volume.name.clone().into()]).collect();
         let components: Vec<u8> =
             names.iter().flat_map(|name| Counted::from(name).to_bytes()).collect();
         if BEFORE_COMPONENTS + components.len() > cx.room {

@@ -2,14 +2,15 @@
 
 use super::file::{FileInfo, Ownership, filter};
 use super::{Call, Result};
-use crate::ncp::{Completion, Worker, paths};
-use crate::store::names::{NameSpace, Pattern, has_wildcards};
-use crate::store::{Entry, Error, Filter, Place, Target};
+use crate::ncp::paths::{self, Spelling};
+use crate::ncp::{Completion, Worker};
+use crate::store::names::{NARROW_SLOTS, NameSpace, Pattern, Width};
+use crate::store::{Entry, Error, Filter, Query, Target};
 use crate::wire::text::padded;
 use crate::wire::{Counted, Field, Rest, layout};
 
 const START: u16 = 0xFFFF;
-const END: u16 = 0xFFFE;
+const END: u16 = NARROW_SLOTS as u16;
 /// Tells a folder's record from a file's.
 const FOLDER_STAMP: u16 = 0xD1D1;
 
@@ -85,28 +86,34 @@ impl From<&Entry> for DirectoryEntry {
 }
 
 impl Worker {
+    fn next_match(&mut self, search: u16, query: &Query, from: u32) -> Result<Entry> {
+        let mut found = None;
+        self.searches
+            .run(search, &mut self.session, query, from, |it| found.replace(it).is_some())?;
+        Ok(found.ok_or(Error::NotFound)?)
+    }
+
+    /// For the calls that carry no number. Their searches are held all the same.
+    fn search_of(&mut self, target: &Target) -> Result<u16> {
+        Ok(self.searches.start(target.folder.clone(), (), &self.session.quota)?)
+    }
+
     /// The next match after a 16-bit position. Names past its reach can be asked for only exactly.
     fn after(
         &mut self,
-        folder: &Place,
-        pattern: &Pattern,
+        search: u16,
+        pattern: Pattern,
         filter: Filter,
         position: u16,
     ) -> Result<(u16, Entry)> {
         if position == END {
             return Err(Error::NotFound.into());
         }
-        let entry =
-            self.session.search_one(folder, pattern, filter, position.wrapping_add(1).into())?;
+        let query = Query { pattern, filter, width: Width::Narrow };
+        let entry = self.next_match(search, &query, position.wrapping_add(1).into())?;
         match u16::try_from(entry.slot) {
             Ok(slot) if slot < END => Ok((slot, entry)),
-            _ if has_wildcards(&pattern.text) => {
-                tracing::warn!(
-                    "a folder on {} has more entries than DOS can list",
-                    folder.volume.name
-                );
-                Err(Error::NotFound.into())
-            }
+            _ if query.pattern.is_wild() => Err(Error::TooManyEntries.into()),
             _ => Ok((END, entry)),
         }
     }
@@ -123,13 +130,14 @@ impl Worker {
         if target.name.is_empty() && position == START && filter.contains(Filter::FOLDERS) {
             return Ok((END, self.session.describe(&target)?));
         }
-        self.after(&target.folder, &target.pattern(), filter, position)
+        let search = self.search_of(&target)?;
+        self.after(search, target.pattern(), filter, position)
     }
 
     fn found(&self, search: u16, (position, entry): (u16, Entry)) -> Found {
         let file = FileInfo::from(&entry);
         let info = if entry.info.is_folder() {
-            let (details, rights) = (&file.details, self.rights(&entry.place));
+            let (details, rights) = (&file.details, self.rights(&entry.node));
             let (attributes, date, time) =
                 (details.attributes, details.modified_date, details.modified_time);
             FolderInfo {
@@ -169,11 +177,11 @@ impl Call for ContinueSearch {
     type Reply = Found;
 
     fn run(self, cx: &mut Worker) -> Result<Found> {
-        // Not "no more files", which would pass for the end of the listing.
-        let folder = cx.searches.get(self.search).map_err(|_| Completion::BAD_PATH)?.0.clone();
-        let (space, page) = (NameSpace::Short, folder.volume.code_page);
-        let pattern = Pattern::new(&paths::decode(&self.pattern, space, page), space, page);
-        let found = cx.after(&folder, &pattern, filter(self.attributes.into()), self.position)?;
+        let folder = cx.searches.get(self.search)?.0.clone();
+        let name = paths::decode(&self.pattern, Spelling::Classic, folder.volume.code_page());
+        let pattern = Target::new(folder, &name, NameSpace::Short).pattern();
+        let found =
+            cx.after(self.search, pattern, filter(self.attributes.into()), self.position)?;
         Ok(cx.found(self.search, found))
     }
 }
@@ -215,7 +223,7 @@ impl Call for ScanFolders {
         let (position, entry) =
             cx.after_path(self.directory, &self.path, Filter::ANY - Filter::FILES, before)?;
         let (name, made) = (padded(&entry.name(NameSpace::Short), 0), entry.info.modified.to_dos());
-        let rights = cx.rights(&entry.place);
+        let rights = cx.rights(&entry.node);
         Ok(ScannedFolder {
             name,
             date: made.date,
@@ -234,7 +242,9 @@ impl Call for ScanEntries {
     fn run(self, cx: &mut Worker) -> Result<ScannedEntry> {
         let target = cx.target(self.directory, &self.path)?;
         let (filter, from) = (filter(self.attributes.into()), self.position.wrapping_add(1));
-        let entry = cx.session.search_one(&target.folder, &target.pattern(), filter, from)?;
+        let search = cx.search_of(&target)?;
+        let query = Query { pattern: target.pattern(), filter, width: Width::Wide };
+        let entry = cx.next_match(search, &query, from)?;
         Ok(ScannedEntry { position: entry.slot, entry: (&entry).into() })
     }
 }
@@ -243,11 +253,7 @@ impl Call for GetFolderEntry {
     type Reply = DirectoryEntry;
 
     fn run(self, cx: &mut Worker) -> Result<DirectoryEntry> {
-        let target = Target {
-            folder: cx.directory(self.directory)?,
-            name: String::new(),
-            space: NameSpace::Short,
-        };
+        let target = Target::new(cx.directory(self.directory)?, "", NameSpace::Short);
         Ok((&cx.session.describe(&target)?).into())
     }
 }

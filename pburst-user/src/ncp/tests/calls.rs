@@ -117,7 +117,7 @@ fn refusals_have_the_codes_that_dos_programs_branch_on() {
 }
 
 #[test]
-fn past_65532_entries_a_listing_ends_and_the_rest_open_by_name() {
+fn past_65532_entries_a_listing_fails_and_the_rest_open_by_name() {
     let mut rig = Rig::new();
     for n in 0..65_540 {
         std::fs::write(rig.path(&format!("{n:05}")), "").unwrap();
@@ -127,7 +127,7 @@ fn past_65532_entries_a_listing_ends_and_the_rest_open_by_name() {
         let call = search::FindFile { position, directory: 1, attributes: 0, path: name.into() };
         station.call(&mut rig, &call).map(|found| (found.position, found.info[..5].to_vec()))
     };
-    assert_eq!([find(0xFFFC, "*"), find(0xFFFD, "*")], [Ok((0xFFFD, "65531".into())), Err(0xFF)]);
+    assert_eq!([find(0xFFFC, "*"), find(0xFFFD, "*")], [Ok((0xFFFD, "65531".into())), Err(0x83)]);
     assert_eq!(
         [find(0xFFFF, "65539"), find(0xFFFE, "65539")],
         [Ok((0xFFFE, "65539".into())), Err(0xFF)]

@@ -1,11 +1,12 @@
 //! Opening, closing, removing and renaming.
 
 use super::info::{Summary, attributes};
+use super::search::filter;
 use super::{Command, Failure, Result, Text, done};
 use crate::smb::header::Block;
 use crate::smb::{Status, Worker};
 use crate::store::names::NameSpace;
-use crate::store::{Error, Filter, IfExists, Mode, Open, OpenAction, Opened, Target, Time};
+use crate::store::{Error, IfExists, Mode, Open, OpenAction, Opened, Target, Time};
 use crate::wire::{Field, Reader, layout};
 
 /// The mode of a program that uses file control blocks.
@@ -36,20 +37,19 @@ layout! { little
 
 impl Worker {
     fn open(&mut self, target: &Target, mode: u16, how: Open) -> Result<(OpenReply, OpenAction)> {
-        let Opened { handle, entry, action, mode: granted } =
-            if mode == FCB_MODE && how.create.is_none() {
-                self.session.open_as_allowed(target, self.owner())?
-            } else {
-                let how = Open {
-                    mode: Mode::from_dos(mode as u8),
-                    write_through: mode & WRITE_THROUGH != 0,
-                    ..how
-                };
-                self.session.open(target, how, self.owner())?
+        let Opened { handle, entry, action, access } = if mode == FCB_MODE && how.create.is_none() {
+            self.session.open_as_allowed(target, Mode::COMPATIBLE, self.owner())?
+        } else {
+            let how = Open {
+                mode: Mode::from_dos(mode as u8),
+                write_through: mode & WRITE_THROUGH != 0,
+                ..how
             };
+            self.session.open(target, how, self.owner())?
+        };
         self.chain.opened = Some(handle);
         // DOS counts reading, writing and both from zero.
-        let access = u16::from((granted & Mode::READ_WRITE).bits() - 1);
+        let access = u16::from(access.bits() - 1);
         let mode = if mode == FCB_MODE { access } else { mode & 0x70 | access };
         Ok((OpenReply { handle, summary: (&entry.info).into(), mode }, action))
     }
@@ -125,19 +125,23 @@ impl Command for Close {
 impl Command for Delete {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
         let target = cx.path(&mut bytes)?;
-        done(cx.session.erase(&target, Filter::inclusive(self.search), cx.owner()))
+        done(cx.session.erase(&target, filter(self.search), cx.owner()))
     }
 }
 
 /// DOS has "the file exists" only for creating a file. Elsewhere programs expect "access denied".
 fn denied_if_exists(result: crate::store::Result<()>) -> Result<Block> {
-    if result == Err(Error::Exists) { Err(Failure::from(Status::DENIED)) } else { done(result) }
+    if matches!(result, Err(Error::Exists | Error::SameName)) {
+        Err(Failure::from(Status::DENIED))
+    } else {
+        done(result)
+    }
 }
 
 impl Command for Rename {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
         let (from, to) = (cx.path(&mut bytes)?, cx.path(&mut bytes)?);
-        denied_if_exists(cx.session.rename(&from, &to, Filter::inclusive(self.search), cx.owner()))
+        denied_if_exists(cx.session.rename(&from, &to, filter(self.search), cx.owner()))
     }
 }
 

@@ -4,8 +4,8 @@ use super::info::bits;
 use super::{Command, Result, Text};
 use crate::smb::header::Block;
 use crate::smb::{Status, Worker};
-use crate::store::names::{NameSpace, Pattern};
-use crate::store::{Entry, Filter, Time};
+use crate::store::names::{NameSpace, Pattern, Width};
+use crate::store::{Attributes, Entry, Error, Filter, Query, Target, Time};
 use crate::wire::text::padded;
 use crate::wire::{Field, Reader, Rest, layout};
 
@@ -13,13 +13,48 @@ const VOLUME_LABEL: u16 = 0x08;
 const VARIABLE_BLOCK: u8 = 5;
 /// A resume key has this many bits for the position, and the rest for the search's number.
 const POSITION_BITS: u32 = 20;
+pub const HIGHEST_SEARCH: u16 = (u32::MAX >> POSITION_BITS) as u16;
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Search {
-    pub pattern: Pattern,
-    pub filter: Filter,
-    /// For TRANS2, which leaves the position to us: the request that began it, and the next slot.
-    pub cursor: Option<(u16, u32)>,
+    pattern: String,
+    space: NameSpace,
+    filter: Filter,
+    /// For TRANS2, whose searches are never shared: the request that began it.
+    sequence: Option<u16>,
+}
+
+impl Worker {
+    pub(super) fn start_search(
+        &mut self,
+        target: Target,
+        attributes: u16,
+        sequence: Option<u16>,
+    ) -> Result<u16> {
+        let Target { folder, name, space, .. } = target;
+        let search =
+            Search { pattern: name, space, filter: filter(attributes) | Filter::DOTS, sequence };
+        Ok(self.searches.start(folder, search, &self.session.quota)?)
+    }
+
+    /// As [`crate::store::Searches::run`].
+    pub(super) fn run_search(
+        &mut self,
+        number: u16,
+        from: u32,
+        take: impl FnMut(Entry) -> bool,
+    ) -> Result<bool> {
+        let (folder, search, _) = self.searches.get(number)?;
+        let pattern = Pattern::new(&search.pattern, search.space, folder.volume.code_page());
+        let query = Query { pattern, filter: search.filter, width: Width::Wide };
+        Ok(self.searches.run(number, &mut self.session, &query, from, take)?)
+    }
+}
+
+/// The low byte of the search attributes has those that may be there, and the high those that must.
+pub(super) fn filter(attributes: u16) -> Filter {
+    let required = Attributes::from_bits_truncate((attributes >> 8) as u8) - Attributes::SHAREABLE;
+    Filter::inclusive(attributes).requiring(required)
 }
 
 layout! { little
@@ -83,12 +118,7 @@ impl Command for SearchFolder {
             }
             None => {
                 let target = cx.target_in(&request.path.text, NameSpace::Short)?;
-                let search = Search {
-                    pattern: target.pattern(),
-                    filter: Filter::inclusive(self.search) | Filter::DOTS,
-                    cursor: None,
-                };
-                let number = cx.searches.start(target.folder, search, &cx.session.quota)?;
+                let number = cx.start_search(target, self.search, None)?;
                 ResumeKey { position: u32::from(number) << POSITION_BITS, ..ResumeKey::blank() }
             }
         };
@@ -100,14 +130,11 @@ impl Command for SearchFolder {
         let room = cx.room().saturating_sub(cx.reply.len() + listing(&[]).len())
             / Found::blank().to_bytes().len();
         let (most, mut entries) = (room.min(self.most.into()), Vec::new());
-        let (folder, search) = cx.searches.get(number as u16)?;
-        cx.session.search(folder, &search.pattern, search.filter, from, |entry: Entry| {
+        let mut is_beyond_reach = false;
+        cx.run_search(number as u16, from, |entry| {
             let (next, info) = (entry.slot + 1, &entry.info);
-            if next >> POSITION_BITS > 0 {
-                tracing::warn!(
-                    "a folder on {} has more entries than DOS can list",
-                    folder.volume.name
-                );
+            is_beyond_reach = next >> POSITION_BITS > 0;
+            if is_beyond_reach {
                 return false;
             }
             let key = ResumeKey {
@@ -124,7 +151,11 @@ impl Command for SearchFolder {
             ));
             entries.len() < most
         })?;
-        if entries.is_empty() { Err(Status::NO_MORE_FILES.into()) } else { Ok(listing(&entries)) }
+        match (entries.is_empty(), is_beyond_reach) {
+            (false, _) => Ok(listing(&entries)),
+            (true, false) => Err(Status::NO_MORE_FILES.into()),
+            (true, true) => Err(Error::TooManyEntries.into()),
+        }
     }
 }
 

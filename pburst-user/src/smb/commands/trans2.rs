@@ -1,12 +1,11 @@
 //! TRANS2's finds and queries, which carry long names.
 
 use super::info::{Standard, bits, replacing};
-use super::search::Search;
 use super::{Failure, Result};
 use crate::smb::transaction::Payload;
 use crate::smb::{Status, Worker};
 use crate::store::names::NameSpace;
-use crate::store::{Changes, Entry, Filter, Info, Mode, Place, Space};
+use crate::store::{Changes, Entry, Filter, Info, Mode, Node, Space};
 use crate::wire::text::padded;
 use crate::wire::{Counted, Field, Rest, Terminated, layout};
 use bytes::BytesMut;
@@ -90,13 +89,13 @@ pub fn dispatch(cx: &mut Worker, function: u16, request: &Payload, room: usize) 
         QUERY_PATH => {
             let OnPath { level, path, .. } = Field::parse(parameters)?;
             let target = cx.target_in(&path, NameSpace::Long)?;
-            let Entry { place, info, .. } = cx.session.describe(&target)?;
-            describe(&place, &info, level)?
+            let Entry { node, info, .. } = cx.session.describe(&target)?;
+            describe(cx, &node, &info, level)?
         }
         QUERY_FILE => {
             let OnFile { handle, level } = Field::parse(parameters)?;
             let file = cx.session.file(handle, Mode::empty())?;
-            describe(&file.place, &file.info()?, level)?
+            describe(cx, &file.node, &file.info()?, level)?
         }
         SET_PATH => {
             let OnPath { level, path, .. } = Field::parse(parameters)?;
@@ -122,9 +121,7 @@ pub fn dispatch(cx: &mut Worker, function: u16, request: &Payload, room: usize) 
 
 fn find_first(cx: &mut Worker, request: &FindFirst, room: usize) -> Result<Payload> {
     let target = cx.target_in(&request.path, NameSpace::Long)?;
-    let (pattern, filter) = (target.pattern(), Filter::inclusive(request.search) | Filter::DOTS);
-    let search = Search { pattern, filter, cursor: Some((cx.header.sequence, 0)) };
-    let number = cx.searches.start(target.folder, search, &cx.session.quota)?;
+    let number = cx.start_search(target, request.search, Some(cx.header.sequence))?;
     let next = FindNext {
         number,
         most: request.most,
@@ -150,25 +147,20 @@ fn find(cx: &mut Worker, request: &FindNext, room: usize) -> Result<(Progress, V
         return Err(Failure::unknown(Status::UNKNOWN_LEVEL));
     }
     let has = |flag| request.flags & flag != 0;
-    let (folder, Search { pattern, filter, cursor }) = cx.searches.get(request.number)?;
-    let (_, next) = cursor.as_mut().ok_or(Status::BAD_HANDLE)?;
-    if !has(find::CONTINUE) && request.key != 0 {
-        *next = request.key;
-    }
-    let (mut progress, mut data, mut reached) = (Progress::blank(), Vec::new(), *next);
-    let has_ended = cx.session.search(folder, pattern, *filter, *next, |entry| {
+    let (.., next) = cx.searches.get(request.number).map_err(|_| Status::BAD_HANDLE)?;
+    let from = if has(find::CONTINUE) || request.key == 0 { next } else { request.key };
+    let (mut progress, mut data) = (Progress::blank(), Vec::new());
+    let has_ended = cx.run_search(request.number, from, |entry| {
         let record = record(&entry, request.level, has(find::WITH_KEYS));
         let fits =
             data.len() + record.len() <= room.min(LARGEST_LISTING) && progress.count < request.most;
         if fits {
-            (progress.last_name_at, reached) = (data.len() as u16, entry.slot + 1);
+            progress.last_name_at = data.len() as u16;
             progress.count += 1;
             data.extend(record);
         }
         fits
     })?;
-    // Only now, or a failure partway would skip what it had gathered.
-    *next = reached;
     if request.level == level::BOTH_NAMES && progress.count > 0 {
         // The last record leads nowhere.
         0_u32.put(&mut &mut data[progress.last_name_at.into()..]);
@@ -187,7 +179,7 @@ fn record(entry: &Entry, level: u16, with_key: bool) -> BytesMut {
         return StandardEntry { key, info: info.into(), ea_size, name: Counted(name), nul: 0 }
             .to_bytes();
     }
-    let short = utf16(&entry.place.volume.code_page.decode(&entry.name(NameSpace::Short)));
+    let short = utf16(&entry.node.volume.code_page().decode(&entry.name(NameSpace::Short)));
     let mut record = BothNames {
         key,
         times: info.into(),
@@ -228,19 +220,21 @@ impl From<Vec<u8>> for Name {
     }
 }
 
-fn describe(place: &Place, info: &Info, level: u16) -> Result<BytesMut> {
+fn describe(cx: &mut Worker, node: &Node, info: &Info, level: u16) -> Result<BytesMut> {
     let basic = Basic { times: info.into(), attributes: bits(info).into(), reserved: 0 }.to_bytes();
     let (size, is_folder) = (info.size, info.is_folder().into());
     let sizes = Sizes { allocated: size, size, links: 1, is_folder, ..Sizes::blank() }.to_bytes();
     let (standard, no_eas) = (Standard::from(info).to_bytes(), 0_u32.to_bytes());
-    let name = |space| Name::from(place.name(space)).to_bytes();
+    let mut name = |space| -> Result<_> {
+        Ok(Name::from(cx.session.path_of(node, space)?.pop().unwrap_or_default()).to_bytes())
+    };
     let parts = match level {
         level::STANDARD => vec![standard],
         level::WITH_EA_SIZE => vec![standard, no_eas],
         level::BASIC => vec![basic],
         level::SIZES => vec![sizes],
-        level::ALL => vec![basic, sizes, no_eas, name(NameSpace::Long)],
-        level::SHORT_NAME => vec![name(NameSpace::Short)],
+        level::ALL => vec![basic, sizes, no_eas, name(NameSpace::Long)?],
+        level::SHORT_NAME => vec![name(NameSpace::Short)?],
         _ => return Err(Failure::unknown(Status::UNKNOWN_LEVEL)),
     };
     Ok(parts.into_iter().flatten().collect())
@@ -257,7 +251,7 @@ fn changes(old: &Info, level: u16, data: &[u8]) -> Result<Changes> {
 
 fn describe_volume(cx: &mut Worker, level: u16) -> Result<BytesMut> {
     const KEEPS_CASE: u32 = 0x02;
-    let volume = cx.root()?.volume;
+    let volume = cx.root()?.volume.clone();
     Ok(match level {
         level::VOLUME_SPACE => {
             let [clusters, free_clusters] = cx.session.space(&volume)?.clusters32();

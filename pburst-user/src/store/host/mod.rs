@@ -2,15 +2,23 @@
 //! before it is ever opened.
 
 mod attributes;
+mod file_system;
+mod permissions;
+mod root;
 mod space;
 
 pub use attributes::Attributes;
+pub use file_system::FileSystem;
+pub use permissions::Permissions;
+pub use root::Root;
 pub use space::Space;
 
 use super::{Error, Result, Time};
 use rustix::fs::{self, AtFlags, FileType, Mode, OFlags, ResolveFlags, Statx, StatxFlags};
 use rustix::io::Errno;
+use std::ffi::{OsStr, OsString};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 /// `openat2` gives up when a rename races with a `..` in a link.
@@ -26,6 +34,30 @@ impl FileId {
     pub fn of(status: &Statx) -> Self {
         Self { device: (status.stx_dev_major, status.stx_dev_minor), inode: status.stx_ino }
     }
+
+    pub fn inode(self) -> u64 {
+        self.inode
+    }
+}
+
+/// Unlike a [`FileId`], it is not given to another file after this one's removal, where the file
+/// system keeps births.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Identity {
+    pub id: FileId,
+    birth: Option<(i64, u32)>,
+}
+
+impl Identity {
+    pub fn is_unique(self) -> bool {
+        self.birth.is_some()
+    }
+}
+
+pub struct FolderEntry {
+    pub name: OsString,
+    pub inode: u64,
+    pub is_folder: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -64,18 +96,36 @@ pub struct Pinned {
 }
 
 impl Pinned {
-    pub fn beneath(root: BorrowedFd<'_>, path: &Path) -> Result<Self> {
-        let resolve = ResolveFlags::BENEATH | ResolveFlags::NO_MAGICLINKS;
-        let open =
-            || fs::openat2(root, path, OFlags::PATH | OFlags::CLOEXEC, Mode::empty(), resolve);
+    /// Follows no link.
+    pub fn beneath(folder: BorrowedFd<'_>, path: &Path) -> Result<Self> {
+        Self::open_at(folder, path, ResolveFlags::NO_SYMLINKS).map_err(Error::reading)
+    }
+
+    fn open_at(folder: BorrowedFd<'_>, path: &Path, resolve: ResolveFlags) -> Result<Self, Errno> {
+        let (flags, resolve) = (OFlags::PATH | OFlags::CLOEXEC, resolve | ResolveFlags::BENEATH);
+        let open = || fs::openat2(folder, path, flags, Mode::empty(), resolve);
         let mut attempts = std::iter::repeat_with(open).take(RACE_RETRIES);
         let opened = attempts.find(|result| !matches!(result, Err(Errno::AGAIN | Errno::INTR)));
-        let fd = opened.unwrap_or(Err(Errno::AGAIN)).map_err(Error::reading)?;
+        let fd = opened.unwrap_or(Err(Errno::AGAIN))?;
         let status = status(fd.as_fd())?;
         match kind(&status) {
             FileType::RegularFile | FileType::Directory => Ok(Self { fd, status }),
-            _ => Err(Error::NotFound),
+            _ => Err(Errno::NOENT),
         }
+    }
+
+    pub fn entries(&self) -> Result<Vec<FolderEntry>> {
+        let opened = self.open(OFlags::RDONLY | OFlags::DIRECTORY).map_err(Error::reading)?;
+        let mut entries = Vec::new();
+        for entry in fs::Dir::new(opened)? {
+            let entry = entry?;
+            let name = OsStr::from_bytes(entry.file_name().to_bytes());
+            if name != "." && name != ".." {
+                let is_folder = entry.file_type() == FileType::Directory;
+                entries.push(FolderEntry { name: name.into(), inode: entry.ino(), is_folder });
+            }
+        }
+        Ok(entries)
     }
 
     pub fn is_folder(&self) -> bool {
@@ -101,6 +151,12 @@ impl AsFd for Pinned {
 /// For the calls that do not take an `O_PATH` descriptor.
 pub fn path_of(fd: BorrowedFd<'_>) -> String {
     format!("/proc/thread-self/fd/{}", fd.as_raw_fd())
+}
+
+/// Its path on the host, for the log.
+pub fn name_of(fd: BorrowedFd<'_>) -> String {
+    let path = std::fs::read_link(path_of(fd)).unwrap_or_default();
+    crate::wire::text::printable(&path.to_string_lossy())
 }
 
 fn kind(status: &Statx) -> FileType {

@@ -88,6 +88,17 @@ impl CodePage {
         };
         text.chars().map(upper).collect()
     }
+
+    /// As DOS itself folds a name. It takes no double-byte character for a letter, nor a Greek
+    /// one outside Greece: to DOS in code page 437, σ and Σ are two names.
+    pub fn dos_upper(self, text: &str) -> String {
+        if text.is_ascii() || self.double_byte().is_some() {
+            return text.to_ascii_uppercase();
+        }
+        let is_symbol = |letter| ('Ͱ'..='Ͽ').contains(&letter) && !matches!(self.0, 737 | 869);
+        let pick = |(letter, upper)| if is_symbol(letter) { letter } else { upper };
+        text.chars().zip(self.upper(text).chars()).map(pick).collect()
+    }
 }
 
 #[cfg(test)]

@@ -1,7 +1,9 @@
-//! The record of who won which short name, kept only for names that two files wanted.
+//! The record of who won which short name, kept only for names that two files wanted,
+//! and for those that DOS gave to a file which would otherwise be shown another.
 //!
 //! The format is a header line, then a line for each file: the short name, a space, and the host
-//! name with `%XX` for each byte that is not printable ASCII.
+//! name with `%XX` for each byte that is not printable ASCII. A space in a short name is written
+//! as `+`, which none can have.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -26,7 +28,7 @@ impl Ledger {
                 host.push(u8::from_str_radix(digits, 16).ok()?);
                 host.extend(rest.bytes());
             }
-            Some((OsString::from_vec(host), short.to_owned()))
+            Some((OsString::from_vec(host), short.replace('+', " ")))
         };
         Self(String::from_utf8_lossy(bytes).lines().skip(1).filter_map(record).collect())
     }
@@ -34,7 +36,7 @@ impl Ledger {
     pub fn to_text(&self) -> String {
         let mut text = format!("{HEADER}\n");
         for (host, short) in &self.0 {
-            let _ = write!(text, "{short} ");
+            let _ = write!(text, "{} ", short.replace(' ', "+"));
             for &byte in host.as_bytes() {
                 let _ = match byte {
                     b' '..=b'~' if byte != b'%' => text.write_char(byte.into()),

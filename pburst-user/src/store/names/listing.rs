@@ -1,15 +1,10 @@
-//! The names in one folder: which file has which short name, and which place in a search.
-//!
-//! A file keeps both for as long as it exists, whatever happens to its neighbours. A search is
-//! then nothing but a slot number, and cannot skip or repeat.
+//! The names in one folder: which file has which short name. A file keeps its own for as long as
+//! it exists, whatever happens to its neighbours.
 
 use super::{CodePage, Ledger, NameSpace, short};
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap};
 use std::ffi::{OsStr, OsString};
 use std::sync::Arc;
-
-/// The slots before this stand for `.` and `..`.
-pub const FIRST_SLOT: u32 = 2;
 
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Names {
@@ -20,6 +15,11 @@ pub struct Names {
 }
 
 impl Names {
+    /// For what is no entry of a folder: a root, `.` or `..`.
+    pub fn made_up(name: &str) -> Arc<Self> {
+        Arc::new(Self { host: name.into(), short: name.into(), long: name.into() })
+    }
+
     pub fn in_space(&self, space: NameSpace) -> &str {
         match space {
             NameSpace::Short => &self.short,
@@ -30,31 +30,26 @@ impl Names {
 
 pub struct Listing {
     page: CodePage,
-    slots: BTreeMap<u32, Arc<Names>>,
-    /// Unused slots below the highest in use.
-    vacant: BTreeSet<u32>,
-    by_host: HashMap<OsString, u32>,
-    by_short: HashMap<String, u32>,
-    /// By the long name in upper case.
-    by_long: BTreeSet<(String, u32)>,
+    by_host: HashMap<OsString, Arc<Names>>,
+    /// By the short name as DOS folds it.
+    by_short: HashMap<String, Arc<Names>>,
+    /// By the long name in upper case. Twins are in the order of their host names.
+    by_long: HashMap<String, Vec<Arc<Names>>>,
     ledger: Ledger,
 }
 
 impl Listing {
     pub fn new(page: CodePage) -> Self {
-        Self {
-            page,
-            slots: BTreeMap::new(),
-            vacant: BTreeSet::new(),
-            by_host: HashMap::new(),
-            by_short: HashMap::new(),
-            by_long: BTreeSet::new(),
-            ledger: Ledger::default(),
-        }
+        let (by_host, by_short, by_long) = (HashMap::new(), HashMap::new(), HashMap::new());
+        Self { page, by_host, by_short, by_long, ledger: Ledger::default() }
+    }
+
+    pub fn page(&self) -> CodePage {
+        self.page
     }
 
     pub fn len(&self) -> usize {
-        self.slots.len()
+        self.by_host.len()
     }
 
     /// What must be stored for these short names to come out the same after a restart.
@@ -62,53 +57,49 @@ impl Listing {
         &self.ledger
     }
 
-    pub fn starting_at(&self, slot: u32) -> impl Iterator<Item = (u32, &Arc<Names>)> {
-        self.slots.range(slot..).map(|(&slot, names)| (slot, names))
+    pub fn of_host(&self, host: &OsStr) -> Option<&Arc<Names>> {
+        self.by_host.get(host)
     }
 
-    pub fn find(&self, name: &str, space: NameSpace) -> Option<(u32, &Arc<Names>)> {
-        let upper = self.page.upper(name);
-        let exact = self.by_host.get(OsStr::new(name)).filter(|slot| self.slots[slot].long == name);
-        let slot =
-            exact.filter(|_| space == NameSpace::Long).or(self.by_short.get(&upper)).copied();
-        let slot = slot.or_else(|| {
+    pub fn find(&self, name: &str, space: NameSpace) -> Option<&Arc<Names>> {
+        let (folded, upper) = (self.page.dos_upper(name), self.page.upper(name));
+        let is_long = space == NameSpace::Long;
+        let is_meant = |names: &&Arc<Names>| is_long || self.page.dos_upper(&names.long) == folded;
+        let exact = self.of_host(name.as_ref()).filter(|names| is_long && names.long == name);
+        let by_short = || self.by_short.get(&upper).filter(is_meant);
+        exact.or_else(|| self.by_short.get(&folded)).or_else(by_short).or_else(|| {
             // A short name that its owner has left must not pass to a twin in another case.
-            if space == NameSpace::Short && short::natural(name, self.page).is_some() {
-                return None;
-            }
-            self.by_long.range((upper.clone(), 0)..=(upper, u32::MAX)).next().map(|(_, slot)| *slot)
-        })?;
-        Some((slot, &self.slots[&slot]))
+            let is_short = !is_long && short::natural(name, self.page).is_some();
+            self.by_long.get(&upper).filter(|_| !is_short)?.iter().find(is_meant)
+        })
     }
 
     /// Brings the listing into line with the host. Among newcomers, a short name goes to the one
     /// that `stored` names, or else to the oldest by `birth`.
-    pub fn update<T: Ord>(
+    pub fn update<'a, T: Ord>(
         &mut self,
-        present: HashSet<OsString>,
+        gone: &[OsString],
+        found: impl Iterator<Item = &'a OsStr>,
         stored: &Ledger,
         birth: impl Fn(&OsStr) -> T,
     ) {
-        let gone = self.by_host.keys().filter(|host| !present.contains(*host));
-        for host in gone.cloned().collect::<Vec<_>>() {
-            self.remove(&host);
+        for host in gone {
+            self.remove(host);
         }
-
-        let newcomers = present.into_iter().filter(|host| !self.by_host.contains_key(host));
-        let mut newcomers: Vec<_> = newcomers.collect();
+        let mut newcomers: Vec<_> =
+            found.filter(|host| !self.by_host.contains_key(*host)).collect();
         newcomers.sort_unstable();
         let mut wishes = BTreeMap::<String, Vec<OsString>>::new();
-        for host in newcomers {
-            let is_usable = |short: &&String| {
-                short::natural(short, self.page).as_ref() == Some(short)
-                    && !self.by_short.contains_key(*short)
-            };
-            if let Some(short) = stored.0.get(&host).filter(is_usable) {
+        for host in newcomers.into_iter().map(OsString::from) {
+            if let Some(short) = stored.0.get(&host).filter(|short| !self.is_taken(short)) {
+                // One that is for another code page is kept for when that is set again.
                 self.ledger.0.insert(host.clone(), short.clone());
-                self.place(host, short.clone(), None);
-            } else {
-                wishes.entry(self.wish(&host)).or_default().push(host);
+                if short::is_dos_name(short, self.page) {
+                    self.place(host, short.clone());
+                    continue;
+                }
             }
+            wishes.entry(self.wish(&host)).or_default().push(host);
         }
 
         // Every wish is granted before any loser looks for another name.
@@ -117,8 +108,8 @@ impl Listing {
             if rivals.len() > 1 {
                 rivals.sort_by_cached_key(|host| birth(host));
             }
-            if !self.by_short.contains_key(&wish) {
-                self.place(rivals.remove(0), wish, None);
+            if !self.is_taken(&wish) {
+                self.place(rivals.remove(0), wish);
             }
             losers.append(&mut rivals);
         }
@@ -127,28 +118,39 @@ impl Listing {
         }
     }
 
-    /// Adds a file, in a given vacant slot or the lowest.
-    pub fn insert(&mut self, host: OsString, slot: Option<u32>) -> (u32, Arc<Names>) {
+    /// Adds a file. If DOS has `given` it a name, that is what DOS will be shown.
+    pub fn insert(&mut self, host: OsString, given: Option<&str>) -> Arc<Names> {
         self.remove(&host);
         let mut short = self.wish(&host);
-        if let Some(holder) = self.by_short.get(&short) {
-            self.ledger.0.insert(self.slots[holder].host.clone(), short);
+        // DOS sends its names in upper case, as far as it knows how.
+        let has_small_letters = |name: &str| name.bytes().any(|byte| byte.is_ascii_lowercase());
+        let shown =
+            |name| if has_small_letters(name) { self.page.dos_upper(name) } else { name.into() };
+        let given = given.map(shown).filter(|it| *it != short && short::is_dos_name(it, self.page));
+        if let Some(given) = given.filter(|given| !self.is_taken(given)) {
+            short = given;
+            self.ledger.0.insert(host.clone(), short.clone());
+        } else if let Some(holder) = self.by_short.get(&short) {
+            self.ledger.0.insert(holder.host.clone(), holder.short.clone());
             let mut aliases = (0..=u32::MAX).map(|attempt| short::alias(&host, attempt));
-            short = aliases.find(|alias| !self.by_short.contains_key(alias)).unwrap_or_default();
+            short = aliases.find(|alias| !self.is_taken(alias)).unwrap_or_default();
             self.ledger.0.insert(host.clone(), short.clone());
         }
-        self.place(host, short, slot)
+        self.place(host, short)
     }
 
-    /// Returns the slot that the file had.
-    pub fn remove(&mut self, host: &OsStr) -> Option<u32> {
-        let slot = self.by_host.remove(host)?;
-        let names = self.slots.remove(&slot)?;
-        self.by_short.remove(&names.short);
-        self.by_long.remove(&(self.page.upper(&names.long), slot));
+    pub fn remove(&mut self, host: &OsStr) {
+        let Some(names) = self.by_host.remove(host) else { return };
+        self.by_short.remove(&self.page.dos_upper(&names.short));
         self.ledger.0.remove(host);
-        self.vacant.insert(slot);
-        Some(slot)
+        let upper = self.page.upper(&names.long);
+        let mut twins = self.by_long.remove(&upper).unwrap_or_default();
+        twins.retain(|twin| twin.host != host);
+        self.by_long.extend((!twins.is_empty()).then_some((upper, twins)));
+    }
+
+    fn is_taken(&self, short: &str) -> bool {
+        self.by_short.contains_key(&self.page.dos_upper(short))
     }
 
     fn wish(&self, host: &OsStr) -> String {
@@ -156,18 +158,16 @@ impl Listing {
         natural.unwrap_or_else(|| short::alias(host, 0))
     }
 
-    fn place(&mut self, host: OsString, short: String, slot: Option<u32>) -> (u32, Arc<Names>) {
-        let slot =
-            slot.and_then(|slot| self.vacant.take(&slot)).or_else(|| self.vacant.pop_first());
-        let slot = slot.unwrap_or(FIRST_SLOT + self.slots.len() as u32);
+    fn place(&mut self, host: OsString, short: String) -> Arc<Names> {
         let long = host.to_str().filter(|name| short::is_legal_long(name, self.page));
         let long = long.unwrap_or(&short).to_owned();
-        self.by_host.insert(host.clone(), slot);
-        self.by_short.insert(short.clone(), slot);
-        self.by_long.insert((self.page.upper(&long), slot));
         let names = Arc::new(Names { host, short, long });
-        self.slots.insert(slot, Arc::clone(&names));
-        (slot, names)
+        self.by_host.insert(names.host.clone(), Arc::clone(&names));
+        self.by_short.insert(self.page.dos_upper(&names.short), Arc::clone(&names));
+        let twins = self.by_long.entry(self.page.upper(&names.long)).or_default();
+        twins.reserve_exact(1);
+        twins.insert(twins.partition_point(|twin| twin.host < names.host), Arc::clone(&names));
+        names
     }
 }
 
@@ -208,13 +208,14 @@ mod tests {
                 if restart {
                     listing = Listing::new(page);
                 }
-                listing.update(births.keys().cloned().collect(), &stored, |host| births[host]);
+                let gone = Vec::from_iter((!births.contains_key(&host)).then_some(host));
+                listing.update(&gone, births.keys().map(|host| &**host), &stored, |host| births[host]);
 
-                prop_assert_eq!(listing.starting_at(0).count(), births.len());
-                for (slot, names) in listing.starting_at(0) {
+                prop_assert_eq!(listing.len(), births.len());
+                for names in listing.by_host.values() {
                     prop_assert_eq!(short::natural(&names.short, page), Some(names.short.clone()));
                     for space in [NameSpace::Short, NameSpace::Long] {
-                        prop_assert_eq!(listing.find(names.in_space(space), space), Some((slot, names)));
+                        prop_assert_eq!(listing.find(names.in_space(space), space), Some(names));
                     }
                     let first = model.entry(names.host.clone()).or_insert(names.short.clone());
                     prop_assert_eq!(&*first, &names.short);

@@ -6,17 +6,19 @@
 mod code_page;
 mod ledger;
 mod listing;
+mod order;
 mod short;
 mod wildcard;
 
 pub use code_page::CodePage;
 pub use ledger::Ledger;
-pub use listing::{FIRST_SLOT, Listing, Names};
-pub use short::{NCP_ESCAPE, NCP_WILDCARDS, is_legal_long};
+pub use listing::{Listing, Names};
+pub use order::{Epoch, FIRST_SLOT, NARROW_SLOTS, Order, Width};
+pub use short::{NCP_ESCAPE, NCP_WILDCARDS, is_dos_name, is_legal_long};
 pub use wildcard::{Pattern, has_wildcards, rename_by_template};
 
 /// Which of a file's two names a client means.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum NameSpace {
     /// 8.3, in upper case.
     Short,
@@ -27,4 +29,34 @@ pub enum NameSpace {
 /// The names in a DOS path.
 pub fn components(path: &str) -> impl DoubleEndedIterator<Item = &str> {
     path.split(['\\', '/']).filter(|name| !name.is_empty())
+}
+
+/// To DOS, `NAME.` is `NAME`, and so is a name with the spaces that fill a file control block.
+pub(super) fn unpadded(name: &str, space: NameSpace) -> String {
+    // In a pattern, a last dot asks for no extension.
+    let padding: &[char] = if has_wildcards(name) { &[' '] } else { &['.', ' '] };
+    match name.trim_end_matches(padding) {
+        // It must not be taken for the folder itself.
+        "" => name.into(),
+        name if space == NameSpace::Long => name.into(),
+        name => {
+            name.split('.').map(|part| part.trim_end_matches(' ')).collect::<Vec<_>>().join(".")
+        }
+    }
+}
+
+/// A name as it is, then in other mixtures of case.
+pub(super) fn spellings(name: &str) -> impl Iterator<Item = String> {
+    let letters = name.bytes().filter(u8::is_ascii_alphabetic).count();
+    let flipped = move |mut bits: u32| {
+        let flip = |letter: char| {
+            let is_flipped = letter.is_ascii_alphabetic() && bits & 1 == 1;
+            bits >>= u32::from(letter.is_ascii_alphabetic());
+            if is_flipped { char::from(letter as u8 ^ 0x20) } else { letter }
+        };
+        name.chars().map(flip).collect()
+    };
+    [name.into(), name.to_ascii_lowercase()]
+        .into_iter()
+        .chain((1..1 << letters.min(11)).map(flipped))
 }

@@ -33,26 +33,41 @@ pub fn is_legal_long(name: &str, page: CodePage) -> bool {
         && page.encode(name).is_some_and(|bytes| bytes.len() <= 255 && !bytes.contains(&NCP_ESCAPE))
 }
 
-/// The name in upper case, if that is a legal 8.3 name.
+/// Whether DOS can have this name, and every client can ask for it.
+pub fn is_dos_name(name: &str, page: CodePage) -> bool {
+    let (stem, extension) = name.split_once('.').unwrap_or((name, ""));
+    let fits = |part: &str, room: usize| {
+        let is_legal = |c: char| match c {
+            '\u{FFFD}' => false,
+            '\0'..='\x7F' => c.is_ascii_alphanumeric() || c == ' ' || PUNCTUATION.contains(c),
+            _ => !c.is_control(),
+        };
+        let is_wildcard = |bytes: &[u8]| matches!(bytes, [byte] if NCP_WILDCARDS.contains(byte));
+        let has_room =
+            |bytes: Vec<u8>| bytes.len() <= room && !page.characters(&bytes).any(is_wildcard);
+        part.chars().all(is_legal)
+            && !part.ends_with(' ')
+            && page.encode(part).is_some_and(has_room)
+    };
+    !stem.is_empty()
+        && !name.ends_with('.')
+        && fits(stem, 8)
+        && fits(extension, 3)
+        && !is_device(name)
+}
+
+/// The name in upper case, if a host file with it needs no alias. That must never change either.
 pub fn natural(name: &str, page: CodePage) -> Option<String> {
     let upper = page.upper(name);
-    let (stem, extension) = upper.split_once('.').unwrap_or((&upper, ""));
-    let fits = |part: &str, room: usize| {
-        // DOS turns an accented letter that has no capital into a plain one, and so could never
-        // ask for it.
-        let survives_dos = |c: char| !matches!(c, 'à'..='ɏ') || !c.is_lowercase();
-        let is_legal =
-            |c: char| c.is_ascii_alphanumeric() || PUNCTUATION.contains(c) || !c.is_ascii();
-        let is_wildcard = |bytes: &[u8]| matches!(bytes, [byte] if NCP_WILDCARDS.contains(byte));
-        part.chars().all(|c| is_legal(c) && survives_dos(c))
-            && page
-                .encode(part)
-                .is_some_and(|b| b.len() <= room && !page.characters(&b).any(is_wildcard))
-    };
-    let is_legal =
-        !stem.is_empty() && fits(stem, 8) && fits(extension, 3) && is_legal_long(&upper, page);
-    is_legal.then_some(upper)
+    // DOS turns an accented letter that has no capital into a plain one, and so could never ask
+    // for it.
+    let survives_dos = |c: char| !matches!(c, 'à'..='ɏ') || !c.is_lowercase();
+    let is_plain = upper.chars().all(|c| c != ' ' && survives_dos(c));
+    (is_plain && is_dos_name(&upper, page) && is_legal_long(&upper, page)).then_some(upper)
 }
+
+/// The places of an alias that its hash fills.
+pub const HASH_PLACES: std::ops::Range<usize> = 3..8;
 
 /// Two characters of the name, a tilde, five of a hash, and the extension: `LO~3K9ZP.TXT`. It
 /// depends on no other file. A later `attempt` gives another hash.

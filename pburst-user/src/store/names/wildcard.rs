@@ -1,9 +1,10 @@
-//! DOS wildcards, which are not globs: `?` also matches nothing at the end of a name or before a
-//! dot, `*.*` matches a name with no dot, and in an 8.3 pattern whatever follows `*` is ignored.
+//! The wildcards of both protocols. `*` matches anything; `?` also matches nothing at the end of a
+//! name or before a dot; and `*.*` matches a name with no dot. DOS's own star, which stops at the
+//! dot, reaches this as a row of `?`.
 //!
 //! Each bit of a `u128` is a place in the pattern, so matching takes one step for each character.
 
-use super::{CodePage, NameSpace};
+use super::{CodePage, NameSpace, Names, short};
 use std::collections::HashMap;
 
 const LONGEST: usize = 127;
@@ -16,6 +17,17 @@ enum Token {
     Many,
     /// A dot; or nothing, at the end.
     Dot,
+}
+
+impl Token {
+    fn of(character: char) -> Self {
+        match character {
+            '*' => Self::Many,
+            '?' => Self::One,
+            '.' => Self::Dot,
+            other => Self::Exactly(other),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,11 +51,7 @@ pub fn has_wildcards(name: &str) -> bool {
 
 impl Pattern {
     pub fn new(text: &str, space: NameSpace, page: CodePage) -> Self {
-        let upper = page.upper(text);
-        let tokens = match space {
-            NameSpace::Short => short_tokens(&upper),
-            NameSpace::Long => long_tokens(&upper),
-        };
+        let tokens: Vec<_> = fold(text, space, page).chars().map(Token::of).collect();
         let mut pattern = Self {
             text: text.to_owned(),
             space,
@@ -66,11 +74,26 @@ impl Pattern {
         pattern
     }
 
+    pub fn is_wild(&self) -> bool {
+        has_wildcards(&self.text)
+    }
+
+    /// A pattern for long names also matches aliases, as on Windows. But the letters of a hash are
+    /// chance, and `DEL *A*` must not find its A there: they count only for a pattern with a `~`.
+    pub fn matches_file(&self, Names { short, long, .. }: &Names) -> bool {
+        if self.space == NameSpace::Short {
+            return self.matches(short);
+        }
+        let hides_hash = short.find('~') == Some(2) && !self.text.contains('~');
+        let shown = |(at, c)| if hides_hash && short::HASH_PLACES.contains(&at) { '\0' } else { c };
+        self.matches(long) || self.matches(&short.char_indices().map(shown).collect::<String>())
+    }
+
     pub fn matches(&self, name: &str) -> bool {
         // Adding carries a place through a whole run of tokens that may match nothing.
         let skipping = |places: u128, empty: u128| places | ((places & empty) + empty) ^ empty;
         let mut places = 1;
-        for character in self.page.upper(name).chars() {
+        for character in fold(name, self.space, self.page).chars() {
             let (empty, wild) = if character == '.' { (self.one, self.dot) } else { (0, self.one) };
             places = skipping(places, self.many | empty);
             let takers = wild | self.exactly.get(&character).copied().unwrap_or(0);
@@ -87,21 +110,8 @@ fn spelled_out(part: &str, room: usize) -> impl Iterator<Item = char> {
     before.chars().chain(std::iter::repeat_n('?', filler)).take(room)
 }
 
-fn short_tokens(pattern: &str) -> Vec<Token> {
-    let (stem, extension) = pattern.split_once('.').unwrap_or((pattern, ""));
-    let token = |character| if character == '?' { Token::One } else { Token::Exactly(character) };
-    let part = |part, room| spelled_out(part, room).map(token);
-    part(stem, 8).chain([Token::Dot]).chain(part(extension, 3)).collect()
-}
-
-fn long_tokens(pattern: &str) -> Vec<Token> {
-    let token = |character| match character {
-        '*' => Token::Many,
-        '?' => Token::One,
-        '.' => Token::Dot,
-        other => Token::Exactly(other),
-    };
-    pattern.chars().map(token).collect()
+fn fold(text: &str, space: NameSpace, page: CodePage) -> String {
+    if space == NameSpace::Short { page.dos_upper(text) } else { page.upper(text) }
 }
 
 /// The new name of `old` after `REN ... template`: a wildcard keeps the character in its place.
@@ -137,11 +147,12 @@ mod tests {
             (Short, "*.*", "NOEXT", true),
             (Short, "????????.???", "NOEXT", true),
             (Short, "*", "NOEXT", true),
-            (Short, "*", "A.TXT", false),
+            (Short, "*", "A.TXT", true),
+            (Short, "????????", "A.TXT", false),
             (Short, "*.", "A.TXT", false),
             (Short, "A?.*", "A.TXT", true),
             (Short, "A?.*", "ABC.TXT", false),
-            (Short, "A*Z.TXT", "ABC.TXT", true),
+            (Short, "A*Z.TXT", "ABC.TXT", false),
             (Short, "a*.t?", "AB.T", true),
             (Long, "*", "a.b.c", true),
             (Long, "*.*", "no extension", true),
@@ -153,6 +164,16 @@ mod tests {
         for (space, pattern, name, expected) in table {
             assert_eq!(matches(pattern, space, name), expected, "{pattern} against {name}");
         }
+    }
+
+    #[test]
+    fn a_long_pattern_matches_an_alias_but_not_by_the_chance_of_its_hash() {
+        let (long, short) = ("Long file name.text", "LO~PK0L8.TEX");
+        let names = Names { host: long.into(), short: short.into(), long: long.into() };
+        let matched = ["????????.???", "*~*", "*.TEX", "LO~PK*", "*K*", "*8.*"].map(|text| {
+            Pattern::new(text, NameSpace::Long, CodePage::default()).matches_file(&names)
+        });
+        assert_eq!(matched, [true, true, true, true, false, false]);
     }
 
     #[test]
@@ -176,9 +197,7 @@ mod tests {
     fn control_block(name: &str) -> Vec<char> {
         let (stem, extension) = name.split_once('.').unwrap_or((name, ""));
         let field = |part: &str, room| {
-            let filler = if part.contains('*') { '?' } else { ' ' };
-            let kept = part.chars().take_while(|&c| c != '*');
-            kept.chain(std::iter::repeat(filler)).take(room).collect::<Vec<_>>()
+            part.chars().chain(std::iter::repeat(' ')).take(room).collect::<Vec<_>>()
         };
         [field(stem, 8), field(extension, 3)].concat()
     }
@@ -200,7 +219,7 @@ mod tests {
 
         #[test]
         fn short_patterns_agree_with_a_file_control_block(
-            pattern in "[AB?*]{1,4}(\\.[AB?*]{0,3})?",
+            pattern in "[AB?]{1,4}(\\.[AB?]{0,3})?",
             name in "[AB]{1,4}(\\.[AB]{1,3})?",
         ) {
             let mut places = control_block(&pattern).into_iter().zip(control_block(&name));

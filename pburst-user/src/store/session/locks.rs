@@ -178,7 +178,7 @@ impl Session {
     fn enter_volume_of(&mut self, what: &Lockable) -> Result<()> {
         let Lockable::Record(handle, _) = what else { return Ok(()) };
         let file = Arc::clone(&self.files.get(handle).ok_or(Error::BadHandle)?.file);
-        self.enter(&file.place.volume)
+        self.enter(&file.node.volume)
     }
 
     fn acquire(&mut self, key @ (what, owner, serial): &Key, kind: LockKind) -> Result<()> {

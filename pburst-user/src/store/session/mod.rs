@@ -3,18 +3,25 @@
 mod changes;
 mod files;
 mod locks;
+mod open;
 mod paths;
+mod rename;
+mod saving;
+mod search;
 mod semaphores;
 mod waiting;
 
-pub use files::{Handle, IfExists, Open, OpenAction, Opened};
+pub use files::Handle;
 pub use locks::{LockClass, Lockable};
+pub use open::{IfExists, Open, OpenAction, Opened};
+pub(super) use search::Progress;
+pub use search::Query;
 
 use super::accounts::{Credentials, GUEST, User};
 use super::locks::Program;
 use super::volume::Admission;
-use super::{Error, Mode, OpenFile, Place, Quota, Result, Right, Store, Volume, lock};
-use pburst_common::ipx::Node;
+use super::{Error, Mode, Node, OpenFile, Quota, Result, Rights, Store, Volume, lock, rights};
+use pburst_common::ipx;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Instant;
@@ -31,7 +38,7 @@ pub struct Owner {
 pub struct Session {
     pub store: Arc<Store>,
     pub quota: Quota,
-    pub node: Node,
+    pub node: ipx::Node,
     serial: u64,
     /// What [`Store::take_woken`] calls it.
     tag: u32,
@@ -43,6 +50,7 @@ pub struct Session {
     logged: locks::Log,
     semaphores: BTreeMap<u32, semaphores::Held>,
     waiting: Option<waiting::Waiting>,
+    recent: saving::Recent,
     admission: Option<Admission>,
     /// A file's failure, kept while a busy volume holds up the rest of the call.
     unreported: Option<Error>,
@@ -50,7 +58,7 @@ pub struct Session {
 
 impl Session {
     /// Does not wait.
-    pub fn new(store: Arc<Store>, quota: Quota, node: Node, tag: u32) -> Self {
+    pub fn new(store: Arc<Store>, quota: Quota, node: ipx::Node, tag: u32) -> Self {
         Self {
             serial: store.next_serial(),
             store,
@@ -64,6 +72,7 @@ impl Session {
             logged: BTreeMap::new(),
             waiting: None,
             semaphores: BTreeMap::new(),
+            recent: saving::Recent::default(),
             admission: None,
             unreported: None,
         }
@@ -191,10 +200,11 @@ impl Session {
         act: impl Fn(&mut Self, Handle) -> Result<()>,
     ) -> Result<()> {
         let files = self.files.iter().filter(|(_, held)| chosen(held));
-        let mut files: Vec<_> =
-            files.map(|(&handle, held)| (handle, Arc::clone(&held.file.place.volume))).collect();
-        files.sort_by_key(|(_, volume)| (!volume.is_local, volume.number));
-        for (handle, volume) in files {
+        let mut files: Vec<_> = files
+            .map(|(&handle, held)| (handle, held.file.is_local, Arc::clone(&held.file.node.volume)))
+            .collect();
+        files.sort_by_key(|(_, is_local, volume)| (!is_local, volume.number));
+        for (handle, _, volume) in files {
             self.enter(&volume)?;
             let failure = act(self, handle).err();
             self.unreported = self.unreported.or(failure);
@@ -209,27 +219,23 @@ impl Session {
     }
 
     /// Does not wait.
-    pub fn right(&self, place: &Place) -> Right {
-        place.volume.right(self.user.as_deref(), place.is_public())
+    pub fn rights(&self, node: &Node) -> Rights {
+        rights::of(self.user.as_deref(), node)
     }
 
-    /// A volume's root, if the user has any right there. Does not wait.
-    pub fn attach(&self, volume: &[u8]) -> Result<Place> {
-        let root = Place::root(self.store.volume_named(volume)?);
-        self.check(&root, Right::Read).map(|()| root)
+    /// A volume's root, if the user may read there. Does not wait.
+    pub fn attach(&self, volume: &[u8]) -> Result<Node> {
+        let root = Node::root(self.store.volume_named(volume)?);
+        self.check(&root, Rights::READ).map(|()| root)
     }
 
-    pub fn require(&mut self, place: &Place, needed: Right) -> Result<()> {
-        self.check(place, needed)?;
-        self.enter(&place.volume)
+    pub fn require(&mut self, node: &Node, needed: Rights) -> Result<()> {
+        self.check(node, needed)?;
+        self.enter(&node.volume)
     }
 
-    fn check(&self, place: &Place, needed: Right) -> Result<()> {
-        match needed {
-            _ if self.right(place) >= needed => Ok(()),
-            Right::Write => Err(Error::MayNotWrite),
-            _ => Err(Error::MayNotRead),
-        }
+    fn check(&self, node: &Node, needed: Rights) -> Result<()> {
+        if self.rights(node).contains(needed) { Ok(()) } else { Err(needed.refusal()) }
     }
 
     /// Only a call's first use of a volume can be turned away, so that none stops half done. The

@@ -1,69 +1,115 @@
-//! Following paths and searching folders.
+//! Following paths, and looking up names.
 
 use super::Session;
 use crate::store::folder::Locked;
-use crate::store::host::FileId;
+use crate::store::host::{FileId, Pinned};
 use crate::store::locks::{Name, Program, Use};
-use crate::store::names::{FIRST_SLOT, NameSpace, Names, Pattern, components, has_wildcards};
-use crate::store::{Entry, Error, Filter, Info, Place, Result, Right, Space, Target, Volume, lock};
+use crate::store::names::{FIRST_SLOT, NameSpace, Names, components};
+use crate::store::rights::LOGIN;
+use crate::store::{Entry, Error, Node, Result, Rights, Space, Target, Volume, lock};
 use std::sync::Arc;
 
 impl Session {
     /// Follows all of `path` but its last name.
-    pub fn target(&mut self, from: &Place, path: &str, space: NameSpace) -> Result<Target> {
+    pub fn target(&mut self, from: &Node, path: &str, space: NameSpace) -> Result<Target> {
         let mut names: Vec<_> = components(path).collect();
         let name = names.pop_if(|name| !matches!(*name, "." | "..")).unwrap_or_default();
-        // To DOS, `NAME.` is `NAME`.
-        let name = if has_wildcards(name) { name } else { name.trim_end_matches(['.', ' ']) };
         let mut folder = from.clone();
         for name in names {
             folder = match name {
                 "." => folder,
-                ".." => folder.parent().ok_or(Error::NoFolder)?,
-                _ => self.folder_at(&Target { folder, name: name.to_owned(), space })?,
+                ".." => self.parent(&folder)?.ok_or(Error::NoFolder)?,
+                _ => self.folder_at(&Target::new(folder, name, space))?,
             };
         }
-        Ok(Target { folder, name: name.to_owned(), space })
+        Ok(Target::new(folder, name, space))
+    }
+
+    /// A station whose folder has gone must still be able to climb out of it.
+    pub(super) fn parent(&mut self, node: &Node) -> Result<Option<Node>> {
+        self.enter(&node.volume)?;
+        match node.pin() {
+            Ok(_) | Err(Error::NoFolder) => Ok(node.position().map(|(folder, _)| folder)),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// A node as a name in its folder, which will match nothing else. The root has none.
+    pub fn target_of(&mut self, node: &Node) -> Result<Target> {
+        self.enter(&node.volume)?;
+        let id = FileId::of(&node.pin()?.status);
+        let Some((folder, names)) = names_of(node)? else {
+            return Ok(Target::new(node.clone(), "", NameSpace::Long));
+        };
+        Ok(Target { only: Some(id), ..Target::new(folder, &names.long, NameSpace::Long) })
+    }
+
+    /// The names from the root down, in the volume's code page.
+    pub fn path_of(&mut self, node: &Node, space: NameSpace) -> Result<Vec<Vec<u8>>> {
+        self.enter(&node.volume)?;
+        let (mut path, mut node, page) = (Vec::new(), node.clone(), node.volume.code_page());
+        while let Some((folder, names)) = self.parent(&node).and_then(|_| names_of(&node))? {
+            path.insert(0, page.encode(names.in_space(space)).unwrap_or_default());
+            node = folder;
+        }
+        Ok(path)
+    }
+
+    /// SYS:LOGIN; or, so that a plain folder needs no LOGIN or MAP program, the volume itself.
+    pub fn login_folder(&mut self) -> Result<Node> {
+        let first = || self.store.volumes().into_iter().next().ok_or(Error::NoVolume);
+        let root = Node::root(self.store.volume_named(LOGIN.0.as_bytes()).or_else(|_| first())?);
+        match self.folder_at(&Target::new(root.clone(), LOGIN.1, NameSpace::Short)) {
+            Err(Error::NoFolder | Error::MayNotRead | Error::NoDisc) => Ok(root),
+            other => other,
+        }
     }
 
     /// A volume's root can be named with no rights, because clients map it before they log in.
-    pub fn folder_at(&mut self, target: &Target) -> Result<Place> {
+    pub fn folder_at(&mut self, target: &Target) -> Result<Node> {
         if target.name.is_empty() && target.folder.is_root() {
             return Ok(target.folder.clone());
         }
         let entry = self.describe(target).map_err(Error::of_folder)?;
-        if entry.info.is_folder() { Ok(entry.place) } else { Err(Error::NoFolder) }
+        if entry.info.is_folder() { Ok(entry.node) } else { Err(Error::NoFolder) }
     }
 
     pub fn describe(&mut self, target: &Target) -> Result<Entry> {
         self.enter(&target.folder.volume)?;
-        if target.name.is_empty() {
-            let place = target.folder.clone();
-            if !place.is_root() {
-                self.check(&place, Right::Read)?;
-            }
-            return Ok(Entry { info: info(&place)?, place, slot: FIRST_SLOT });
+        if !target.name.is_empty() {
+            return Ok(self.find(&target.folder.folder()?.lock()?, target)?.0);
         }
-        let folder = target.folder.volume.folder(&target.folder.host_path())?;
-        let (slot, place) = self.find(&folder.lock()?, target)?;
-        Ok(Entry { info: info(&place)?, place, slot })
+        let node = target.folder.clone();
+        if !node.is_root() {
+            self.check(&node, Rights::SCAN)?;
+        }
+        let info = node.pin()?.info();
+        let names = names_of(&node)?.map(|(_, names)| names);
+        let names = names.unwrap_or_else(|| Names::made_up(&node.volume.name));
+        Ok(Entry { node, names, info, slot: FIRST_SLOT })
     }
 
     /// Without the right to read the folder, a name that is missing looks like one that is there.
-    pub(super) fn find(&self, folder: &Locked<'_>, target: &Target) -> Result<(u32, Place)> {
-        let found = folder.listing().find(&target.name, target.space);
-        let found = found.map(|(slot, names)| (slot, target.folder.join(names)));
-        self.check(found.as_ref().map_or(&target.folder, |(_, place)| place), Right::Read)?;
-        found.ok_or(Error::NotFound)
+    pub(super) fn find(&self, folder: &Locked<'_>, target: &Target) -> Result<(Entry, Pinned)> {
+        let names = folder.listing().find(&target.name, target.space).ok_or(Error::NotFound);
+        let found = names.and_then(|names| look_at(folder, &target.folder, names));
+        match &found {
+            Ok((entry, _)) if target.only.is_some_and(|id| id != entry.info.id) => {
+                return Err(Error::NotFound);
+            }
+            Ok((entry, _)) => self.check(&entry.node, Rights::SCAN)?,
+            Err(_) => self.check(&target.folder, Rights::READER)?,
+        }
+        found
     }
 
     /// The name by which a file is locked whole, and the file that has it now.
     pub(super) fn lockable_name(&mut self, target: &Target) -> Result<(Name, Option<FileId>)> {
         self.enter(&target.folder.volume)?;
-        let folder = target.folder.volume.folder(&target.folder.host_path())?;
+        let folder = target.folder.folder()?;
         let folder = folder.lock()?;
         let file = match self.find(&folder, target) {
-            Ok((_, place)) => Some(info(&place)?.id),
+            Ok((entry, _)) => Some(entry.info.id),
             Err(Error::NotFound) => None,
             Err(error) => return Err(error),
         };
@@ -82,94 +128,42 @@ impl Session {
         if is_free { Ok(()) } else { Err(Error::InUse) }
     }
 
-    /// Offers each match from slot `from` on, until `take` has had enough and returns false.
-    /// Returns whether the search came to its end.
-    pub fn search(
-        &mut self,
-        place: &Place,
-        pattern: &Pattern,
-        filter: Filter,
-        from: u32,
-        mut take: impl FnMut(Entry) -> bool,
-    ) -> Result<bool> {
-        // An empty listing would pass for an empty folder, and a backup of it for a good one.
-        if !place.holds_public() {
-            self.check(place, Right::Read)?;
-        }
-        self.enter(&place.volume)?;
-        if filter.contains(Filter::DOTS | Filter::FOLDERS)
-            && let Some(parent) = place.parent()
-            && has_wildcards(&pattern.text)
-            && pattern.matches("")
-        {
-            self.check(place, Right::Read)?;
-            for (slot, dots) in [(0, place.clone()), (1, parent)] {
-                if slot >= from && !take(Entry { info: info(&dots)?, place: dots, slot }) {
-                    return Ok(false);
-                }
-            }
-        }
-        let folder = place.volume.folder(&place.host_path())?;
-        let locked = folder.lock()?;
-        for entry in self.matches(&locked, place, pattern, filter, from) {
-            if !take(entry?) {
-                folder.note_search();
-                return Ok(false);
-            }
-        }
-        Ok(true)
-    }
-
-    pub fn search_one(
-        &mut self,
-        place: &Place,
-        pattern: &Pattern,
-        filter: Filter,
-        from: u32,
-    ) -> Result<Entry> {
-        let mut found = None;
-        self.search(place, pattern, filter, from, |entry| found.replace(entry).is_some())?;
-        found.ok_or(Error::NotFound)
-    }
-
-    pub(super) fn matches<'a>(
-        &'a self,
-        folder: &'a Locked<'_>,
-        place: &'a Place,
-        pattern: &'a Pattern,
-        filter: Filter,
-        from: u32,
-    ) -> impl Iterator<Item = Result<Entry>> + 'a {
-        let (listing, space) = (folder.listing(), pattern.space);
-        let is_wild = has_wildcards(&pattern.text);
-        let exact = listing.find(pattern.text.trim_end_matches('.'), space);
-        let exact = exact.filter(|(slot, _)| !is_wild && *slot >= from);
-        let is_match =
-            move |(_, names): &(u32, &Arc<Names>)| pattern.matches(names.in_space(space));
-        let wild = listing.starting_at(from).take_while(move |_| is_wild).filter(is_match);
-        exact.into_iter().chain(wild).filter_map(move |(slot, names)| {
-            let place = place.join(names);
-            match self.check(&place, Right::Read).and_then(|()| info(&place)) {
-                Ok(info) => filter.admits(&info).then_some(Ok(Entry { place, info, slot })),
-                // A failing disk must not pass for a shorter listing.
-                Err(error @ (Error::Io(_) | Error::Limit(_))) => Some(Err(error)),
-                Err(_) => None,
-            }
-        })
-    }
-
     pub fn space(&mut self, volume: &Arc<Volume>) -> Result<Space> {
         self.enter(volume)?;
-        volume.space()
+        volume.root()?.space()
     }
 }
 
-fn info(place: &Place) -> Result<Info> {
-    Ok(place.volume.pin(&place.host_path())?.info())
+/// What has these names in the folder of `parent`. A link that leads nowhere, or to no file or
+/// folder of the volume, is not found.
+pub(super) fn look_at(
+    folder: &Locked<'_>,
+    parent: &Node,
+    names: &Arc<Names>,
+) -> Result<(Entry, Pinned)> {
+    let root = &folder.folder.root;
+    let pinned = match Pinned::beneath(folder.fd(), names.host.as_ref()) {
+        Err(Error::NotFound) => match root.pin(&parent.host_path().join(&names.host)) {
+            Err(Error::NoFolder | Error::MayNotRead | Error::BadName) => Err(Error::NotFound),
+            through_link => through_link,
+        },
+        direct => direct,
+    }?;
+    let (node, slot) = (parent.child(names, root, &pinned), folder.order().slot(&names.host));
+    let slot = slot.unwrap_or(FIRST_SLOT);
+    Ok((Entry { node, names: Arc::clone(names), info: pinned.info(), slot }, pinned))
+}
+
+/// The folder in which a node was last seen, and its names there. None for the root.
+fn names_of(node: &Node) -> Result<Option<(Node, Arc<Names>)>> {
+    let Some((folder, host)) = node.position() else { return Ok(None) };
+    let names = folder.folder()?.lock()?.listing().of_host(&host).cloned();
+    Ok(Some((folder, names.ok_or(Error::NoFolder)?)))
 }
 
 fn lock_name(folder: &Locked<'_>, target: &Target) -> Name {
-    let found = folder.listing().find(&target.name, target.space);
-    let missing = || target.folder.volume.code_page.upper(&target.name);
-    Name::File(folder.id(), found.map_or_else(missing, |(_, names)| names.short.clone()))
+    let listing = folder.listing();
+    let found = listing.find(&target.name, target.space);
+    let name = found.map_or(&target.name, |names| &names.short);
+    Name::File(folder.folder.id(), listing.page().upper(name))
 }

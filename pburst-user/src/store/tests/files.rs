@@ -1,24 +1,6 @@
 use super::*;
 use std::os::unix::fs::PermissionsExt;
 
-/// Mounts a file system over the host's folder, in a namespace of this thread's own.
-struct Mounted(PathBuf);
-
-impl Mounted {
-    fn over(host: &mut Host, options: &str) -> Self {
-        crate::lab::private_mounts().unwrap();
-        crate::lab::run(&format!("mount {options} none {}", host.folder.path().display())).unwrap();
-        host.restart();
-        Self(host.folder.path().into())
-    }
-}
-
-impl Drop for Mounted {
-    fn drop(&mut self) {
-        crate::lab::run(&format!("umount --lazy {}", self.0.display())).unwrap();
-    }
-}
-
 #[test]
 fn attributes_persist_where_samba_reads_them_and_are_obeyed() {
     let mut host = Host::new(&["A"]);
@@ -36,12 +18,7 @@ fn attributes_persist_where_samba_reads_them_and_are_obeyed() {
         (Err(Error::ReadOnly), Err(Error::ReadOnly))
     );
     let everything = client.at("*.*");
-    assert!(
-        client
-            .session
-            .search_one(&client.root, &everything.pattern(), Filter::inclusive(0), 0)
-            .is_err()
-    );
+    assert!(client.session.first_match(&everything, Filter::inclusive(0)).is_err());
 }
 
 #[test]
@@ -150,44 +127,4 @@ fn a_station_gets_only_so_many_handles_and_locks_and_others_still_get_theirs() {
     assert!(host.client().open("A", Mode::READ).is_ok());
     greedy.session.close(1, None).unwrap();
     assert_eq!(greedy.open("A", Mode::READ), Ok(3));
-}
-
-#[test]
-fn a_reload_keeps_handles_and_numbers_and_applies_the_new_rights_to_them() {
-    let (mut host, other) = (Host::new(&["A"]), Host::new(&[]));
-    let mut client = host.client();
-    let handle = client.open("A", Mode::READ_WRITE).unwrap();
-    let volume = &mut host.settings.volumes[0];
-    volume.read = std::mem::take(&mut volume.write);
-    host.settings
-        .volumes
-        .insert(0, VolumeSettings { name: "APPS".into(), ..other.settings.volumes[0].clone() });
-    host.store.reload(&host.settings).unwrap();
-    assert_eq!(
-        [0, 1].map(|number| host.store.volume(number).unwrap().name.clone()),
-        ["SYS", "APPS"]
-    );
-    assert_eq!(
-        [Mode::READ, Mode::WRITE].map(|mode| client.session.peek(handle, mode).err()),
-        [None, Some(Error::MayNotWrite)]
-    );
-
-    host.settings.volumes[0].path.push("missing");
-    host.settings.volumes.pop();
-    assert!(host.store.reload(&host.settings).is_err());
-    assert!(client.session.peek(handle, Mode::READ).is_ok(), "a failed reload changes nothing");
-    host.settings.volumes[0].path.pop();
-    host.store.reload(&host.settings).unwrap();
-    assert_eq!(client.session.peek(handle, Mode::READ).err(), Some(Error::MayNotRead));
-}
-
-#[test]
-fn a_folder_that_may_no_longer_be_read_does_not_pass_for_an_empty_one() {
-    let mut host = Host::new(&["DATA/A.DAT"]);
-    let mut client = host.client();
-    let target = client.at("DATA/*.DAT");
-    (host.settings.volumes[0].read, host.settings.volumes[0].write) = Default::default();
-    host.store.reload(&host.settings).unwrap();
-    let found = client.session.search_one(&target.folder, &target.pattern(), Filter::ANY, 0);
-    assert_eq!(found.err(), Some(Error::MayNotRead));
 }

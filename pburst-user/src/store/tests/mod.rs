@@ -1,11 +1,16 @@
 //! The store on a real folder.
 
 mod files;
+mod listings;
 mod locks;
 mod names;
+mod nodes;
+mod saving;
 mod sharing;
+mod volumes;
 
 use super::names::NameSpace::{self, Long, Short};
+use super::names::Width;
 use super::*;
 use crate::lab::rig::{open_to_all, scratch_folder};
 use std::fs;
@@ -24,7 +29,8 @@ struct Host {
 
 struct Client {
     session: Session,
-    root: Place,
+    root: Node,
+    searches: Searches<()>,
 }
 
 impl Host {
@@ -58,7 +64,11 @@ impl Host {
 
     fn client_within(&self, limits: &Limits) -> Client {
         let session = Session::new(Arc::clone(&self.store), Quota::new(limits), [1; 6], 0);
-        Client { session, root: Place::root(self.store.volume(0).unwrap()) }
+        Client {
+            session,
+            searches: Searches::numbered_up_to(u16::MAX),
+            root: Node::root(self.store.volume(0).unwrap()),
+        }
     }
 }
 
@@ -117,14 +127,19 @@ impl Client {
 
     fn next(&mut self, pattern: &str, from: u32) -> Option<Entry> {
         let target = self.at(pattern);
-        self.session.search_one(&target.folder, &target.pattern(), Filter::ANY, from).ok()
+        let number = self.searches.start(target.folder.clone(), (), &self.session.quota).unwrap();
+        let query = Query { pattern: target.pattern(), filter: Filter::ANY, width: Width::Wide };
+        let mut found = None;
+        let take = |entry| found.replace(entry).is_some();
+        self.searches.run(number, &mut self.session, &query, from, take).unwrap();
+        found
     }
 
     /// An entry a call, as DOS lists.
     fn list(&mut self, pattern: &str) -> Vec<String> {
         let first = self.next(pattern, 0);
         let entries = std::iter::successors(first, |last| self.next(pattern, last.slot + 1));
-        entries.map(|entry| entry.place.volume.code_page.decode(&entry.name(Short))).collect()
+        entries.map(|entry| entry.node.volume.code_page().decode(&entry.name(Short))).collect()
     }
 
     /// What each listed name opens.
@@ -133,5 +148,23 @@ impl Client {
             self.list("*.*").into_iter().map(|name| (self.read(&name).unwrap(), name)).collect();
         pairs.sort();
         pairs
+    }
+}
+
+/// Mounts a file system over the host's folder, in a namespace of this thread's own.
+struct Mounted(PathBuf);
+
+impl Mounted {
+    fn over(host: &mut Host, options: &str) -> Self {
+        crate::lab::private_mounts().unwrap();
+        crate::lab::run(&format!("mount {options} none {}", host.folder.path().display())).unwrap();
+        host.restart();
+        Self(host.folder.path().into())
+    }
+}
+
+impl Drop for Mounted {
+    fn drop(&mut self) {
+        crate::lab::run(&format!("umount --lazy {}", self.0.display())).unwrap();
     }
 }

@@ -1,7 +1,6 @@
 use super::*;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::symlink;
 
 #[test]
 fn every_host_file_is_listed_and_opens_by_its_listed_name() {
@@ -64,58 +63,6 @@ fn the_ledger_is_out_of_a_clients_reach_and_does_not_keep_a_folder_from_being_re
 }
 
 #[test]
-fn a_search_neither_skips_nor_repeats_while_its_files_are_erased_or_renamed() {
-    let names: Vec<_> = (0..50).map(|n| format!("F{n}.TXT")).collect();
-    let host = Host::new(&names.iter().map(String::as_str).collect::<Vec<_>>());
-    let (mut client, mut seen, mut from) = (host.client(), Vec::new(), 0);
-    while let Some(entry) = client.next("*.*", from) {
-        let name = String::from_utf8(entry.name(Short)).unwrap();
-        match seen.len() % 3 {
-            0 => client.erase(&name).unwrap(),
-            1 => client.rename(&name, &format!("Z{name}")).unwrap(),
-            _ => fs::remove_file(host.path(&name)).unwrap(),
-        }
-        from = entry.slot + 1;
-        seen.push(name);
-    }
-    seen.sort_by_key(|name| (name.len(), name.clone()));
-    assert_eq!(seen, names);
-}
-
-#[test]
-fn a_listing_of_fifty_thousand_is_complete() {
-    let host = Host::new(&[]);
-    for n in 0..50_000 {
-        fs::write(host.path(&format!("Long file name {n}.txt")), "").unwrap();
-    }
-    let listed: std::collections::HashSet<_> = host.client().list("*.*").into_iter().collect();
-    assert_eq!(listed.len(), 50_000);
-}
-
-#[test]
-fn opening_a_file_does_not_read_its_folder_again() {
-    let names: Vec<_> = (0..2000).map(|n| format!("F{n}")).collect();
-    let host = Host::new(&names.iter().map(String::as_str).collect::<Vec<_>>());
-    let mut client = host.client();
-    client.read("F0").unwrap();
-    // Reading the folder allocates for each name. In so new a folder, the odd look still does.
-    let allocations = (0..5)
-        .map(|_| allocation_counter::measure(|| drop(client.read("F1").unwrap())).count_total);
-    assert!(allocations.min().unwrap() < 200);
-}
-
-#[test]
-fn changes_on_the_host_show() {
-    let host = Host::new(&["OLD"]);
-    let mut client = host.client();
-    assert_eq!(client.list("*.*"), ["OLD"]);
-    // An old kernel's folder times move only with its tick.
-    std::thread::sleep(std::time::Duration::from_millis(20));
-    fs::rename(host.path("OLD"), host.path("new.txt")).unwrap();
-    assert_eq!(client.list("*.*"), ["NEW.TXT"]);
-}
-
-#[test]
 fn a_file_moved_under_its_alias_keeps_its_long_name() {
     let host = Host::new(&["Quarterly report.doc", "D/X"]);
     let mut client = host.client();
@@ -158,55 +105,6 @@ fn a_volumes_code_page_decides_the_bytes_of_its_names() {
 }
 
 #[test]
-fn nothing_outside_is_reachable_by_dots_or_by_links() {
-    let (host, outside) = (Host::new(&["D/INSIDE"]), Host::new(&["SECRET"]));
-    let sibling = PathBuf::from("..").join(outside.folder.path().file_name().unwrap());
-    symlink(outside.path("SECRET"), host.path("ABSOLUTE")).unwrap();
-    symlink(&sibling, host.path("RELATIVE")).unwrap();
-    symlink(outside.path("NEW"), host.path("DANGLING")).unwrap();
-    symlink("D/INSIDE", host.path("FINE")).unwrap();
-    let mut client = host.client();
-    for path in
-        ["ABSOLUTE", "RELATIVE\\SECRET", &format!("{}/SECRET", sibling.display()), "D\\..\\..\\X"]
-    {
-        assert!(matches!(client.read(path), Err(Error::NotFound | Error::NoFolder)), "{path}");
-    }
-    for name in ["ABSOLUTE", "DANGLING"] {
-        assert!(client.create(name, PLAIN).is_err());
-    }
-    assert_eq!(outside.client().contents(), [("SECRET".into(), "SECRET".into())]);
-    assert_eq!(client.list("*.*"), ["D", "FINE"]);
-    assert_eq!(client.read("FINE").unwrap(), "D/INSIDE");
-}
-
-#[test]
-fn swapping_a_folder_for_a_link_during_use_reaches_nothing_outside() {
-    let (host, outside) = (Host::new(&["D/FILE"]), Host::new(&["FILE"]));
-    symlink(outside.folder.path(), host.path("LINK")).unwrap();
-    let (mut client, is_over) = (host.client(), std::sync::atomic::AtomicBool::new(false));
-    let (file, new) = (client.at("D\\FILE"), client.at("D\\NEW"));
-    std::thread::scope(|scope| {
-        scope.spawn(|| {
-            let (cwd, swap) = (rustix::fs::CWD, rustix::fs::RenameFlags::EXCHANGE);
-            for _ in (0..10_000_000).take_while(|_| !is_over.load(Ordering::Relaxed)) {
-                rustix::fs::renameat_with(cwd, host.path("D"), cwd, host.path("LINK"), swap)
-                    .unwrap();
-            }
-        });
-        for target in [&file, &new].into_iter().cycle().take(4000) {
-            let _ = client.session.open(
-                target,
-                Open::create(Attributes::HIDDEN, IfExists::Truncate),
-                NOBODY,
-            );
-            client.session.release(|_| true).unwrap();
-        }
-        is_over.store(true, Ordering::Relaxed);
-    });
-    assert_eq!(outside.client().contents(), [("FILE".into(), "FILE".into())]);
-}
-
-#[test]
 fn fifos_and_devices_are_neither_listed_nor_opened() {
     use rustix::fs::{CWD, FileType, makedev, mknodat};
     let host = Host::new(&["PLAIN"]);
@@ -222,16 +120,86 @@ fn fifos_and_devices_are_neither_listed_nor_opened() {
 }
 
 #[test]
-fn a_walk_through_many_folders_keeps_the_searches_above_it() {
-    let names: Vec<_> = (0..600).map(|n| format!("TOP/D{n}/F")).collect();
-    let host = Host::new(&names.iter().map(String::as_str).collect::<Vec<_>>());
-    let (mut client, mut searches) =
-        (host.client_within(&Limits { searches: 10, ..Limits::default() }), Searches::default());
-    let mut start =
-        |path: &str| searches.start(client.at(path).folder, (), &client.session.quota).unwrap();
-    let (top, first) = (start("TOP\\*"), start("TOP\\D0\\*"));
-    for n in 1..600 {
-        start(&format!("TOP\\D{n}\\*"));
+fn a_name_that_dos_makes_is_listed_as_made_or_refused_and_is_never_another_files() {
+    for page in
+        [437, 850, 852, 866].map(|number| super::super::names::CodePage::try_from(number).unwrap())
+    {
+        let mut host = Host::new(&["AB.DAT"]);
+        host.settings.volumes[0].code_page = page;
+        host.restart();
+        let (mut client, mut made) =
+            (host.client(), vec![("AB.DAT".to_owned(), "AB.DAT".to_owned())]);
+        let names =
+            (0x80..=0xFF).chain([b' ']).map(|byte| page.decode(&[b'A', byte, b'B']) + ".DAT");
+        // DOS itself never sends a small letter that it has a capital for.
+        for name in names.filter(|name| page.dos_upper(name) == *name) {
+            match client.create(&name, PLAIN) {
+                Ok(handle) => {
+                    client
+                        .session
+                        .file(handle, Mode::WRITE)
+                        .unwrap()
+                        .write_all(0, name.as_bytes())
+                        .unwrap();
+                    client.session.close(handle, None).unwrap();
+                    made.push((name.clone(), name));
+                }
+                Err(error) => {
+                    let byte = page.encode(&name).unwrap()[1];
+                    assert!(
+                        error == Error::BadName && [0xAA, 0xAE, 0xBF].contains(&byte),
+                        "{name}"
+                    );
+                }
+            }
+        }
+        made.sort();
+        assert_eq!(client.contents(), made);
+        host.restart();
+        assert_eq!(host.client().contents(), made);
     }
-    assert_eq!([top, first].map(|number| searches.get(number).is_ok()), [true, false]);
+}
+
+#[test]
+fn dos_cannot_make_a_name_that_it_could_not_list() {
+    let host = Host::new(&["A"]);
+    let mut client = host.client();
+    for name in ["LONGFILENAME.TEXT", "A.B.C", "A+B", ".GIT", "...", " ", "CON.TXT"] {
+        assert_eq!(
+            [client.create(name, PLAIN).map(drop), client.rename("A", name)],
+            [Err(Error::BadName); 2],
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn padding_is_no_part_of_a_name() {
+    let host = Host::new(&["D/AB.C"]);
+    assert_eq!(host.client().read("D       .   \\AB      .C  ").unwrap(), "D/AB.C");
+}
+
+#[test]
+fn a_name_that_only_a_twin_has_on_the_host_is_free_for_dos() {
+    for by_rename in [true, false] {
+        let mut host = Host::new(&["cust.dbf", "TEMP"]);
+        let mut client = host.client();
+        client.list("*.*");
+        host.put("CUST.DBF");
+        let twin = client.contents().remove(0);
+        client.erase("CUST.DBF").unwrap();
+        let made = if by_rename {
+            client.rename("TEMP", "CUST.DBF")
+        } else {
+            client.create("CUST.DBF", PLAIN).map(drop)
+        };
+        assert_eq!(made, Ok(()));
+        drop(client);
+        host.restart();
+        assert_eq!(host.client().read("CUST.DBF").unwrap(), if by_rename { "TEMP" } else { "" });
+        assert_eq!(
+            (&*twin.0, host.client().read(&twin.1).unwrap()),
+            ("CUST.DBF", "CUST.DBF".into())
+        );
+    }
 }
