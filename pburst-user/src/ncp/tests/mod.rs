@@ -4,6 +4,7 @@ mod accounts;
 mod bursts;
 mod calls;
 mod connections;
+mod paths;
 mod vlm;
 
 use super::calls::{Call, Named};
