@@ -30,6 +30,8 @@ pub struct State {
     roster: Arc<Roster>,
     /// Of the request last accepted.
     header: Header,
+    /// The first request may have any number: ncpfs gives it that of the request to connect.
+    has_begun: bool,
     /// Its reply. Empty for a read, which is simply done again.
     saved: BytesMut,
     channel: Option<Box<Channel>>,
@@ -46,6 +48,7 @@ impl State {
         Self {
             roster,
             header,
+            has_begun: false,
             saved: BytesMut::new(),
             channel: None,
             is_bursting: false,
@@ -55,7 +58,9 @@ impl State {
     }
 
     pub(super) fn request(cx: &mut Context, io: &mut Io, header: Header, packet: Packet) {
-        let ahead = header.sequence.wrapping_sub(cx.state.header.sequence);
+        let is_first = !std::mem::replace(&mut cx.state.has_begun, true);
+        let ahead =
+            if is_first { 1 } else { header.sequence.wrapping_sub(cx.state.header.sequence) };
         let mut reader = Reader(packet.payload());
         let code = reader.get::<Header>().and_then(|_| Code::read(&mut reader));
         if ahead > 1 {

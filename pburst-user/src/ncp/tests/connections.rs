@@ -30,6 +30,18 @@ fn a_repeated_request_gets_the_saved_reply_and_any_other_number_none() {
 }
 
 #[test]
+fn the_first_request_may_have_any_number() {
+    let mut rig = Rig::new();
+    rig.wait(Duration::from_secs(5));
+    for (station, first) in (1..).zip(["00", "01", "02", "ff"]) {
+        let route = route(station, socket::NCP);
+        let number = rig.send(&route, &unhex("1111 01 ff 00 ff 00"))[0][3];
+        let replies = rig.send(&route, &unhex(&format!("2222 {first} {number:02x} 00 00 14")));
+        assert_eq!(replies.iter().map(Vec::len).collect::<Vec<_>>(), [15], "{first}");
+    }
+}
+
+#[test]
 fn the_sequence_wraps() {
     let (mut rig, mut station, handle) = opened();
     for _ in 0..600 {
