@@ -1,6 +1,7 @@
 //! The life of a connection, which is the same in both protocols: admitted within the limits, one
 //! job at a time, one timer, and a farewell on the pool.
 
+use super::numbers::Numbers;
 use super::pacer::Pacer;
 use super::{Call, Direction, Fault, Io, Job, Key, Outcome, Transfer, Worker};
 use crate::store::{FileAccess, Session};
@@ -9,20 +10,18 @@ use crate::wire::text::{node, padded};
 use crate::wire::{Peer, Route};
 use rand::RngExt;
 use rustc_hash::FxHashMap;
-use std::collections::{HashMap, VecDeque};
-use std::ops::RangeInclusive;
+use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-
-const NUMBER_TRIES: usize = 32;
-const QUARANTINE: usize = 64;
 
 /// One connection's state in one protocol.
 pub trait Conversation: Sized {
     type Worker: Worker;
     const PROTOCOL: Protocol;
-    /// Numbers are drawn at random from the first of these that has room.
-    const NUMBERS: &[RangeInclusive<u16>];
+    const NUMBERS: &[Range<u16>];
+    /// Otherwise a connection gets the lowest number that is free.
+    const HAS_RANDOM_NUMBERS: bool;
     /// A connection that is never used goes after this long, so that a flood of them clears.
     const UNUSED_LIFE: Duration;
 
@@ -144,12 +143,10 @@ struct Slots {
 }
 
 pub struct Connections<P: Conversation> {
-    /// We draw the keys, so nobody can aim collisions at this fast hash.
+    /// We choose the keys, so nobody can aim collisions at this fast hash.
     by_number: FxHashMap<u16, Box<Connection<P>>>,
     by_peer: HashMap<Peer, Slots>,
-    /// Numbers of late connections. Packets for those may still be on their way, and would be taken
-    /// for a new connection's if it had the same number.
-    quarantine: VecDeque<u16>,
+    numbers: Numbers,
 }
 
 impl<P: Conversation> Default for Connections<P> {
@@ -157,7 +154,7 @@ impl<P: Conversation> Default for Connections<P> {
         Self {
             by_number: FxHashMap::default(),
             by_peer: HashMap::new(),
-            quarantine: VecDeque::new(),
+            numbers: Numbers::new(P::NUMBERS),
         }
     }
 }
@@ -174,10 +171,8 @@ impl<P: Conversation> Connections<P> {
         if let Some(number) = self.by_peer.get(&peer).and_then(|slots| slots.new) {
             return Some(number);
         }
-        let draws = P::NUMBERS.iter().flat_map(|range| std::iter::repeat_n(range, NUMBER_TRIES));
-        let number = draws
-            .map(|range| io.rng.random_range(range.clone()))
-            .find(|n| !self.by_number.contains_key(n) && !self.quarantine.contains(n));
+        let first = if P::HAS_RANDOM_NUMBERS { io.rng.random_range(0..u16::MAX) } else { 0 };
+        let number = self.numbers.find(peer, first);
         let admitted = number.ok_or("connection numbers").and_then(|number| {
             Ok((number, io.stations.join(&route, P::PROTOCOL, &io.settings.limits)?))
         });
@@ -207,6 +202,7 @@ impl<P: Conversation> Connections<P> {
             closing: None,
             timer: None,
         };
+        self.numbers.take(number);
         self.by_number.insert(number, Box::new(connection));
         self.by_peer.entry(peer).or_default().new = Some(number);
         self.with(io, number, |_, _| ());
@@ -220,7 +216,7 @@ impl<P: Conversation> Connections<P> {
         let Some(connection) = found.filter(|c| c.closing.is_none() && c.route.peer() == peer)
         else {
             // It may be from before a restart.
-            self.retire(number);
+            self.numbers.keep_from(peer, number);
             return false;
         };
         connection.heard = io.now;
@@ -279,13 +275,6 @@ impl<P: Conversation> Connections<P> {
         Some(result)
     }
 
-    fn retire(&mut self, number: u16) {
-        if !self.quarantine.contains(&number) {
-            self.quarantine.truncate(QUARANTINE - 1);
-            self.quarantine.push_front(number);
-        }
-    }
-
     fn remove(&mut self, io: &mut Io, number: u16) {
         let Some(mut connection) = self.by_number.remove(&number) else { return };
         let peer = connection.route.peer();
@@ -293,7 +282,7 @@ impl<P: Conversation> Connections<P> {
             let (name, reason) = (node(peer.address.node), connection.closing.unwrap_or_default());
             tracing::info!("{name} dropped: {} connection {number}: {reason}", P::PROTOCOL.name());
         }
-        self.retire(number);
+        self.numbers.give_back(peer, number);
         P::closed(&mut connection, io);
         connection.pacer.clear(io);
         io.move_timer(connection.key, connection.timer, None);

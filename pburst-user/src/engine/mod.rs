@@ -7,6 +7,7 @@ mod call;
 mod connections;
 mod driver;
 mod io;
+mod numbers;
 mod pacer;
 mod relay;
 mod scheduler;

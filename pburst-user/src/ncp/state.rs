@@ -17,7 +17,7 @@ use crate::wire::{Field, Packet, Reader, Route, Truncated};
 use bytes::BytesMut;
 use pburst_common::ipx::{self, packet_type, socket};
 use rand::RngExt;
-use std::ops::RangeInclusive;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -292,7 +292,8 @@ impl Conversation for State {
     type Worker = Worker;
     const PROTOCOL: Protocol = Protocol::Ncp;
     /// Old clients and tools keep only one byte of the number, and list only up to 250.
-    const NUMBERS: &[RangeInclusive<u16>] = &[1..=250, 256..=0xFFFE];
+    const NUMBERS: &[Range<u16>] = &[1..251, 256..0xFFFF];
+    const HAS_RANDOM_NUMBERS: bool = false;
     const UNUSED_LIFE: Duration = Duration::from_secs(15);
 
     fn job(call: Call<Worker>) -> Job {

@@ -12,7 +12,7 @@ use crate::wire::Protocol;
 use crate::wire::{Field, Reader};
 use bytes::{Bytes, BytesMut};
 use std::collections::VecDeque;
-use std::ops::RangeInclusive;
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 /// The specification's least is five minutes, and clients send an echo every four.
@@ -224,7 +224,8 @@ impl State {
 impl Conversation for State {
     type Worker = Worker;
     const PROTOCOL: Protocol = Protocol::Smb;
-    const NUMBERS: &[RangeInclusive<u16>] = &[1..=0xFFFE];
+    const NUMBERS: &[Range<u16>] = std::slice::from_ref(&(1..0xFFFF));
+    const HAS_RANDOM_NUMBERS: bool = true;
     const UNUSED_LIFE: Duration = Duration::from_mins(5);
 
     fn job(call: Call<Worker>) -> Job {

@@ -249,6 +249,7 @@ fn a_flood_of_half_sent_bursts_keeps_out_no_whole_one() {
         }
         assert!(rig.engine.counters().frames_held <= FRAMES as u64 / 3);
     }
+    rig.wait(Duration::from_millis(1));
     assert_eq!(station.whole(&mut rig, 0, &burst), [0; 4]);
 }
 

@@ -42,6 +42,18 @@ fn the_first_request_may_have_any_number() {
 }
 
 #[test]
+fn a_station_gets_the_lowest_free_number_that_it_has_not_just_had() {
+    let mut rig = Rig::new();
+    for number in 1..=64 {
+        let station = NcpStation::attach(&mut rig, number);
+        assert_eq!(station.header.connection(), 1);
+        rig.send(&station.route, &unhex("5555 02 01 00 00"));
+    }
+    let numbers = (64..=314).map(|number| NcpStation::attach(&mut rig, number).header.connection());
+    assert!(numbers.eq([2, 1].into_iter().chain(3..=250).chain([256])));
+}
+
+#[test]
 fn the_sequence_wraps() {
     let (mut rig, mut station, handle) = opened();
     for _ in 0..600 {
