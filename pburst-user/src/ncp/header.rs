@@ -70,7 +70,7 @@ impl Code {
             reader.get::<u16>()?;
         }
         let has_subfunction =
-            Self::has_length(function) || matches!(function, 32 | 34 | 86..=90 | 104);
+            Self::has_length(function) || matches!(function, 32 | 34 | 86..=90 | 104 | 111);
         Ok(Self(function, has_subfunction.then(|| reader.get()).transpose()?))
     }
 

@@ -1,4 +1,4 @@
-//! Locks on records, files and logical names, and semaphores. Time-outs are in ticks of 1/18 s.
+//! Locks on records, files and logical names. Time-outs are in ticks of 1/18 s.
 
 use super::file::FileHandle;
 use super::{Call, Refusals, Result};
@@ -8,12 +8,6 @@ use crate::wire::{Counted, layout};
 
 const LOCK_REFUSALS: Refusals =
     &[(Error::Locked, Completion::TIMED_OUT), (Error::LockedOnHost, Completion::TIMED_OUT)];
-const SEMAPHORE_REFUSALS: Refusals = &[
-    (Error::Locked, Completion::TIMED_OUT),
-    (Error::BadHandle, Completion::FAILURE),
-    // For a semaphore, code 1 means that its value has overflowed.
-    (Error::NotLocked, Completion(1)),
-];
 
 pub mod flag {
     /// Otherwise it is only logged.
@@ -47,14 +41,6 @@ layout! { big
     struct ClearFileSet {}
     struct ReleaseLogicalSet {}
     struct ClearLogicalSet {}
-
-    struct OpenSemaphore { initial: i8, name: Counted }
-    struct SemaphoreOpened { handle: u32, opens: u8 }
-    struct ExamineSemaphore { handle: u32 }
-    struct SemaphoreState { value: i8, opens: u8 }
-    struct WaitOnSemaphore { handle: u32, timeout: u16 }
-    struct SignalSemaphore { handle: u32 }
-    struct CloseSemaphore { handle: u32 }
 }
 
 /// A request's way of naming what it locks.
@@ -147,53 +133,4 @@ lock_calls! {
     ClearRecordSet: |_, cx| unlock_set(cx, LockClass::Records, true);
     ClearFileSet: |_, cx| unlock_set(cx, LockClass::Files, true);
     ClearLogicalSet: |_, cx| unlock_set(cx, LockClass::Logical, true);
-}
-
-impl Call for OpenSemaphore {
-    type Reply = SemaphoreOpened;
-
-    fn run(self, cx: &mut Worker) -> Result<SemaphoreOpened> {
-        if self.initial < 0 {
-            return Err(Completion::FAILURE.into());
-        }
-        let (handle, opens) = cx.session.open_semaphore(&self.name, self.initial, cx.owner())?;
-        Ok(SemaphoreOpened { handle, opens: opens.try_into().unwrap_or(u8::MAX) })
-    }
-}
-
-impl Call for ExamineSemaphore {
-    type Reply = SemaphoreState;
-    const REFUSALS: Refusals = SEMAPHORE_REFUSALS;
-
-    fn run(self, cx: &mut Worker) -> Result<SemaphoreState> {
-        let (value, opens) = cx.session.examine_semaphore(self.handle)?;
-        Ok(SemaphoreState { value, opens: opens.try_into().unwrap_or(u8::MAX) })
-    }
-}
-
-impl Call for WaitOnSemaphore {
-    type Reply = ();
-    const REFUSALS: Refusals = SEMAPHORE_REFUSALS;
-
-    fn run(self, cx: &mut Worker) -> Result<()> {
-        Ok(cx.wait_up_to(self.timeout).take_semaphore(self.handle)?)
-    }
-}
-
-impl Call for SignalSemaphore {
-    type Reply = ();
-    const REFUSALS: Refusals = SEMAPHORE_REFUSALS;
-
-    fn run(self, cx: &mut Worker) -> Result<()> {
-        Ok(cx.session.signal_semaphore(self.handle)?)
-    }
-}
-
-impl Call for CloseSemaphore {
-    type Reply = ();
-    const REFUSALS: Refusals = SEMAPHORE_REFUSALS;
-
-    fn run(self, cx: &mut Worker) -> Result<()> {
-        Ok(cx.session.close_semaphore(self.handle)?)
-    }
 }

@@ -9,6 +9,7 @@ pub mod login;
 pub mod long_names;
 pub mod long_paths;
 pub mod search;
+pub mod semaphore;
 pub mod server;
 pub mod transport;
 pub mod volume;
@@ -188,11 +189,11 @@ calls! {
         29 => lock::ReleaseRecordSet,
         30 => lock::ClearRecord,
         31 => lock::ClearRecordSet,
-        32/0 => lock::OpenSemaphore,
-        32/1 => lock::ExamineSemaphore,
-        32/2 => lock::WaitOnSemaphore,
-        32/3 => lock::SignalSemaphore,
-        32/4 => lock::CloseSemaphore,
+        32/0 | 111/0 => semaphore::OpenSemaphore,
+        32/1 | 111/1 => semaphore::ExamineSemaphore,
+        32/2 => semaphore::WaitOnSemaphore,
+        32/3 | 111/3 => semaphore::SignalSemaphore,
+        32/4 | 111/4 => semaphore::CloseSemaphore,
         34/0 => server::HasTransactions,
         59 | 61 => file::CommitFile,
         62 => search::StartSearch,
@@ -224,6 +225,7 @@ calls! {
         87/24 => long_paths::ListNameSpaces,
         87/28 => long_paths::GetFullPath,
         87/29 => long_names::GetRightsAndInfo,
+        111/2 => semaphore::WaitOnSemaphoreNew,
     }
     refused {
         Code(17, _) => "print spooling",

@@ -189,6 +189,25 @@ fn a_wait_for_a_lock_ends_at_its_release_or_its_time_out_and_holds_up_nobody() {
 }
 
 #[test]
+fn function_111_shares_its_semaphores_with_32_and_has_its_time_out_little_endian() {
+    let mut rig = Rig::new();
+    rig.wait(Duration::from_secs(5));
+    let [mut old, mut new] = [1, 2].map(|number| NcpStation::attach(&mut rig, number));
+    let mine = hex::encode(&old.raw(&mut rig, b"\x20\0\x01\x01S").1[..4]);
+    let opened = new.raw(&mut rig, &[&b"\x6f\0\x05\x01S"[..], &[0; 511]].concat()).1;
+    let theirs = hex::encode(&opened[..4]);
+    assert_eq!(old.raw(&mut rig, &unhex(&format!("20 02 {mine} 0000"))).0, 0);
+    assert_eq!(new.raw(&mut rig, &unhex(&format!("6f 01 {theirs}"))), (0, vec![0, 2]));
+
+    rig.send(&new.route.clone(), &new.request(&unhex(&format!("6f 02 {theirs} 1200"))));
+    let [(time, frame)] = &rig.wait(Duration::from_secs(2))[..] else { panic!() };
+    assert_eq!((time.as_millis(), rig.unwrap(frame).1[6]), (988, 0xFE));
+    let codes =
+        ["03", "04", "01"].map(|call| new.raw(&mut rig, &unhex(&format!("6f {call} {theirs}"))).0);
+    assert_eq!(codes, [0, 0, 0xFF]);
+}
+
+#[test]
 fn a_flood_of_connections_is_refused_at_the_limits_and_evicts_nobody() {
     let limits = Limits { connections: 300, station_connections: 3, ..Limits::default() };
     let (mut rig, mut station, handle) =
