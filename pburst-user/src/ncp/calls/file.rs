@@ -4,7 +4,7 @@ use super::{Call, Refusals, Result};
 use crate::ncp::{Completion, Worker, file_handle};
 use crate::store::names::NameSpace;
 use crate::store::{
-    Attributes, Changes, DosTime, Entry, Error, Filter, Handle, IfExists, Mode, Open, Opened,
+    Attributes, Changes, DosTime, Entry, Error, Filter, Handle, IfExists, Mode, Open, Opened, Owner,
 };
 use crate::wire::text::padded;
 use crate::wire::{Counted, layout};
@@ -167,8 +167,15 @@ impl Call for CreateNewFile {
 impl Call for CloseFile {
     type Reply = ();
 
+    /// As on NetWare, a task that has only inherited the handle leaves it open for its opener:
+    /// Windows 95's client relies on that. Task 0 is the shell's.
     fn run(self, cx: &mut Worker) -> Result<()> {
-        Ok(cx.session.close(self.handle.get(), None)?)
+        let (handle, closer) = (self.handle.get(), cx.owner());
+        let is_anothers = |opener: Owner| opener != closer && opener.task != 0 && closer.task != 0;
+        if cx.session.opener(handle).is_some_and(is_anothers) {
+            return Ok(());
+        }
+        Ok(cx.session.close(handle, None)?)
     }
 }
 

@@ -133,6 +133,16 @@ fn a_write_that_follows_the_end_of_its_job_is_not_lost() {
 }
 
 #[test]
+fn a_close_by_another_task_succeeds_and_leaves_the_file_open() {
+    for (task, left) in [(2, 1), (1, 0), (0, 0)] {
+        let (mut rig, mut station, handle) = opened();
+        station.header.task = task;
+        let code = station.hex(&mut rig, "42 00 HH", handle).0;
+        assert_eq!((code, rig.engine.counters().open_files), (0, left), "task {task}");
+    }
+}
+
+#[test]
 fn the_end_of_another_job_leaves_a_lock_alone() {
     let (mut rig, mut holder, handle, mut try_lock) = rivals();
     holder.header.task += 1;

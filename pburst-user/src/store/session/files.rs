@@ -43,6 +43,11 @@ impl Session {
         Ok(file)
     }
 
+    /// Who opened a handle, unless that program has ended. Does not wait.
+    pub fn opener(&self, handle: Handle) -> Option<Owner> {
+        self.files.get(&handle).filter(|held| !held.has_ended).map(|held| held.owner)
+    }
+
     /// DOS may date a file that it has open only for reading, so only the user's rights count.
     pub fn change_file(&mut self, handle: Handle, changes: Changes) -> Result<()> {
         let file = self.file(handle, Mode::empty())?;
