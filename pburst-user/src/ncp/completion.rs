@@ -31,12 +31,12 @@ codes! {
     MAY_NOT_OPEN = 0x82 "no right to open the file, or it has 4 GiB or more",
     IO_ERROR = 0x83 "I/O error on the server",
     MAY_NOT_CREATE = 0x84 "no right to create files there",
+    MAY_NOT_REPLACE = 0x85 "the name exists",
     BAD_NAME = 0x87 "the name is not allowed",
     BAD_HANDLE = 0x88 "bad file handle",
     MAY_NOT_DELETE = 0x8A "no right to delete",
     MAY_NOT_RENAME = 0x8B "no right to rename",
     MAY_NOT_MODIFY = 0x8C "no right to modify",
-    ALL_IN_USE = 0x8E "the file is in use",
     ALL_READ_ONLY = 0x90 "the file is read-only",
     NAME_EXISTS = 0x92 "the name exists",
     MAY_NOT_READ = 0x93 "no right to read",
@@ -66,6 +66,20 @@ codes! {
 impl Completion {
     pub const NO_PROPERTY: Self = Self::UNKNOWN;
     pub const BAD_STATION: Self = Self::COLLISION;
+
+    /// Windows 95's real-mode client takes most codes for "file not found".
+    #[must_use]
+    pub fn for_old_shell(self) -> Self {
+        match self {
+            Self::MAY_NOT_OPEN
+            | Self::MAY_NOT_READ
+            | Self::MAY_NOT_DELETE
+            | Self::MAY_NOT_RENAME
+            | Self::MAY_NOT_MODIFY => Self::MAY_NOT_WRITE,
+            Self::NO_VOLUME | Self::BAD_NAME => Self::BAD_PATH,
+            other => other,
+        }
+    }
 
     /// The usual code. A call with one of its own says so in its `REFUSALS`.
     pub fn of(error: Error) -> Self {

@@ -93,6 +93,12 @@ impl State {
         mut reader: Reader<'_>,
     ) -> Result<(), Fault> {
         let largest = cx.route.segment.framing.largest_packet();
+        // Every later client tries the newer call first.
+        if let (NegotiateBuffer::CODE | NegotiatePacket::CODE, Some(worker)) =
+            (code, &mut cx.worker)
+        {
+            worker.is_old_shell.get_or_insert(code == NegotiateBuffer::CODE);
+        }
         match code {
             ReadFile::CODE => Self::read(cx, io, &reader.get()?)?,
             NegotiateBuffer::CODE => {

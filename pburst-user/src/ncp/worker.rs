@@ -28,6 +28,8 @@ pub struct Worker {
     pub(super) challenge: Option<Challenge>,
     /// How many bytes of results fit a packet.
     pub(super) room: usize,
+    /// Whether the client is NETX, or imitates it. None until it has asked for a packet size.
+    pub(super) is_old_shell: Option<bool>,
     pub(super) now: Instant,
     pub(super) reply: BytesMut,
     header: Header,
@@ -46,6 +48,7 @@ impl Worker {
             searches: Searches::numbered_up_to(u16::MAX - 1),
             challenge: None,
             room: 0,
+            is_old_shell: None,
             now: Instant::now(),
             reply: BytesMut::new(),
             header: Header::blank(),
@@ -111,6 +114,8 @@ impl engine::Worker for Worker {
             Ok(results) => (Completion::SUCCESS, results, None),
             Err(Failure { completion, fault }) => (completion, BytesMut::new(), fault),
         };
+        let completion =
+            if self.is_old_shell == Some(true) { completion.for_old_shell() } else { completion };
         if let Some(fault) = fault {
             if let Some(wait) = clock.wait_out(fault, self.lock_timeout) {
                 return wait;

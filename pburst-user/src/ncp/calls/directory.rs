@@ -1,6 +1,6 @@
 //! Directory handles, rights and folders.
 
-use super::file::{CREATE_REFUSALS, ERASE_REFUSALS, RENAME_REFUSALS};
+use super::file::{ERASE_REFUSALS, MAY_NOT_CREATE, RENAME_REFUSALS};
 use super::{Call, Refusals, Result};
 use crate::ncp::paths::{self, Spelling};
 use crate::ncp::{Completion, Worker};
@@ -110,7 +110,7 @@ impl Call for GetEffectiveRights {
 
 impl Call for MakeFolder {
     type Reply = ();
-    const REFUSALS: Refusals = CREATE_REFUSALS;
+    const REFUSALS: Refusals = MAY_NOT_CREATE;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
         let target = cx.target(self.directory, &self.path)?;

@@ -11,20 +11,16 @@ use crate::wire::{Counted, layout};
 
 pub(super) const OPEN_REFUSALS: Refusals =
     &[(Error::MayNotRead, Completion::MAY_NOT_OPEN), (Error::TooLarge, Completion::MAY_NOT_OPEN)];
-pub(super) const CREATE_REFUSALS: Refusals = &[
+pub(super) const MAY_NOT_CREATE: Refusals = &[
     (Error::MayNotRead, Completion::MAY_NOT_CREATE),
     (Error::MayNotWrite, Completion::MAY_NOT_CREATE),
 ];
 pub(super) const ERASE_REFUSALS: Refusals = &[
     (Error::MayNotWrite, Completion::MAY_NOT_DELETE),
-    (Error::InUse, Completion::ALL_IN_USE),
     (Error::ReadOnly, Completion::ALL_READ_ONLY),
 ];
-pub(super) const RENAME_REFUSALS: Refusals = &[
-    (Error::MayNotWrite, Completion::MAY_NOT_RENAME),
-    (Error::InUse, Completion::ALL_IN_USE),
-    (Error::Exists, Completion::NAME_EXISTS),
-];
+pub(super) const RENAME_REFUSALS: Refusals =
+    &[(Error::MayNotWrite, Completion::MAY_NOT_RENAME), (Error::Exists, Completion::NAME_EXISTS)];
 pub(super) const MODIFY_REFUSALS: Refusals = &[(Error::MayNotWrite, Completion::MAY_NOT_MODIFY)];
 const WRITE_THROUGH: u8 = 0x40;
 
@@ -148,7 +144,7 @@ impl CreateFile {
 
 impl Call for CreateFile {
     type Reply = OpenReply;
-    const REFUSALS: Refusals = CREATE_REFUSALS;
+    const REFUSALS: Refusals = MAY_NOT_CREATE;
 
     fn run(self, cx: &mut Worker) -> Result<OpenReply> {
         self.create(cx, IfExists::Truncate)
@@ -157,10 +153,12 @@ impl Call for CreateFile {
 
 impl Call for CreateNewFile {
     type Reply = OpenReply;
-    const REFUSALS: Refusals = CREATE_REFUSALS;
+    const REFUSALS: Refusals = MAY_NOT_CREATE;
 
     fn run(self, cx: &mut Worker) -> Result<OpenReply> {
-        self.file.create(cx, IfExists::Fail)
+        // The VLM makes "the file exists" of this, and "access denied" of the usual code.
+        let exists = &[(Error::Exists, Completion::MAY_NOT_REPLACE)];
+        self.file.create(cx, IfExists::Fail).map_err(|failure| failure.by(exists))
     }
 }
 

@@ -1,6 +1,8 @@
 //! Function 87: files and folders by their long names, for Windows 9x.
 
-use super::file::{self, ERASE_REFUSALS, MODIFY_REFUSALS, OPEN_REFUSALS, RENAME_REFUSALS, filter};
+use super::file::{
+    self, ERASE_REFUSALS, MAY_NOT_CREATE, MODIFY_REFUSALS, OPEN_REFUSALS, RENAME_REFUSALS, filter,
+};
 use super::long_paths::{OS2, Origin, Path, name_space};
 use super::search::Stamp;
 use super::{Call, Refusals, Result};
@@ -11,6 +13,8 @@ use crate::store::{
     Attributes, Changes, DosTime, Entry, Error, IfExists, Open, OpenAction, Rights, Target,
 };
 use crate::wire::{Counted, Field, Reader, Rest, Truncated, layout};
+
+const MAY_KEEP_NAME: u8 = 0x01;
 
 pub mod wanted {
     pub const NAME: u32 = 0x0001;
@@ -112,9 +116,16 @@ impl EntryInfo {
 
 impl Call for OpenOrCreate {
     type Reply = OpenedEntry;
-    const REFUSALS: Refusals = OPEN_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<OpenedEntry> {
+        let creates = self.mode & open_mode::CREATE != 0;
+        let refusals = if creates { MAY_NOT_CREATE } else { OPEN_REFUSALS };
+        self.open(cx).map_err(|failure| failure.by(refusals))
+    }
+}
+
+impl OpenOrCreate {
+    fn open(&self, cx: &mut Worker) -> Result<OpenedEntry> {
         let (target, space) = (self.path.target(cx, self.space)?, name_space(self.space)?);
         let attributes = Attributes::from_bits_truncate(self.attributes as u8);
         let has = |bit| self.mode & bit != 0;
@@ -199,7 +210,10 @@ impl Call for Move {
             Path { origin, components: Counted(components?) }.target(cx, self.space)
         };
         let (from, to) = (path(self.from, self.from_count)?, path(self.to, self.to_count)?);
-        Ok(cx.session.rename(&from, &to, filter(self.search), cx.owner())?)
+        match cx.session.rename(&from, &to, filter(self.search), cx.owner()) {
+            Err(Error::SameName) if self.flags & MAY_KEEP_NAME != 0 => Ok(()),
+            other => Ok(other?),
+        }
     }
 }
 

@@ -29,6 +29,14 @@ pub struct Failure {
     pub fault: Option<Fault>,
 }
 
+impl Failure {
+    /// With the code that a table has for its error, if any.
+    fn by(self, refusals: Refusals) -> Self {
+        let own = refusals.iter().find(|(error, _)| self.fault == Some(Fault::Store(*error)));
+        Self { completion: own.map_or(self.completion, |(_, completion)| *completion), ..self }
+    }
+}
+
 impl From<Completion> for Failure {
     fn from(completion: Completion) -> Self {
         Self { completion, fault: None }
@@ -61,13 +69,8 @@ pub trait Call: Field {
 }
 
 fn run<C: Call>(cx: &mut Worker, arguments: &[u8]) -> Result<BytesMut> {
-    C::parse(arguments)?.run(cx).map(|reply| reply.to_bytes()).map_err(|failure| {
-        let own = C::REFUSALS.iter().find(|(error, _)| failure.fault == Some(Fault::Store(*error)));
-        Failure {
-            completion: own.map_or(failure.completion, |(_, completion)| *completion),
-            ..failure
-        }
-    })
+    let reply = C::parse(arguments)?.run(cx).map_err(|failure| failure.by(C::REFUSALS))?;
+    Ok(reply.to_bytes())
 }
 
 macro_rules! code {

@@ -100,12 +100,15 @@ fn refusals_have_the_codes_that_dos_programs_branch_on() {
     let table = [
         ("4c 00 06 0d", "DATA.BIN", 0x80),
         ("43 00 00", "DATA.BIN", 0x80),
-        ("4d 00 00", "DATA.BIN", 0xFF),
+        ("4d 00 00", "DATA.BIN", 0x85),
+        ("4c 00 06 01", "D", 0x94),
+        ("43 00 00", "D", 0x94),
+        ("44 00 06", "D", 0x94),
         ("4c 00 06 01", "MISSING", 0xFF),
         ("4c 00 06 01", "MISSING/A", 0x9C),
         ("4c 00 06 02", "D/KEPT", 0x94),
         ("43 00 00", "A|B", 0x87),
-        ("44 00 06", "DATA.BIN", 0x8E),
+        ("44 00 06", "DATA.BIN", 0x80),
         ("44 00 06", "D/KEPT", 0x90),
         ("16 0000 0b 00 00", "D", 0xA0),
     ];
@@ -114,6 +117,43 @@ fn refusals_have_the_codes_that_dos_programs_branch_on() {
     }
     assert_eq!(named("45 00 06", "D/KEPT", b"\0\x0cSYS:DATA.BIN"), 0x92);
     assert_eq!(station.call(&mut rig, &volume::GetVolumeNumber { name: "NONE".into() }), Err(0x98));
+}
+
+#[test]
+fn an_old_shell_is_refused_in_codes_that_it_knows() {
+    for (sizes, code) in [(&["21 0400"][..], 0x94), (&["61 05d8 00", "21 0400"], 0x8A)] {
+        let mut rig = crate::lab::rig::office(true);
+        let mut station = NcpStation::attach(&mut rig, 1);
+        assert!(sizes.iter().all(|call| station.hex(&mut rig, call, [0; 6]).0 == 0));
+        let erase = file::EraseFile { directory: 0, search: 6, path: "SYS:DATA.BIN".into() };
+        assert_eq!(station.call(&mut rig, &erase), Err(code));
+    }
+}
+
+#[test]
+fn function_87_refuses_as_the_older_calls_do_and_may_rename_to_the_same_name() {
+    let create = |space, name| long_names::OpenOrCreate {
+        space,
+        mode: long_names::open_mode::CREATE,
+        access: 3,
+        path: path(&["SYS", name]),
+        ..Field::blank()
+    };
+    let mut office = crate::lab::rig::office(true);
+    assert_eq!(
+        NcpStation::attach(&mut office, 1).call(&mut office, &create(OS2, "New")),
+        Err(0x84)
+    );
+    let (mut rig, mut station, _) = opened();
+    assert_eq!(station.call(&mut rig, &create(DOS, "LONGFILENAME.TEXT")), Err(0x87));
+    rig.put("A", b"");
+    let rename = |flags| {
+        format!("57 04 04 {flags} 0600 0000000000ff02 0000000000ff02 035359530141 035359530141")
+    };
+    assert_eq!(
+        ["00", "01"].map(|flags| station.hex(&mut rig, &rename(flags), [0; 6]).0),
+        [0x92, 0]
+    );
 }
 
 #[test]
