@@ -206,3 +206,12 @@ pub fn snapshot(folder: &Path) -> Vec<String> {
     all.sort();
     all
 }
+
+/// The lines that this thread logs while it works.
+#[cfg(test)]
+pub fn logged(work: impl FnOnce()) -> String {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let log = tracing_subscriber::fmt().with_writer(std::sync::Arc::new(file.reopen().unwrap()));
+    tracing::subscriber::with_default(log.with_ansi(false).finish(), work);
+    std::fs::read_to_string(file).unwrap()
+}

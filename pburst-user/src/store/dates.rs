@@ -73,6 +73,12 @@ impl Time {
         seconds.saturating_mul(10_000_000).unsigned_abs()
     }
 
+    /// Zero and all ones both mean "no time".
+    pub fn from_nt(ticks: u64) -> Option<Self> {
+        let ticks = i64::try_from(ticks).ok().filter(|&ticks| ticks > 0)?;
+        Some(Self(ticks / 10_000_000 - NT_EPOCH_SECONDS))
+    }
+
     pub fn minutes_west(self) -> i16 {
         (-LOCAL.to_offset(self.timestamp()).seconds() / 60) as i16
     }

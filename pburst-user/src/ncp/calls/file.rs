@@ -255,6 +255,7 @@ impl Call for SetFileInfo {
         let (target, details) = (cx.target(self.directory, &self.path)?, self.details);
         let changes = Changes {
             attributes: Some(Attributes::from_bits_truncate(details.attributes)),
+            created: DosTime { date: details.created_date, time: 0 }.to_time(),
             modified: DosTime { date: details.modified_date, time: details.modified_time }
                 .to_time(),
             accessed: DosTime { date: details.accessed_date, time: 0 }.to_time(),

@@ -10,7 +10,7 @@ use crate::ncp::Worker;
 use crate::ncp::paths::{self, Spelling};
 use crate::store::names::{NameSpace, Width, has_wildcards};
 use crate::store::{
-    Attributes, Changes, DosTime, Entry, Error, IfExists, Open, OpenAction, Rights, Target,
+    Attributes, Changes, DosTime, Entry, Error, IfExists, Open, OpenAction, Rights, Target, Time,
 };
 use crate::wire::{Counted, Field, Reader, Rest, Truncated, layout};
 
@@ -30,6 +30,8 @@ pub mod open_mode {
 
 pub mod modify {
     pub const ATTRIBUTES: u32 = 0x0002;
+    pub const CREATION_DATE: u32 = 0x0004;
+    pub const CREATION_TIME: u32 = 0x0008;
     pub const DATE: u32 = 0x0100;
     pub const TIME: u32 = 0x0200;
     pub const ACCESS_DATE: u32 = 0x0800;
@@ -70,7 +72,9 @@ layout! { little
         search: u16,
         modify: u32,
         attributes: u32,
-        created: [u8; 8],
+        created_date: u16,
+        created_time: u16,
+        creator: u32,
         date: u16,
         time: u16,
         modifier_and_archived: [u8; 12],
@@ -224,14 +228,22 @@ impl Call for ModifyInfo {
     fn run(self, cx: &mut Worker) -> Result<()> {
         let (target, filter) = (self.path.target(cx, self.space)?, filter(self.search));
         let has = |bit| self.modify & bit != 0;
-        // The date and the time can be set apart.
-        let old = self.path.entry(cx, self.space, filter)?.info.modified.to_dos();
-        let date = if has(modify::DATE) { self.date } else { old.date };
-        let time = if has(modify::TIME) { self.time } else { old.time };
+        let old = self.path.entry(cx, self.space, filter)?.info;
+        // A date and its time can be set apart.
+        let merged = |old: Time, (date_bit, date), (time_bit, time)| {
+            let date = if has(date_bit) { date } else { old.to_dos().date };
+            let time = if has(time_bit) { time } else { old.to_dos().time };
+            DosTime { date, time }.to_time().filter(|_| has(date_bit | time_bit))
+        };
         let changes = Changes {
             attributes: has(modify::ATTRIBUTES)
                 .then(|| Attributes::from_bits_truncate(self.attributes as u8)),
-            modified: DosTime { date, time }.to_time().filter(|_| has(modify::DATE | modify::TIME)),
+            created: merged(
+                old.created,
+                (modify::CREATION_DATE, self.created_date),
+                (modify::CREATION_TIME, self.created_time),
+            ),
+            modified: merged(old.modified, (modify::DATE, self.date), (modify::TIME, self.time)),
             accessed: DosTime { date: self.accessed_date, time: 0 }
                 .to_time()
                 .filter(|_| has(modify::ACCESS_DATE)),

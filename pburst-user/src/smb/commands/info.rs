@@ -53,6 +53,7 @@ impl Dates {
     pub(super) fn changes(&self) -> Changes {
         Changes {
             attributes: None,
+            created: self.created.to_time(),
             modified: self.modified.to_time(),
             accessed: self.accessed.to_time(),
         }
@@ -95,7 +96,7 @@ impl Command for SetInformation {
         let changes = Changes {
             attributes,
             modified: Time::from_local_seconds(self.modified),
-            accessed: None,
+            ..Changes::default()
         };
         done(cx.session.change(&target, Filter::ANY, changes))
     }

@@ -1,13 +1,19 @@
-//! DOS attributes, stored where Samba keeps them.
+//! DOS attributes and the date of creation, stored where Samba keeps them.
 //!
 //! Without extended attributes only read-only survives, as the absence of write permission.
 
 use super::{FileType, kind, path_of};
+use crate::store::Time;
 use rustix::fs::{self, Mode, Statx, XattrFlags};
 use rustix::io::Errno;
 use std::os::fd::BorrowedFd;
 
 const NAME: &str = "user.DOSATTRIB";
+/// Version 3 of Samba's record, which all of its releases read, as far as its flags.
+const RECORD_START: [u8; 12] = [0, 0, 3, 0, 3, 0, 0, 0, HAS_ATTRIBUTES, 0, 0, 0];
+const RECORD_LEN: usize = 52;
+const HAS_ATTRIBUTES: u8 = 0x01;
+const HAS_CREATION: u8 = 0x10;
 const WRITE_PERMISSIONS: Mode = Mode::WUSR.union(Mode::WGRP).union(Mode::WOTH);
 
 bitflags::bitflags! {
@@ -33,17 +39,48 @@ impl Stored {
         Some(Self(value[..len].to_vec()))
     }
 
-    /// Where a binary record has the attributes. It starts with a string, then two copies of its
-    /// version; from version 2 a word of flags comes first.
-    fn binary_at(&self) -> Option<usize> {
+    /// A binary record's version, and where its fields start. Before them are a string and two
+    /// copies of the version.
+    fn binary(&self) -> Option<(u8, usize)> {
         let version_at = (self.0.iter().position(|&byte| byte == 0)? + 1).next_multiple_of(2);
-        let fields_at = (version_at + 4).next_multiple_of(4);
-        let at = match self.0.get(version_at)? {
-            1 => fields_at,
-            2..=5 => fields_at + 4,
+        Some((*self.0.get(version_at)?, (version_at + 4).next_multiple_of(4)))
+    }
+
+    /// Where a binary record has the attributes. From version 2 a word of flags comes first.
+    fn binary_at(&self) -> Option<usize> {
+        let at = match self.binary()? {
+            (1, fields_at) => fields_at,
+            (2..=5, fields_at) => fields_at + 4,
             _ => return None,
         };
         (at < self.0.len()).then_some(at)
+    }
+
+    /// Where a binary record has its flags, and the date of creation.
+    fn creation_at(&self) -> Option<(usize, usize)> {
+        let (version, flags_at) = self.binary()?;
+        let at = flags_at + [28, 16, 8].get(usize::from(version).checked_sub(3)?)?;
+        (at + 8 <= self.0.len()).then_some((flags_at, at))
+    }
+
+    fn created(&self) -> Option<Time> {
+        let (_, at) =
+            self.creation_at().filter(|&(flags_at, _)| self.0[flags_at] & HAS_CREATION != 0)?;
+        Time::from_nt(u64::from_le_bytes(*self.0[at..].first_chunk()?))
+    }
+
+    /// Only a binary record has room for it.
+    fn with_creation(self, created: Time) -> Self {
+        let Some((flags_at, at)) = self.creation_at() else {
+            let mut record = RECORD_START.to_vec();
+            record.push(self.bits().unwrap_or_default());
+            record.resize(RECORD_LEN, 0);
+            return Self(record).with_creation(created);
+        };
+        let mut record = self.0;
+        record[flags_at] |= HAS_CREATION;
+        record[at..at + 8].copy_from_slice(&created.to_nt().to_le_bytes());
+        Self(record)
     }
 
     fn bits(&self) -> Option<u8> {
@@ -70,28 +107,34 @@ fn permissions(status: &Statx) -> Mode {
     Mode::from_raw_mode(status.stx_mode.into())
 }
 
-pub(super) fn load(fd: BorrowedFd<'_>, status: &Statx) -> Attributes {
-    let stored =
-        Stored::load(fd).and_then(|stored| stored.bits()).map(Attributes::from_bits_truncate);
+pub(super) fn load(fd: BorrowedFd<'_>, status: &Statx) -> (Attributes, Option<Time>) {
+    let stored = Stored::load(fd);
+    let created = stored.as_ref().and_then(Stored::created);
+    let stored = stored.and_then(|stored| stored.bits()).map(Attributes::from_bits_truncate);
     if kind(status) == FileType::Directory {
-        return stored.unwrap_or_default() | Attributes::FOLDER;
+        return (stored.unwrap_or_default() | Attributes::FOLDER, created);
     }
     let mut attributes = stored.unwrap_or(Attributes::ARCHIVE) - Attributes::FOLDER;
     if !permissions(status).intersects(WRITE_PERMISSIONS) {
         attributes |= Attributes::READ_ONLY;
     }
-    attributes
+    (attributes, created)
 }
 
+/// Fails with `EOPNOTSUPP` if, without extended attributes, it could not keep them all.
 pub(super) fn save(
     fd: BorrowedFd<'_>,
     status: &Statx,
-    mut wanted: Attributes,
+    attributes: Option<Attributes>,
+    created: Option<Time>,
 ) -> Result<(), Errno> {
     let (path, mode, is_folder) =
         (path_of(fd), permissions(status), kind(status) == FileType::Directory);
+    let old = load(fd, status);
+    let mut wanted = attributes.unwrap_or(old.0);
     wanted.set(Attributes::FOLDER, is_folder);
-    if wanted == load(fd, status) {
+    let new = (wanted, created.or(old.1));
+    if new == old {
         return Ok(());
     }
     let read_only = wanted.contains(Attributes::READ_ONLY) && !is_folder;
@@ -100,13 +143,17 @@ pub(super) fn save(
         // An extended attribute, too, can be set only on a file that may be written.
         fs::chmod(&path, mode | Mode::WUSR)?;
     }
-    let value = Stored::with_bits(Stored::load(fd), wanted.bits());
+    let value = created
+        .into_iter()
+        .fold(Stored::with_bits(Stored::load(fd), wanted.bits()), Stored::with_creation);
     let stored = fs::setxattr(&path, NAME, &value.0, XattrFlags::empty());
     let unsupported = stored == Err(Errno::OPNOTSUPP);
     if read_only && (was_protected || unsupported) {
-        fs::chmod(&path, mode - WRITE_PERMISSIONS)?;
+        let protected = fs::chmod(&path, mode - WRITE_PERMISSIONS);
+        // FAT has one mode for all of its files.
+        protected.or_else(|errno| if unsupported { Ok(()) } else { Err(errno) })?;
     }
-    if unsupported { Ok(()) } else { stored }
+    if unsupported && load(fd, &super::status(fd)?) == new { Ok(()) } else { stored }
 }
 
 #[cfg(test)]
@@ -128,5 +175,20 @@ mod tests {
             |bits| unhex(&format!("0000 0500 0500 0000 11000000 {bits}000000 a0b1c2d3e4f5dc01"));
         assert_eq!(Stored(record("22")).bits(), Some(0x22));
         assert_eq!(Stored::with_bits(Some(Stored(record("22"))), 0x21).0, record("21"));
+        assert_eq!(Stored(record("22")).created(), Time::from_nt(0x01DC_F5E4_D3C2_B1A0));
+    }
+
+    #[test]
+    fn a_date_of_creation_turns_the_text_into_a_record_that_samba_reads() {
+        let record = Stored(b"0x21\0".into()).with_creation(Time(832_070_096));
+        let zeros = "00".repeat(20);
+        let created = hex::encode(Time(832_070_096).to_nt().to_le_bytes());
+        assert_eq!(
+            record.0,
+            unhex(&format!(
+                "0000 0300 0300 0000 11000000 21000000 {zeros} {created} 0000000000000000"
+            ))
+        );
+        assert_eq!((record.bits(), record.created()), (Some(0x21), Some(Time(832_070_096))));
     }
 }

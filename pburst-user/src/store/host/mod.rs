@@ -84,6 +84,7 @@ impl Info {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Changes {
     pub attributes: Option<Attributes>,
+    pub created: Option<Time>,
     pub modified: Option<Time>,
     pub accessed: Option<Time>,
 }
@@ -179,21 +180,31 @@ pub fn info(fd: BorrowedFd<'_>) -> Result<Info> {
 
 fn info_from(fd: BorrowedFd<'_>, status: &Statx) -> Info {
     let modified = Time(status.stx_mtime.tv_sec);
-    let attributes = attributes::load(fd, status);
+    let (attributes, created) = attributes::load(fd, status);
+    // A copy keeps its date, and must not look younger than that.
+    let born = || birth(status).map_or(modified, |(seconds, _)| Time(seconds).min(modified));
     Info {
         id: FileId::of(status),
         size: if attributes.contains(Attributes::FOLDER) { 0 } else { status.stx_size },
         attributes,
-        // A copy keeps its date, and must not look younger than that.
-        created: birth(status).map_or(modified, |(seconds, _)| Time(seconds).min(modified)),
+        created: created.unwrap_or_else(born),
         modified,
         accessed: Time(status.stx_atime.tv_sec),
     }
 }
 
+/// What the host cannot keep is logged, and is no error: COPY would delete a good copy.
 pub fn change(fd: BorrowedFd<'_>, changes: Changes) -> Result<()> {
-    if let Some(attributes) = changes.attributes {
-        attributes::save(fd, &status(fd)?, attributes)?;
+    let Changes { attributes, created, .. } = changes;
+    if attributes.is_some() || created.is_some() {
+        match attributes::save(fd, &status(fd)?, attributes, created) {
+            Err(Errno::OPNOTSUPP) => tracing::warn!(
+                "{} has not kept its attributes or its date of creation: its file system has no \
+                 extended attributes",
+                name_of(fd)
+            ),
+            other => other?,
+        }
     }
     if changes.modified.or(changes.accessed).is_none() {
         return Ok(());
@@ -206,9 +217,16 @@ pub fn change(fd: BorrowedFd<'_>, changes: Changes) -> Result<()> {
         last_access: stamp(changes.accessed),
         last_modification: stamp(changes.modified),
     };
-    match fs::utimensat(fs::CWD, path_of(fd), &times, AtFlags::empty()) {
-        // Only a file's owner may date it. Failing here would make COPY delete a good copy.
-        Ok(()) | Err(Errno::PERM) => Ok(()),
-        Err(errno) => Err(errno.into()),
-    }
+    let is_kept =
+        |now: Statx| changes.modified.is_none_or(|it| it.0.abs_diff(now.stx_mtime.tv_sec) <= 2);
+    let reason = match fs::utimensat(fs::CWD, path_of(fd), &times, AtFlags::empty()) {
+        Ok(()) if is_kept(status(fd)?) => return Ok(()),
+        Ok(()) | Err(Errno::OPNOTSUPP | Errno::NOSYS | Errno::INVAL) => {
+            "its file system cannot hold it"
+        }
+        Err(Errno::PERM | Errno::ACCESS) => "the host lets only the file's owner set it",
+        Err(errno) => return Err(errno.into()),
+    };
+    tracing::warn!("{} has not kept its date: {reason}", name_of(fd));
+    Ok(())
 }

@@ -1,4 +1,5 @@
 use super::*;
+use crate::lab::rig::logged;
 use std::os::unix::fs::PermissionsExt;
 
 #[test]
@@ -22,12 +23,14 @@ fn attributes_persist_where_samba_reads_them_and_are_obeyed() {
 }
 
 #[test]
-fn without_extended_attributes_read_only_still_works() {
+fn without_extended_attributes_read_only_still_works_and_the_log_names_what_is_lost() {
     let mut host = Host::new(&[]);
     let _mounted = Mounted::over(&mut host, "-t ramfs");
     host.put("A");
     let mut client = host.client();
-    client.mark("A", Attributes::READ_ONLY | Attributes::HIDDEN);
+    assert_eq!(logged(|| client.mark("A", Attributes::READ_ONLY | Attributes::ARCHIVE)), "");
+    let log = logged(|| client.mark("A", Attributes::READ_ONLY | Attributes::HIDDEN));
+    assert!(log.contains("/A has not kept its attributes"), "{log}");
     assert_eq!(client.info("A").attributes, Attributes::READ_ONLY | Attributes::ARCHIVE);
     assert_eq!(fs::metadata(host.path("A")).unwrap().permissions().mode() & 0o222, 0);
     client.mark("A", Attributes::empty());
@@ -50,6 +53,31 @@ fn a_write_sets_the_archive_bit_and_keeps_a_date_that_was_set_before_it() {
         (client.info("A").attributes, client.info("A").modified),
         (Attributes::ARCHIVE, Time(832_070_096))
     );
+}
+
+#[test]
+fn a_date_of_creation_outlasts_a_restart_and_other_attributes() {
+    let mut host = Host::new(&["A"]);
+    let (mut client, created) = (host.client(), Time(832_070_096));
+    let (target, changes) =
+        (client.at("A"), Changes { created: Some(created), ..Changes::default() });
+    client.session.change(&target, Filter::ANY, changes).unwrap();
+    client.mark("A", Attributes::HIDDEN);
+    host.restart();
+    let info = host.client().info("A");
+    assert_eq!((info.created, info.attributes), (created, Attributes::HIDDEN));
+}
+
+#[test]
+fn a_date_that_the_host_refuses_is_no_error_but_is_logged() {
+    let host = Host::new(&["A"]);
+    std::os::unix::fs::chown(host.path("A"), Some(4321), None).unwrap();
+    // Capabilities belong to a thread, and this one is the test's own.
+    caps::drop(None, caps::CapSet::Effective, caps::Capability::CAP_FOWNER).unwrap();
+    let mut client = host.client();
+    let handle = client.open("A", Mode::READ_WRITE).unwrap();
+    let log = logged(|| client.session.close(handle, Some(Time(832_070_096))).unwrap());
+    assert!(log.contains("/A has not kept its date: the host lets only the file's owner"), "{log}");
 }
 
 #[test]
