@@ -3,6 +3,7 @@
 //! Names, sharing, locks and rights are all the store's: this only translates.
 
 pub mod chain;
+mod clock;
 pub mod commands;
 pub mod header;
 pub mod mailslot;

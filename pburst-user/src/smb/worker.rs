@@ -2,6 +2,7 @@
 
 use super::Status;
 use super::chain::Chain;
+use super::clock::ClientClock;
 use super::commands::Result;
 use super::commands::data::Round;
 use super::commands::search::{HIGHEST_SEARCH, Search};
@@ -37,6 +38,7 @@ pub struct Worker {
     pub(super) searches: Searches<Search>,
     pub(super) transaction: Option<Transaction>,
     pub(super) round: Round,
+    pub(super) clock: ClientClock,
 
     // The request in hand.
     pub(super) header: Header,
@@ -64,6 +66,7 @@ impl Worker {
             searches: Searches::numbered_up_to(HIGHEST_SEARCH),
             transaction: None,
             round: Round::default(),
+            clock: ClientClock::default(),
             header: Header::blank(),
             message: Bytes::new(),
             pieces: Vec::new(),

@@ -35,6 +35,8 @@ pub struct OpenFile {
     /// By its own program, which therefore expects no more of it.
     pub(super) is_erased: AtomicBool,
     is_committed: AtomicBool,
+    /// The date that the client was told.
+    pub(super) date_at_open: Time,
     /// A date that the client set. In DOS it outlasts later writes.
     date: Mutex<Option<Time>>,
     store: Arc<Store>,
@@ -74,6 +76,7 @@ impl OpenFile {
             mode,
             is_local,
             root: Arc::clone(root),
+            date_at_open: info.modified,
             has_nowait: AtomicBool::new(true),
             is_committed: AtomicBool::new(false),
             position: AtomicU32::new(0),

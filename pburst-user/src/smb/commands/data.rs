@@ -5,7 +5,7 @@ use crate::engine::addressable;
 use crate::smb::chain::LINK_LEN;
 use crate::smb::header::{Block, HEADER_LEN, Header, slice};
 use crate::smb::{Status, Worker};
-use crate::store::{Handle, Mode, Time};
+use crate::store::{Handle, Mode};
 use crate::wire::{Field, Reader, Rest, Truncated, layout};
 use std::sync::atomic::Ordering;
 
@@ -127,7 +127,7 @@ impl Command for WriteAndClose {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
         let _pad: Option<u8> = bytes.get()?;
         cx.write(self.handle, self.offset, bytes.take(self.count.into())?, 0)?;
-        cx.session.close(cx.handle(self.handle), Time::from_local_seconds(self.modified))?;
+        cx.session.close(cx.handle(self.handle), cx.clock.date(self.modified))?;
         Ok(Block::new(&self.count, &()))
     }
 }

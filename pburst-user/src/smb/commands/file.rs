@@ -6,7 +6,7 @@ use super::{Command, Failure, Result, Text, done};
 use crate::smb::header::Block;
 use crate::smb::{Status, Worker};
 use crate::store::names::NameSpace;
-use crate::store::{Error, IfExists, Mode, Open, OpenAction, Opened, Target, Time};
+use crate::store::{Error, IfExists, Mode, Open, OpenAction, Opened, Target};
 use crate::wire::{Field, Reader, layout};
 
 /// The mode of a program that uses file control blocks.
@@ -25,7 +25,7 @@ layout! { little
     struct OpenAndX { flags: u16, mode: u16, search: u16, attributes: u16, created: u32, function: u16, reserved: [u8; 12] }
     struct OpenAndXReply { opened: OpenReply, kind: u16, pipe_state: u16, action: u16, reserved: [u8; 6] }
     struct Create { attributes: u16, created: u32 }
-    struct CreateNew { attributes: u16, created: u32 }
+    struct CreateNew { file: Create }
     struct CreateTemporary { attributes: u16, created: u32 }
     struct Close { handle: u16, modified: u32 }
     struct Delete { search: u16 }
@@ -54,15 +54,16 @@ impl Worker {
         Ok((OpenReply { handle, summary: (&entry.info).into(), mode }, action))
     }
 
-    fn create(&mut self, mut bytes: Reader<'_>, bits: u16, if_exists: IfExists) -> Result<Block> {
+    fn create(
+        &mut self,
+        mut bytes: Reader<'_>,
+        new: &Create,
+        if_exists: IfExists,
+    ) -> Result<Block> {
         let target = self.path(&mut bytes)?;
-        Ok(Block::new(
-            &self
-                .session
-                .open(&target, Open::create(attributes(bits), if_exists), self.owner())?
-                .handle,
-            &(),
-        ))
+        let (date, how) =
+            (self.clock.date(new.created), Open::create(attributes(new.attributes), if_exists));
+        Ok(Block::new(&self.session.open(&target, Open { date, ..how }, self.owner())?.handle, &()))
     }
 }
 
@@ -76,6 +77,7 @@ impl Command for OpenFile {
 impl Command for OpenAndX {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
         let target = cx.target(&bytes.get::<crate::wire::Terminated>()?)?;
+        cx.clock.note(self.created);
         let if_exists = match self.function & 3 {
             open_function::OPEN => IfExists::Open,
             open_function::TRUNCATE => IfExists::Truncate,
@@ -96,13 +98,13 @@ impl Command for OpenAndX {
 
 impl Command for Create {
     fn run(self, cx: &mut Worker, bytes: Reader<'_>) -> Result<Block> {
-        cx.create(bytes, self.attributes, IfExists::Truncate)
+        cx.create(bytes, &self, IfExists::Truncate)
     }
 }
 
 impl Command for CreateNew {
     fn run(self, cx: &mut Worker, bytes: Reader<'_>) -> Result<Block> {
-        cx.create(bytes, self.attributes, IfExists::Fail)
+        cx.create(bytes, &self.file, IfExists::Fail)
     }
 }
 
@@ -118,7 +120,7 @@ impl Command for CreateTemporary {
 
 impl Command for Close {
     fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
-        done(cx.session.close(cx.handle(self.handle), Time::from_local_seconds(self.modified)))
+        done(cx.session.close(cx.handle(self.handle), cx.clock.date(self.modified)))
     }
 }
 

@@ -1,6 +1,7 @@
 //! SMB over Direct IPX, byte by byte, on a made-up clock.
 
 mod commands;
+mod dates;
 mod transport;
 
 use super::Status;

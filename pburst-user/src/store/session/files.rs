@@ -1,8 +1,11 @@
 //! Using and closing files by their handles.
 
 use super::{Owner, Session};
-use crate::store::{Changes, Charge, Error, FileAccess, Mode, OpenFile, Result, Rights, Time};
+use crate::store::{
+    Changes, Charge, Error, FileAccess, Mode, OpenFile, Result, Rights, Time, host,
+};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 /// Never 0 or 0xFFFF, and not reused until the numbers wrap, so that a stale one fails.
 pub type Handle = u16;
@@ -93,10 +96,18 @@ impl Session {
         self.clear_records_of(handle);
         self.files.remove(&handle);
         self.recent.note_closed(&file);
-        let may_date =
-            file.mode.contains(Mode::WRITE) && self.rights(&file.node).contains(Rights::MODIFY);
-        let modified = modified.filter(|_| may_date && !file.is_revoked());
-        let dated = file.change(Changes { modified, ..Changes::default() });
-        file.finish_writes().and(dated)
+        // Microsoft's basic redirector hands back the date that it was told. By now another station
+        // may have given the file a newer one.
+        let is_echo = |date: &Time| {
+            let seconds = [*date, file.date_at_open].map(Time::to_local_seconds);
+            !file.is_written.load(Ordering::Relaxed) && seconds[0].abs_diff(seconds[1]) < 2
+        };
+        let modified = modified.filter(|date| !is_echo(date) && !file.is_revoked());
+        let changes = Changes { modified, ..Changes::default() };
+        let date = |_| self.check(&file.node, Rights::MODIFY).and_then(|()| file.change(changes));
+        if let Some(Err(error)) = modified.map(date) {
+            tracing::warn!("{} has not kept its date: {error}", host::name_of(file.fd()));
+        }
+        file.finish_writes()
     }
 }
