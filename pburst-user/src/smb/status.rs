@@ -38,6 +38,7 @@ statuses! {
     NO_MORE_FILES = (DOS, 18) "no more files",
     SHARING = (DOS, 32) "the file is in use",
     LOCKED = (DOS, 33) "part of the file is locked",
+    NETWORK_DENIED = (DOS, 65) "no right to write",
     EXISTS = (DOS, 80) "the name exists",
     UNKNOWN_LEVEL = (DOS, 124) "the server does not know the information level",
     NOT_LOCKED = (DOS, 158) "there is no such lock",
@@ -69,13 +70,14 @@ impl Status {
             Error::CrossVolume => Self::OTHER_DEVICE,
             Error::BadHandle => Self::BAD_HANDLE,
             Error::MayNotRead
-            | Error::MayNotWrite
             | Error::ReadOnly
             | Error::Protected
             | Error::WrongMode
             | Error::IsFolder
             | Error::NotEmpty
             | Error::TooLarge => Self::DENIED,
+            // Told plain "access denied", MS-DOS tries other names for a temporary file for ever.
+            Error::MayNotWrite => Self::NETWORK_DENIED,
             Error::InUse => Self::SHARING,
             Error::Locked | Error::LockedOnHost | Error::OwnLock => Self::LOCKED,
             Error::NotLocked => Self::NOT_LOCKED,

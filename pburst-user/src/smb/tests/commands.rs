@@ -210,6 +210,26 @@ fn a_guest_and_a_reader_can_change_nothing_by_any_command_that_works_for_a_write
 }
 
 #[test]
+fn refusals_are_the_errors_that_dos_programs_branch_on() {
+    let (create, delete) = ((0x03, "0000 00000000"), (0x06, "0600"));
+    let table = [
+        ("BOB", create, "NEW", 65),
+        ("BOB", (0x0E, "0000 00000000"), "D", 65),
+        ("BOB", delete, "DATA.BIN", 65),
+        ("ALICE", (0x0F, "0000 00000000"), "DATA.BIN", 80),
+        ("ALICE", (0x02, "0000 0600"), "D", 5),
+        ("ALICE", create, "D", 5),
+        ("ALICE", delete, "D", 5),
+    ];
+    for (user, (command, words), name, error) in table {
+        let mut rig = office(true);
+        let request = block(words, 0, format!("\x04\\{name}\0").as_bytes());
+        let status = log_in(&mut rig, user, b"secret").0.raw(&mut rig, command, &request).0;
+        assert_eq!(status, Status(1, error), "{user}: {command:#04X} {name}");
+    }
+}
+
+#[test]
 fn one_connection_cannot_use_anothers_handle() {
     let (mut rig, _, handle) = opened();
     let mut other = SmbStation::attach(&mut rig, 2);
