@@ -11,7 +11,7 @@ use super::state::Request;
 use super::transaction::Transaction;
 use crate::engine::{self, Clock, Outcome, Settings};
 use crate::store::accounts::{self, Challenge};
-use crate::store::names::NameSpace;
+use crate::store::names::{CodePage, NameSpace};
 use crate::store::{FileAccess, Handle, Mode, Node, Owner, Searches, Session, Target};
 use crate::wire::Field;
 use bytes::{Bytes, BytesMut};
@@ -126,8 +126,15 @@ impl Worker {
 
     pub(super) fn target_in(&mut self, path: &[u8], space: NameSpace) -> Result<Target> {
         let root = self.root()?;
-        Ok(self.session.target(&root, &root.volume.code_page().decode(path), space)?)
+        Ok(self.session.target(&root, &decode(path, root.volume.code_page()), space)?)
     }
+}
+
+/// On a disk 0xE5 marks an erased entry, so DOS writes 0x05 where a name starts with it.
+fn decode(path: &[u8], page: CodePage) -> String {
+    let starts_name = |at: usize| at == 0 || b"\\/".contains(&path[at - 1]);
+    let restored = |(at, &byte)| if byte == 0x05 && starts_name(at) { 0xE5 } else { byte };
+    page.decode(&path.iter().enumerate().map(restored).collect::<Vec<_>>())
 }
 
 impl engine::Worker for Worker {

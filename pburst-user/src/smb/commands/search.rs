@@ -4,12 +4,13 @@ use super::info::bits;
 use super::{Command, Result, Text};
 use crate::smb::header::Block;
 use crate::smb::{Status, Worker};
-use crate::store::names::{NameSpace, Pattern, Width};
+use crate::store::names::{NameSpace, Pattern, Width, has_wildcards, is_device};
 use crate::store::{Attributes, Entry, Error, Filter, Query, Target, Time};
 use crate::wire::text::padded;
 use crate::wire::{Field, Reader, Rest, layout};
 
 const VOLUME_LABEL: u16 = 0x08;
+const DEVICE: u16 = 0x40;
 const VARIABLE_BLOCK: u8 = 5;
 /// A resume key has this many bits for the position, and the rest for the search's number.
 const POSITION_BITS: u32 = 20;
@@ -64,7 +65,8 @@ layout! { little
     #[derive(Copy)]
     struct ResumeKey {
         reserved: u8,
-        name: [u8; 11],
+        /// MS-DOS copies this back into the program's own pattern.
+        pattern: [u8; 11],
         /// FreeDOS takes this for the search attributes, and some values end its listing.
         zero: u8,
         position: u32,
@@ -76,12 +78,13 @@ layout! { little
 }
 
 impl Found {
+    fn of(entry: &Entry, key: ResumeKey) -> Self {
+        let (name, info) = (entry.name(NameSpace::Short), &entry.info);
+        Self::new(&name, bits(info), info.modified, info.size32(), key)
+    }
+
     fn new(name: &[u8], attributes: u16, modified: Time, size: u32, key: ResumeKey) -> Self {
-        let dot = name.iter().rposition(|&byte| byte == b'.').filter(|_| !name.starts_with(b"."));
-        let (stem, extension) = dot.map_or((name, &[][..]), |dot| (&name[..dot], &name[dot + 1..]));
-        let blocked = padded(&[&padded::<8>(stem, b' '), extension].concat(), b' ');
         let (modified, name) = (modified.to_dos(), padded(&name[..name.len().min(12)], 0));
-        let key = ResumeKey { name: blocked, ..key };
         Self {
             key,
             attributes: attributes as u8,
@@ -93,6 +96,19 @@ impl Found {
     }
 }
 
+/// A name or a pattern as a file control block has it.
+fn blocked(name: &[u8]) -> [u8; 11] {
+    fn field<const N: usize>(part: &[u8]) -> [u8; N] {
+        part.iter()
+            .position(|&byte| byte == b'*')
+            .map_or(padded(part, b' '), |star| padded(&part[..star], b'?'))
+    }
+    let mut parts = name.splitn(2, |&byte| byte == b'.');
+    let stem = parts.next().unwrap_or_default();
+    let extension = parts.next().unwrap_or(if stem.ends_with(b"*") { b"*" } else { b"" });
+    padded(&[&field::<8>(stem)[..], &field::<3>(extension)].concat(), b' ')
+}
+
 fn listing(entries: &[Found]) -> Block {
     let bytes: Vec<u8> = entries.iter().flat_map(Field::to_bytes).collect();
     Block::new(
@@ -101,60 +117,65 @@ fn listing(entries: &[Found]) -> Block {
     )
 }
 
-impl Command for SearchFolder {
-    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
-        let request: SearchBytes = bytes.get()?;
-        let key = match request.key.filter(|_| request.key_len > 0) {
-            Some(key) => key,
-            None if self.search & 0x1F == VOLUME_LABEL => {
-                let label = Found::new(
-                    cx.root()?.volume.name.as_bytes(),
-                    VOLUME_LABEL,
-                    Time::now(),
-                    0,
-                    ResumeKey::blank(),
-                );
-                return Ok(listing(&[label]));
+impl SearchFolder {
+    /// What has only one answer needs no number.
+    fn begin(&self, cx: &mut Worker, path: &[u8]) -> Result<Block> {
+        let only =
+            |name: &[u8], bits, key| Ok(listing(&[Found::new(name, bits, Time::now(), 0, key)]));
+        let target = cx.target_in(path, NameSpace::Short)?;
+        let volume = &target.folder.volume;
+        let name = volume.code_page().encode(&target.name.to_ascii_uppercase()).unwrap_or_default();
+        let key = ResumeKey { pattern: blocked(&name), ..ResumeKey::blank() };
+        if self.search & 0x1F == VOLUME_LABEL {
+            return only(volume.name.as_bytes(), VOLUME_LABEL, key);
+        }
+        if has_wildcards(&target.name) {
+            let number = cx.start_search(target, self.search, None)?;
+            return self
+                .resume(cx, ResumeKey { position: u32::from(number) << POSITION_BITS, ..key });
+        }
+        let entry = match cx.session.first_match(&target, filter(self.search)) {
+            // As on a local disk, where batch files test for a folder with `IF EXIST FOLDER\NUL`.
+            Err(Error::NotFound) if is_device(&target.name) => {
+                return only(key.pattern[..8].trim_ascii_end(), DEVICE, key);
             }
-            None => {
-                let target = cx.target_in(&request.path.text, NameSpace::Short)?;
-                let number = cx.start_search(target, self.search, None)?;
-                ResumeKey { position: u32::from(number) << POSITION_BITS, ..ResumeKey::blank() }
-            }
+            Err(Error::NotFound) => return Err(Status::NO_MORE_FILES.into()),
+            other => other?,
         };
+        Ok(listing(&[Found::of(&entry, key)]))
+    }
+
+    fn resume(&self, cx: &mut Worker, key: ResumeKey) -> Result<Block> {
         let (number, from) = (key.position >> POSITION_BITS, key.position % (1 << POSITION_BITS));
-        // Nothing follows the label.
         if number == 0 {
             return Err(Status::NO_MORE_FILES.into());
         }
         let room = cx.room().saturating_sub(cx.reply.len() + listing(&[]).len())
             / Found::blank().to_bytes().len();
         let (most, mut entries) = (room.min(self.most.into()), Vec::new());
-        let mut is_beyond_reach = false;
-        cx.run_search(number as u16, from, |entry| {
-            let (next, info) = (entry.slot + 1, &entry.info);
-            is_beyond_reach = next >> POSITION_BITS > 0;
-            if is_beyond_reach {
+        let has_ended = cx.run_search(number as u16, from, |entry| {
+            let next = entry.slot + 1;
+            if next >> POSITION_BITS > 0 {
                 return false;
             }
-            let key = ResumeKey {
-                position: number << POSITION_BITS | next,
-                client: key.client,
-                ..ResumeKey::blank()
-            };
-            entries.push(Found::new(
-                &entry.name(NameSpace::Short),
-                bits(info),
-                info.modified,
-                info.size32(),
-                key,
-            ));
+            let position = number << POSITION_BITS | next;
+            entries.push(Found::of(&entry, ResumeKey { position, reserved: 0, zero: 0, ..key }));
             entries.len() < most
         })?;
-        match (entries.is_empty(), is_beyond_reach) {
+        match (entries.is_empty(), has_ended) {
             (false, _) => Ok(listing(&entries)),
-            (true, false) => Err(Status::NO_MORE_FILES.into()),
-            (true, true) => Err(Error::TooManyEntries.into()),
+            (true, true) => Err(Status::NO_MORE_FILES.into()),
+            (true, false) => Err(Error::TooManyEntries.into()),
+        }
+    }
+}
+
+impl Command for SearchFolder {
+    fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        let request: SearchBytes = bytes.get()?;
+        match request.key.filter(|_| request.key_len > 0) {
+            Some(key) => self.resume(cx, key),
+            None => self.begin(cx, &request.path.text),
         }
     }
 }

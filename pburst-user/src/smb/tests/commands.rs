@@ -307,48 +307,6 @@ fn both_protocols_share_one_set_of_locks_and_a_wait_does_not_unlock_twice() {
 }
 
 #[test]
-fn a_search_resumes_from_its_key_as_often_as_asked_and_fits_the_clients_buffer() {
-    let (mut rig, mut station, _) = opened();
-    for n in 0..30 {
-        rig.put(&format!("D/F{n:02}"), b"");
-    }
-    let mut search = |bytes: &[u8]| {
-        let request = station.request(0x81, false, &block("6400 3100", 0, bytes));
-        let reply = rig.send(&station.route, &request).remove(0);
-        assert!(reply.len() <= 1124);
-        (
-            parts(&reply).0.status(),
-            parts(&reply)
-                .1
-                .bytes
-                .get(3..)
-                .unwrap_or_default()
-                .chunks(43)
-                .map(Vec::from)
-                .collect::<Vec<_>>(),
-        )
-    };
-    let after = |entry: &[u8]| [b"\x04\0\x05\x15\0", &entry[..17], b"mine"].concat();
-    let first = search(b"\x04\\D\\????????.???\0\x05\0\0").1;
-    let rest = search(&after(&first[24])).1;
-    assert_eq!(search(&after(&first[24])).1, rest);
-    assert_eq!(search(&after(&rest[6])).0, Status(1, 18));
-    assert!(rest.iter().all(|entry| entry[12] == 0 && &entry[17..21] == b"mine"));
-    let names: Vec<_> = first
-        .iter()
-        .chain(&rest)
-        .map(|entry| crate::wire::text::from_padded(&entry[30..]))
-        .collect();
-    assert_eq!(
-        names,
-        [".".into(), "..".into()]
-            .into_iter()
-            .chain((0..30).map(|n| format!("F{n:02}")))
-            .collect::<Vec<_>>()
-    );
-}
-
-#[test]
 fn net_view_gets_the_shares() {
     let (mut rig, mut station, _) = opened();
     let payload =

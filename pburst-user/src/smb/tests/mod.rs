@@ -2,6 +2,7 @@
 
 mod commands;
 mod dates;
+mod searches;
 mod transport;
 
 use super::Status;

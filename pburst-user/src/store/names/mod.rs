@@ -14,7 +14,7 @@ pub use code_page::CodePage;
 pub use ledger::Ledger;
 pub use listing::{Listing, Names};
 pub use order::{Epoch, FIRST_SLOT, NARROW_SLOTS, Order, Width};
-pub use short::{NCP_ESCAPE, NCP_WILDCARDS, is_dos_name, is_legal_long};
+pub use short::{NCP_ESCAPE, NCP_WILDCARDS, is_device, is_dos_name, is_legal_long};
 pub use wildcard::{Pattern, has_wildcards, rename_by_template};
 
 /// Which of a file's two names a client means.

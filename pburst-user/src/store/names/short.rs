@@ -14,7 +14,7 @@ pub const NCP_ESCAPE: u8 = 0xFF;
 const DIGITS: &[u8; 36] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ";
 
 /// DOS opens the device whatever the extension.
-fn is_device(name: &str) -> bool {
+pub fn is_device(name: &str) -> bool {
     let stem = name.split('.').next().unwrap_or_default().trim_end().to_ascii_uppercase();
     match stem.as_bytes() {
         b"CON" | b"PRN" | b"AUX" | b"NUL" | b"CLOCK$" | b"CONFIG$" | b"EMMXXXX0" | b"XMSXXXX0" => {
