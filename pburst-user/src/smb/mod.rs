@@ -5,6 +5,7 @@
 pub mod chain;
 mod clock;
 pub mod commands;
+mod duplicates;
 pub mod header;
 pub mod mailslot;
 mod server;

@@ -1,9 +1,10 @@
 //! The Direct IPX transport for one connection: sequence numbers, the saved reply, and the
 //! commands that come in several packets. The server never sends anything twice unasked.
 
-use super::commands::Named;
 use super::commands::data::{MpxPiece, ReadMpx, WriteMpx};
 use super::commands::session::Negotiate;
+use super::commands::{Named, only_looks};
+use super::duplicates::Duplicates;
 use super::header::{Block, HEADER_LEN, Header, next_sequence};
 use super::{Status, Worker};
 use crate::engine::{Call, Connection, Conversation, Direction, Fault, Io, Job, Transfer};
@@ -39,6 +40,7 @@ pub struct State {
     /// Of the sequenced command last accepted.
     sequence: u16,
     saved: Bytes,
+    duplicates: Duplicates,
     inbox: VecDeque<Request>,
     running: Option<Header>,
     /// Unsequenced WRITE_MPX pieces. They are written only when their round's sequenced one comes,
@@ -68,6 +70,7 @@ impl State {
             charge: None,
         };
         let is_piece = header.command == WriteMpx::CODE;
+        let is_change = header.sequence == 0 && !only_looks(header.command);
         let is_same = |other: &Header| match header.sequence {
             0 => other.multiplex == header.multiplex,
             sequence => other.sequence == sequence,
@@ -88,12 +91,24 @@ impl State {
         } else if is_repeat && !is_piece {
             io.counters.replies_repeated += 1;
             return Self::send_saved(cx, io);
+        } else if is_change
+            && let Some(reply) = state.duplicates.reply_to(header.multiplex, message)
+        {
+            io.counters.replies_repeated += 1;
+            return io.send(&cx.route, &[reply]);
         } else if (header.sequence != 0
             && !is_repeat
             && header.sequence != next_sequence(state.sequence))
             || state.inbox.len() == LONGEST_INBOX
         {
             return io.count(Fault::Stray);
+        }
+        if is_change {
+            state.duplicates.note_change(header.multiplex, message);
+        } else if header.sequence == 0 || is_repeat {
+            state.duplicates.note_any(header.multiplex);
+        } else {
+            state.duplicates.note_new(header.multiplex);
         }
         if header.sequence != 0 {
             state.sequence = header.sequence;
@@ -196,6 +211,9 @@ impl State {
     fn reply(cx: &mut Context, io: &mut Io, request: Header, reply: Bytes) {
         cx.state.running = None;
         if request.sequence == 0 {
+            if !only_looks(request.command) {
+                cx.state.duplicates.note_reply(request.multiplex, &reply);
+            }
             if !reply.is_empty() {
                 io.send(&cx.route, &[&reply]);
             }

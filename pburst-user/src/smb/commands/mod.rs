@@ -183,3 +183,19 @@ pub(super) fn may_follow(command: u8) -> bool {
                 | session::Echo::CODE
         )
 }
+
+/// Whether running a command again, at any later time, changes nothing.
+pub(super) fn only_looks(command: u8) -> bool {
+    matches!(
+        command,
+        data::Read::CODE
+            | data::ReadAndX::CODE
+            | data::ReadMpx::CODE
+            | info::QueryInformation::CODE
+            | info::QueryInformation2::CODE
+            | info::QueryDisk::CODE
+            | file::CheckFolder::CODE
+            | session::Echo::CODE
+            | search::SearchFolder::CODE..=search::FindClose::CODE
+    )
+}

@@ -63,6 +63,44 @@ fn the_server_must_keep_the_last_sequenced_reply_and_not_run_its_command_again()
     assert_eq!((rig.send(&station.route, &request), rig.path("D").exists()), (reply, false));
 }
 
+/// Sends an unsequenced WRITE of one byte, and returns it and whether it was run.
+fn write(rig: &mut Rig, station: &mut SmbStation, handle: u16, step: u16) -> (Vec<u8>, bool) {
+    station.header.multiplex = station.header.multiplex.wrapping_add(step);
+    let request =
+        station.request(0x0B, false, &block("HH 0100 00000000 0000", handle, b"\x01\x01\0A"));
+    let is_run = is_run(rig, station, &request);
+    (request, is_run)
+}
+
+fn is_run(rig: &mut Rig, station: &SmbStation, write: &[u8]) -> bool {
+    rig.put("DATA.BIN", b"B");
+    assert_eq!(statuses(&rig.send(&station.route, write)), [Status::SUCCESS]);
+    content(rig) == b"A"
+}
+
+#[test]
+fn a_late_copy_of_an_unsequenced_write_is_answered_and_not_run() {
+    for step in [1, 32] {
+        let (mut rig, mut station, handle) = opened();
+        let (first, _) = write(&mut rig, &mut station, handle, step);
+        assert!(!is_run(&mut rig, &station, &first));
+        for _ in 0..100 {
+            assert!(write(&mut rig, &mut station, handle, step).1);
+            station.header.multiplex += step;
+            station.raw(&mut rig, ECHO, &echo());
+        }
+        assert!(!is_run(&mut rig, &station, &first));
+    }
+}
+
+#[test]
+fn the_same_write_is_run_again_where_its_number_stands_still_or_has_come_round() {
+    for step in [0, 0x400, 0x8000] {
+        let (mut rig, mut station, handle) = opened();
+        assert!((0..200).all(|_| write(&mut rig, &mut station, handle, step).1), "{step}");
+    }
+}
+
 #[test]
 fn the_server_must_not_retransmit_by_itself() {
     let (mut rig, mut station, _) = opened();
