@@ -3,7 +3,7 @@
 
 use super::commands::data::{MpxPiece, ReadMpx, WriteMpx};
 use super::commands::session::Negotiate;
-use super::commands::{Named, only_looks};
+use super::commands::{Failure, Named, only_looks};
 use super::duplicates::Duplicates;
 use super::header::{Block, HEADER_LEN, Header, next_sequence};
 use super::{Status, Worker};
@@ -157,10 +157,10 @@ impl State {
             } else if header.sequence != 0 {
                 // Its replies would never fit the one that is kept.
                 Self::reply(cx, io, header, header.refusal(Status::ERROR).freeze());
-            } else if let Err(fault) = Self::read_mpx(cx, io, header, &request.message) {
-                cx.report(io, fault, "a read");
-                let status =
-                    if let Fault::Store(error) = fault { Status::of(error) } else { Status::ERROR };
+            } else if let Err(Failure { status, fault }) =
+                Self::read_mpx(cx, io, header, &request.message)
+            {
+                fault.inspect(|&fault| cx.report(io, fault, "a read"));
                 Self::reply(cx, io, header, header.refusal(status).freeze());
             }
         }
@@ -171,10 +171,11 @@ impl State {
         io: &mut Io,
         header: Header,
         message: &[u8],
-    ) -> Result<(), Fault> {
+    ) -> Result<(), Failure> {
         let request = ReadMpx::parse(&Reader(&message[HEADER_LEN..]).get::<Block>()?.words)?;
         let worker = cx.worker.as_ref().ok_or(Error::BadHandle)?;
-        let file = worker.session.peek(request.handle, Mode::READ)?.by_task(header.process);
+        let handle = worker.check_handle(&header, request.handle)?;
+        let file = worker.session.peek(handle, Mode::READ)?.by_task(header.process);
         let each = worker.room() - MpxPiece::DATA_AT;
 
         // A client asks for what it has missed as a smaller read within the last.

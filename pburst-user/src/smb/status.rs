@@ -52,6 +52,7 @@ statuses! {
     NOT_ME = (SERVER, 18) "the request names another server",
     UNKNOWN_COMMAND = (SERVER, 64) "the server does not know the command",
     NO_RESOURCE = (SERVER, 89) "the server has too many connections",
+    BAD_USER = (SERVER, 91) "the server does not know the login",
     NOT_READY = (HARDWARE, 21) "the volume has no disc",
     IO_ERROR = (HARDWARE, 31) "I/O error on the server",
     DISK_FULL = (HARDWARE, 39) "the server's disk is full",

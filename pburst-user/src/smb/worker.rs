@@ -22,6 +22,8 @@ use std::time::{Duration, Instant};
 /// Writes fill whatever we advertise, and on 802.2 anything more makes an illegal frame.
 const LARGEST_BUFFER: usize = 1466;
 const SMALLEST_BUFFER: usize = 512;
+/// A connection has one user at a time, so one number will do.
+pub(super) const USER_NUMBER: u16 = 100;
 
 pub struct Worker {
     pub(super) session: Session,
@@ -31,6 +33,8 @@ pub struct Worker {
     pub(super) our_buffer: usize,
     client_buffer: usize,
     pub(super) needs_pacing: bool,
+    /// The number with which the client logged in, and which it may go on using. None before that.
+    pub(super) own_user_number: Option<u16>,
     /// It has logged off with no tree left, so there is nothing to keep the connection for.
     pub(super) has_left: bool,
     /// A volume's root; None for IPC$.
@@ -61,6 +65,7 @@ impl Worker {
             our_buffer: largest_payload.min(LARGEST_BUFFER),
             client_buffer: LARGEST_BUFFER,
             needs_pacing: true,
+            own_user_number: None,
             has_left: false,
             trees: BTreeMap::new(),
             searches: Searches::numbered_up_to(HIGHEST_SEARCH),
@@ -98,23 +103,32 @@ impl Worker {
         Owner { task: self.header.process, tree: self.header.tree }
     }
 
+    fn tree(&self, header: &Header) -> Result<Option<&Node>> {
+        if self.own_user_number.is_some_and(|own| ![own, USER_NUMBER].contains(&header.user)) {
+            return Err(Status::BAD_USER.into());
+        }
+        Ok(self.trees.get(&header.tree).ok_or(Status::BAD_TREE)?.as_ref())
+    }
+
+    /// A handle counts only on the tree that it was opened on. Does not wait.
+    pub(super) fn check_handle(&self, header: &Header, handle: Handle) -> Result<Handle> {
+        self.tree(header)?;
+        let opener = self.session.opener(handle).filter(|opener| opener.tree == header.tree);
+        Ok(opener.map(|_| handle).ok_or(Status::BAD_HANDLE)?)
+    }
+
     /// After an open in the same chain, the client cannot know the handle and we supply it.
-    pub(super) fn handle(&self, given: Handle) -> Handle {
-        self.chain.opened.unwrap_or(given)
+    pub(super) fn handle(&self, given: Handle) -> Result<Handle> {
+        self.check_handle(&self.header, self.chain.opened.unwrap_or(given))
     }
 
     /// An open file, for the request's process.
     pub(super) fn file(&mut self, given: Handle, access: Mode) -> Result<FileAccess> {
-        Ok(self.session.file(self.handle(given), access)?.by_task(self.header.process))
+        Ok(self.session.file(self.handle(given)?, access)?.by_task(self.header.process))
     }
 
     pub(super) fn root(&self) -> Result<Node> {
-        Ok(self
-            .trees
-            .get(&self.header.tree)
-            .ok_or(Status::BAD_TREE)?
-            .clone()
-            .ok_or(Status::DENIED)?)
+        Ok(self.tree(&self.header)?.ok_or(Status::DENIED)?.clone())
     }
 
     pub(super) fn target(&mut self, path: &[u8]) -> Result<Target> {

@@ -127,7 +127,7 @@ impl Command for WriteAndClose {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
         let _pad: Option<u8> = bytes.get()?;
         cx.write(self.handle, self.offset, bytes.take(self.count.into())?, 0)?;
-        cx.session.close(cx.handle(self.handle), cx.clock.date(self.modified))?;
+        cx.session.close(cx.handle(self.handle)?, cx.clock.date(self.modified))?;
         Ok(Block::new(&self.count, &()))
     }
 }
@@ -183,7 +183,7 @@ impl Command for WriteMpx {
             }
         }
         if self.mode & WRITE_THROUGH != 0 {
-            cx.session.file(self.handle, Mode::WRITE)?.commit()?;
+            cx.file(self.handle, Mode::WRITE)?.commit()?;
         }
         Ok(Block::new(&cx.round.mask, &()))
     }
@@ -205,9 +205,9 @@ impl Command for Seek {
 impl Command for Flush {
     fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
         let process = cx.header.process;
-        done(match cx.handle(self.handle) {
+        done(match self.handle {
             ALL_FILES => cx.session.commit_all(|owner| owner.task == process),
-            handle => cx.session.file(handle, Mode::empty())?.commit(),
+            handle => cx.file(handle, Mode::empty())?.commit(),
         })
     }
 }

@@ -120,7 +120,7 @@ impl Command for CreateTemporary {
 
 impl Command for Close {
     fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
-        done(cx.session.close(cx.handle(self.handle), cx.clock.date(self.modified)))
+        done(cx.session.close(cx.handle(self.handle)?, cx.clock.date(self.modified)))
     }
 }
 

@@ -104,7 +104,7 @@ impl Command for SetInformation {
 
 impl Command for QueryInformation2 {
     fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
-        let file = cx.session.file(cx.handle(self.handle), Mode::empty())?;
+        let file = cx.file(self.handle, Mode::empty())?;
         file.size()?;
         Ok(Block::new(&Standard::from(&file.info()?), &()))
     }
@@ -112,7 +112,7 @@ impl Command for QueryInformation2 {
 
 impl Command for SetInformation2 {
     fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
-        done(cx.session.change_file(cx.handle(self.handle), self.dates.changes()))
+        done(cx.session.change_file(cx.handle(self.handle)?, self.dates.changes()))
     }
 }
 

@@ -22,14 +22,14 @@ layout! { little
 impl Command for LockRange {
     fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
         let wanted = [(Span::new(self.offset, self.len), cx.owner())];
-        done(cx.session.lock_all(cx.handle(self.handle), &wanted, LockKind::Exclusive))
+        done(cx.session.lock_all(cx.handle(self.handle)?, &wanted, LockKind::Exclusive))
     }
 }
 
 impl Command for UnlockRange {
     fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
         done(cx.session.unlock(
-            &Lockable::Record(cx.handle(self.handle), Span::new(self.offset, self.len)),
+            &Lockable::Record(cx.handle(self.handle)?, Span::new(self.offset, self.len)),
             cx.owner(),
             true,
         ))
@@ -41,7 +41,7 @@ impl Command for LockingAndX {
         if self.kind & UNSUPPORTED != 0 {
             return Err(Failure::unknown(Status::BAD_FUNCTION));
         }
-        let (handle, tree) = (cx.handle(self.handle), cx.header.tree);
+        let (handle, tree) = (cx.handle(self.handle)?, cx.header.tree);
         let mut ranges = |count| {
             let range = |range: Range| {
                 (Span::new(range.offset, range.len), Owner { task: range.process, tree })

@@ -2,6 +2,7 @@
 
 use super::{Command, Result, Text, done};
 use crate::smb::header::Block;
+use crate::smb::worker::USER_NUMBER;
 use crate::smb::{Status, Worker};
 use crate::store::accounts::Credentials;
 use crate::store::{Error, Resource, Time};
@@ -23,8 +24,6 @@ const CORE_DIALECT: &[u8] = b"PC NETWORK PROGRAM 1.0";
 const NO_DIALECT: u16 = 0xFFFF;
 const USER_LEVEL_WITH_CHALLENGE: u16 = 3;
 const RESPONSE_LEN: usize = 24;
-/// A connection has one user at a time, so the number says nothing.
-const USER_NUMBER: u16 = 100;
 const MOST_TREES: u16 = 64;
 const DISCONNECT_OLD_TREE: u16 = 1;
 
@@ -100,7 +99,7 @@ impl Command for SessionSetupAndX {
         cx.session.log_in_or_visit(&caller.user, credentials, cx.now)?;
         cx.set_client_buffer(self.buffer);
         cx.needs_pacing = *caller.system != *NATIVE_NAME.as_bytes();
-        cx.header.user = USER_NUMBER;
+        cx.own_user_number = Some(std::mem::replace(&mut cx.header.user, USER_NUMBER));
         let is_guest = cx.session.user().is_none_or(|user| user.is_guest());
         let greeting = Greeting {
             system: "Linux".into(),

@@ -94,7 +94,7 @@ pub fn dispatch(cx: &mut Worker, function: u16, request: &Payload, room: usize) 
         }
         QUERY_FILE => {
             let OnFile { handle, level } = Field::parse(parameters)?;
-            let file = cx.session.file(handle, Mode::empty())?;
+            let file = cx.file(handle, Mode::empty())?;
             describe(cx, &file.node, &file.info()?, level)?
         }
         SET_PATH => {
@@ -105,8 +105,7 @@ pub fn dispatch(cx: &mut Worker, function: u16, request: &Payload, room: usize) 
         }
         SET_FILE => {
             let OnFile { handle, level } = Field::parse(parameters)?;
-            let changes =
-                changes(&cx.session.file(handle, Mode::empty())?.info()?, level, &request.data)?;
+            let changes = changes(&cx.file(handle, Mode::empty())?.info()?, level, &request.data)?;
             cx.session.change_file(handle, changes).map(|()| BytesMut::new())?
         }
         MAKE_FOLDER => {

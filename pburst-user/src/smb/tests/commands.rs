@@ -241,6 +241,23 @@ fn one_connection_cannot_use_anothers_handle() {
 }
 
 #[test]
+fn a_handle_counts_only_under_its_own_tree_and_user() {
+    let (mut rig, mut station, handle) = opened();
+    let own = station.header;
+    station.raw(&mut rig, 0x70, &block("", 0, b"\x04\\\\BENCH\\SYS\0"));
+    let (other, write) = (station.header.tree, block("HH 0000 00000000 0000", handle, b""));
+    for (tree, user, status) in [
+        (other, own.user, Status(1, 6)),
+        (0xFFFE, own.user, Status(2, 5)),
+        (own.tree, 0xFFFE, Status(2, 91)),
+    ] {
+        station.header = Header { tree, user, ..station.header };
+        assert_eq!(station.raw(&mut rig, 0x0B, &write).0, status);
+    }
+    assert_eq!(content(&rig).len(), 20_000);
+}
+
+#[test]
 fn a_chain_passes_its_handle_on_and_a_link_that_leads_back_is_refused() {
     let (mut rig, mut station, _) = opened();
     let open = |link: &str| {
