@@ -192,7 +192,7 @@ impl State {
             io.counters.fragments_resent += count as u64;
             cx.pacer.lose(count);
         } else {
-            cx.pacer.begin(if worker.needs_pacing { DOS_PACE } else { Duration::ZERO });
+            cx.pacer.begin(if worker.is_native { Duration::ZERO } else { DOS_PACE });
             cx.pacer.expect(usize::from(request.most).div_ceil(each));
             cx.state.last_read = Some((request.handle, span));
         }

@@ -32,7 +32,8 @@ pub struct Worker {
     /// The largest message that the framing carries, and that the client takes.
     pub(super) our_buffer: usize,
     client_buffer: usize,
-    pub(super) needs_pacing: bool,
+    /// It is our own client, which needs no pacing.
+    pub(super) is_native: bool,
     /// The number with which the client logged in, and which it may go on using. None before that.
     pub(super) own_user_number: Option<u16>,
     /// It has logged off with no tree left, so there is nothing to keep the connection for.
@@ -64,7 +65,7 @@ impl Worker {
             challenge: accounts::challenge(),
             our_buffer: largest_payload.min(LARGEST_BUFFER),
             client_buffer: LARGEST_BUFFER,
-            needs_pacing: true,
+            is_native: false,
             own_user_number: None,
             has_left: false,
             trees: BTreeMap::new(),

@@ -98,7 +98,7 @@ impl Command for SessionSetupAndX {
         };
         cx.session.log_in_or_visit(&caller.user, credentials, cx.now)?;
         cx.set_client_buffer(self.buffer);
-        cx.needs_pacing = *caller.system != *NATIVE_NAME.as_bytes();
+        cx.is_native = *caller.system == *NATIVE_NAME.as_bytes();
         cx.own_user_number = Some(std::mem::replace(&mut cx.header.user, USER_NUMBER));
         let is_guest = cx.session.user().is_none_or(|user| user.is_guest());
         let greeting = Greeting {
@@ -113,7 +113,8 @@ impl Command for SessionSetupAndX {
 impl Command for LogoffAndX {
     fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
         let released = cx.session.log_out();
-        cx.has_left = released.is_ok() && cx.trees.is_empty();
+        // Any other client may ask again for this reply, or log in again.
+        cx.has_left = cx.is_native && released.is_ok() && cx.trees.is_empty();
         done(released)
     }
 }

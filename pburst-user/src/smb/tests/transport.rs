@@ -194,6 +194,17 @@ fn the_server_must_not_disconnect_a_client_idle_for_less_than_five_minutes() {
 }
 
 #[test]
+fn a_client_that_has_logged_off_must_still_get_its_reply_again_and_keep_its_connection() {
+    let (mut rig, mut station, _) = opened();
+    station.raw(&mut rig, 0x71, &block("", 0, b""));
+    let log_off = station.request(0x74, true, &block("ff000000", 0, b""));
+    let replies = [(); 2].map(|()| statuses(&rig.send(&station.route, &log_off)));
+    rig.wait(Duration::from_mins(4));
+    assert_eq!(replies, [[station.raw(&mut rig, ECHO, &echo()).0]; 2]);
+    assert_eq!(replies[0], [Status::SUCCESS]);
+}
+
+#[test]
 fn an_idle_connection_is_closed_with_its_files_and_locks() {
     let (mut rig, mut station, handle) = opened();
     assert_eq!(
