@@ -178,13 +178,20 @@ impl State {
         let file = worker.session.peek(handle, Mode::READ)?.by_task(header.process);
         let each = worker.room() - MpxPiece::DATA_AT;
 
-        // A client asks for what it has missed as a smaller read within the last.
+        // A client asks for what it has missed as whole pieces of the last read. Any other part of
+        // that is a program reading again.
         let span = Span::new(request.offset, request.most.into());
         let is_retry = |(handle, last): (u16, Span)| {
+            let is_edge = |at: u64| {
+                at == last.end
+                    || ((last.start..last.end).contains(&at)
+                        && (at - last.start).is_multiple_of(each as u64))
+            };
             handle == request.handle
                 && last != span
-                && last.start <= span.start
-                && span.end <= last.end
+                && !span.is_empty()
+                && is_edge(span.start)
+                && is_edge(span.end)
         };
         if cx.state.last_read.is_some_and(is_retry) {
             let count = usize::from(request.most).div_ceil(each);

@@ -141,6 +141,23 @@ fn commands_with_large_replies_must_be_unsequenced_and_then_work() {
 }
 
 #[test]
+fn only_whole_pieces_that_are_asked_for_again_count_as_lost() {
+    let (mut rig, mut station, handle) = opened();
+    // 8 KiB; half of it again; then 8 KiB, and its second piece again.
+    let reads = ["00000000 0020", "00000000 0010", "00000000 0020", "30040000 3004"];
+    let resent = reads.map(|range| {
+        let words = format!("HH {range} 0000 000000000000");
+        rig.send(
+            &station.route.clone(),
+            &station.request(0x1B, false, &block(&words, handle, b"")),
+        );
+        rig.wait(Duration::from_secs(1));
+        rig.engine.counters().fragments_resent
+    });
+    assert_eq!(resent, [0, 0, 0, 1]);
+}
+
+#[test]
 fn sequence_numbers_must_wrap_from_65535_to_1() {
     let mut rig = Rig::new();
     let mut station = SmbStation::negotiate(&mut rig, 1);
