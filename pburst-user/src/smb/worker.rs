@@ -146,7 +146,7 @@ impl Worker {
 }
 
 /// On a disk 0xE5 marks an erased entry, so DOS writes 0x05 where a name starts with it.
-fn decode(path: &[u8], page: CodePage) -> String {
+pub(super) fn decode(path: &[u8], page: CodePage) -> String {
     let starts_name = |at: usize| at == 0 || b"\\/".contains(&path[at - 1]);
     let restored = |(at, &byte)| if byte == 0x05 && starts_name(at) { 0xE5 } else { byte };
     page.decode(&path.iter().enumerate().map(restored).collect::<Vec<_>>())

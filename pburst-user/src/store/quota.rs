@@ -61,6 +61,10 @@ impl Quota {
         Self(Arc::new(left.map(AtomicU32::new)))
     }
 
+    pub fn left(&self, resource: Resource) -> u32 {
+        self.0[resource as usize].load(Ordering::Relaxed)
+    }
+
     pub fn charge(&self, resource: Resource, amount: u32) -> Result<Charge> {
         self.0[resource as usize]
             .fetch_update(Ordering::Relaxed, Ordering::Relaxed, |left| left.checked_sub(amount))

@@ -9,7 +9,8 @@ use crate::smb::Status;
 use crate::smb::chain::{LINK_LEN, Link};
 use crate::smb::commands::data;
 use crate::smb::commands::file::{self, open_function};
-use crate::smb::commands::trans2::{self, find, level};
+use crate::smb::commands::find::{self, flag, level};
+use crate::smb::commands::trans2;
 use crate::smb::commands::{Named, Text, info, is_and_x, session};
 use crate::smb::header::{Block, HEADER_LEN, Header, LONG_NAMES, next_sequence};
 use crate::smb::transaction::{
@@ -216,18 +217,18 @@ impl SmbClient {
     pub async fn list(&mut self, folder: &[String], pattern: &str) -> Result<Vec<Entry>> {
         let path = Terminated(self.path(&[folder, &[pattern.into()]].concat())?);
         let (most, level, flags) =
-            (u16::MAX, level::WITH_EA_SIZE, find::CLOSE_AT_END | find::CONTINUE | find::WITH_KEYS);
-        let first = trans2::FindFirst { search: EVERYTHING, most, flags, level, storage: 0, path };
+            (u16::MAX, level::WITH_EA_SIZE, flag::CLOSE_AT_END | flag::CONTINUE | flag::WITH_KEYS);
+        let first = find::FindFirst { search: EVERYTHING, most, flags, level, storage: 0, path };
         let mut reply = match self.transact(trans2::FIND_FIRST, &first).await {
             Err(error) if error.is_not_found() => return Ok(Vec::new()),
             reply => reply?,
         };
-        let trans2::Started { number, mut progress } = Field::parse(&reply.parameters)?;
+        let find::Started { number, mut progress } = Field::parse(&reply.parameters)?;
         let mut entries = Vec::new();
         loop {
             let mut reader = Reader(&reply.data);
             for _ in 0..progress.count {
-                let trans2::StandardEntry { info, name, .. } = reader.get()?;
+                let find::StandardEntry { info, name, .. } = reader.get()?;
                 let (name, modified) =
                     (self.options.code_page.decode(&name), info.dates.modified.to_time());
                 entries.push(Entry {
@@ -244,7 +245,7 @@ impl SmbClient {
             reply = self
                 .transact(
                     trans2::FIND_NEXT,
-                    &trans2::FindNext { number, most, level, flags, ..Field::blank() },
+                    &find::FindNext { number, most, level, flags, ..Field::blank() },
                 )
                 .await?;
             progress = Field::parse(&reply.parameters)?;

@@ -2,6 +2,7 @@
 
 pub mod data;
 pub mod file;
+pub mod find;
 pub mod info;
 pub mod lock;
 pub(super) mod remote_admin;

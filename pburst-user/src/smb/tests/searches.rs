@@ -1,4 +1,6 @@
 use super::*;
+use crate::smb::commands::find::{FindFirst, FindNext};
+use crate::smb::transaction::{self, Answer, Payload, Sizes};
 use crate::wire::text::from_padded;
 
 /// The entries of one reply to SEARCH.
@@ -95,4 +97,61 @@ fn a_search_finds_what_dos_would() {
             found.map(|all| all.iter().map(|entry| from_padded(&entry[30..])).collect::<String>());
         assert_eq!(names, expected.map(String::from), "{path:?}");
     }
+}
+
+fn trans2(
+    rig: &mut Rig,
+    station: &mut SmbStation,
+    function: u16,
+    parameters: &impl Field,
+) -> Payload {
+    let most = Sizes { parameters: 16, data: 1000 };
+    let request = transaction::request(b"", &[function], &Payload::new(parameters, &()), most);
+    let request = station.request(0x32, true, &request.to_bytes());
+    let (message, mut reply) = (rig.send(&station.route, &request).remove(0), Payload::default());
+    let Answer { total, parameters, data, .. } = Field::parse(&parts(&message).1.words).unwrap();
+    assert!(reply.add(&message, total, parameters, data).unwrap());
+    reply
+}
+
+#[test]
+fn a_find_gives_at_least_one_and_goes_on_after_the_name_that_it_is_given() {
+    let mut rig = Rig::new();
+    for name in ["A", "B", "C"] {
+        rig.put(name, b"");
+    }
+    let mut station = SmbStation::attach(&mut rig, 1);
+    let first =
+        FindFirst { search: 0, most: 0, flags: 0, level: 0x103, storage: 0, path: "*".into() };
+    let reply = trans2(&mut rig, &mut station, 1, &first);
+    assert_eq!(reply.data, unhex("00000000 03000000 01000000 41 000000"));
+    let number = u16::parse(&reply.parameters).unwrap();
+    let names = ["A", "B", "A", "GONE"].map(|after| {
+        let next =
+            FindNext { number, most: 1, level: 0x103, key: 0, flags: 0, after: after.into() };
+        trans2(&mut rig, &mut station, 2, &next).data[12]
+    });
+    assert_eq!(names, *b"BCBC");
+}
+
+#[test]
+fn a_small_limit_on_transactions_makes_a_listing_come_in_smaller_parts() {
+    let mut rig =
+        Rig::with(scratch_folder(), FRAMES, |settings, _| settings.limits.transaction_bytes = 300);
+    (0..30).for_each(|n| rig.put(&n.to_string(), b""));
+    let mut station = SmbStation::attach(&mut rig, 1);
+    let first = FindFirst { search: 0, most: 99, flags: 0, level: 1, storage: 0, path: "*".into() };
+    assert_eq!(trans2(&mut rig, &mut station, 1, &first).parameters[2..6], [5, 0, 0, 0]);
+}
+
+#[test]
+fn a_query_gives_the_whole_path_and_the_alias_in_utf16() {
+    let (mut rig, mut station, _) = opened();
+    rig.put("d/x.y", b"");
+    let mut query = |level: &str| {
+        let parameters = Rest([&unhex(level)[..], b"\0\0\0\0\\D\\X.Y\0"].concat());
+        trans2(&mut rig, &mut station, 5, &parameters).data
+    };
+    assert!(query("0701").ends_with(b"\x06\0\0\0\\d\\x.y"));
+    assert_eq!(query("0801"), b"\x06\0\0\0X\0.\0Y\0");
 }

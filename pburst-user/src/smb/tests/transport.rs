@@ -3,7 +3,7 @@
 
 use super::*;
 use crate::smb::commands::data::MpxPiece;
-use crate::smb::commands::trans2::FindFirst;
+use crate::smb::commands::find::FindFirst;
 use crate::smb::transaction::{self, Answer, Part, Payload, Primary, Secondary, Sizes};
 
 const MAKE_FOLDER: u8 = 0x00;

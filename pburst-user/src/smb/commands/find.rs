@@ -1,0 +1,161 @@
+//! TRANS2's finds, which list a folder with long names. The server keeps the position.
+
+use super::info::{Standard, bits};
+use super::trans2::{Times, utf16};
+use super::{Failure, Result};
+use crate::smb::transaction::Payload;
+use crate::smb::worker::decode;
+use crate::smb::{Status, Worker};
+use crate::store::names::NameSpace;
+use crate::store::{Entry, Error, Resource, Target};
+use crate::wire::text::padded;
+use crate::wire::{Counted, Field, Rest, Terminated, layout};
+use bytes::BytesMut;
+
+/// Keeps one listing well within a station's usual transaction bytes.
+const LARGEST_LISTING: usize = 16 << 10;
+
+pub mod level {
+    pub const STANDARD: u16 = 0x0001;
+    pub const WITH_EA_SIZE: u16 = 0x0002;
+    /// From here on, each record starts with the distance to the next.
+    pub const DETAILS: u16 = 0x0101;
+    pub const FULL_DETAILS: u16 = 0x0102;
+    pub const NAME: u16 = 0x0103;
+    pub const BOTH_NAMES: u16 = 0x0104;
+}
+
+pub mod flag {
+    pub const CLOSE: u16 = 0x01;
+    pub const CLOSE_AT_END: u16 = 0x02;
+    pub const WITH_KEYS: u16 = 0x04;
+    pub const CONTINUE: u16 = 0x08;
+}
+
+layout! { little
+    struct FindFirst { search: u16, most: u16, flags: u16, level: u16, storage: u32, path: Terminated }
+    struct FindNext { number: u16, most: u16, level: u16, key: u32, flags: u16, after: Terminated }
+    struct Progress { count: u16, has_ended: u16, ea_error: u16, last_name_at: u16 }
+    struct Started { number: u16, progress: Progress }
+    struct StandardEntry { key: Option<u32>, info: Standard, ea_size: Option<u32>, name: Counted, nul: u8 }
+    /// The lesser levels leave out some of the optional fields.
+    struct LinkedEntry {
+        next: u32,
+        key: u32,
+        details: Option<Details>,
+        name_len: u32,
+        ea_size: Option<u32>,
+        short: Option<ShortName>,
+        name: Rest,
+    }
+    struct Details { times: Times, size: u64, allocated: u64, attributes: u32 }
+    struct ShortName { len: u16, name: [u8; 24] }
+}
+
+pub(super) fn first(cx: &mut Worker, request: &FindFirst, room: usize) -> Result<Payload> {
+    let FindFirst { search, most, flags, level, .. } = *request;
+    let target = cx.target_in(&request.path, NameSpace::Long)?;
+    let number = cx.start_search(target, search, Some(cx.header.sequence))?;
+    let found = find(cx, &FindNext { number, most, level, flags, ..FindNext::blank() }, 0, room);
+    let started = found.and_then(|(progress, data)| match progress.count {
+        0 => Err(Status::NO_FILE.into()),
+        _ => Ok(Payload::new(&Started { number, progress }, &Rest(data))),
+    });
+    started.inspect_err(|_| cx.searches.finish(number))
+}
+
+/// A client says where to go on by a key, by the name that it had last, or not at all.
+pub(super) fn next(cx: &mut Worker, request: &FindNext, room: usize) -> Result<Payload> {
+    let (folder, _, reached) = cx.searches.get(request.number).map_err(|_| Status::BAD_HANDLE)?;
+    let from = match (request.key, &*request.after) {
+        _ if request.flags & flag::CONTINUE != 0 => reached,
+        (0, b"") => reached,
+        (0, dots @ (b"." | b"..")) => dots.len() as u32,
+        (0, name) => {
+            let last = Target::new(
+                folder.clone(),
+                &decode(name, folder.volume.code_page()),
+                NameSpace::Long,
+            );
+            match cx.session.describe(&last) {
+                Err(Error::NotFound) => reached,
+                // A name that is ahead of the search is that of a newer file.
+                found => reached.min(found?.slot + 1),
+            }
+        }
+        (key, _) => key,
+    };
+    let (progress, data) = find(cx, request, from, room)?;
+    Ok(Payload::new(&progress, &Rest(data)))
+}
+
+fn find(
+    cx: &mut Worker,
+    request: &FindNext,
+    from: u32,
+    room: usize,
+) -> Result<(Progress, Vec<u8>)> {
+    use level::{BOTH_NAMES, DETAILS, STANDARD, WITH_EA_SIZE};
+    if !matches!(request.level, STANDARD | WITH_EA_SIZE | DETAILS..=BOTH_NAMES) {
+        return Err(Failure::unknown(Status::UNKNOWN_LEVEL));
+    }
+    let has = |flag| request.flags & flag != 0;
+    // Half, so that the station's other connections can list at the same time.
+    let allowed = cx.session.quota.left(Resource::TransactionBytes) as usize / 2;
+    let (room, mut progress, mut data) =
+        (room.min(allowed).min(LARGEST_LISTING), Progress::blank(), Vec::new());
+    let has_ended = cx.run_search(request.number, from, |entry| {
+        let record = record(&entry, request.level, has(flag::WITH_KEYS));
+        let fits = data.len() + record.len() <= room && progress.count < request.most.max(1);
+        if fits {
+            progress.last_name_at = data.len() as u16;
+            progress.count += 1;
+            data.extend(record);
+        }
+        fits
+    })?;
+    match progress.count {
+        // It would pass for the end.
+        0 if !has_ended => return Err(Error::Limit(Resource::TransactionBytes).into()),
+        // The last record leads nowhere.
+        1.. if request.level >= DETAILS => {
+            0_u32.put(&mut &mut data[progress.last_name_at.into()..]);
+        }
+        _ => {}
+    }
+    progress.has_ended = has_ended.into();
+    if has(flag::CLOSE) || (has_ended && has(flag::CLOSE_AT_END)) {
+        cx.searches.finish(request.number);
+    }
+    Ok((progress, data))
+}
+
+fn record(entry: &Entry, level: u16, with_key: bool) -> BytesMut {
+    let (info, name, key) = (&entry.info, entry.name(NameSpace::Long), entry.slot + 1);
+    if level < level::DETAILS {
+        let (key, ea_size) = (with_key.then_some(key), (level == level::WITH_EA_SIZE).then_some(0));
+        return StandardEntry { key, info: info.into(), ea_size, name: Counted(name), nul: 0 }
+            .to_bytes();
+    }
+    let (size, attributes) = (info.size, bits(info).into());
+    let short = utf16(&entry.node.volume.code_page().decode(&entry.name(NameSpace::Short)));
+    let short = ShortName { len: short.len().min(24) as u16, name: padded(&short, 0) };
+    let mut record = LinkedEntry {
+        next: 0,
+        key,
+        details: (level != level::NAME).then(|| Details {
+            times: info.into(),
+            size,
+            allocated: size,
+            attributes,
+        }),
+        name_len: name.len() as u32,
+        ea_size: matches!(level, level::FULL_DETAILS | level::BOTH_NAMES).then_some(0),
+        short: (level == level::BOTH_NAMES).then_some(short),
+        name: Rest(name),
+    }
+    .to_bytes();
+    record.resize((record.len() + 1).next_multiple_of(4), 0);
+    (record.len() as u32).put(&mut &mut record[..]);
+    record
+}
