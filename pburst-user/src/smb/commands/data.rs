@@ -125,6 +125,11 @@ impl Command for Write {
 
 impl Command for WriteAndClose {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
+        // With no data it only sets the size. Samba, too, leaves the file open.
+        if self.count == 0 {
+            cx.file(self.handle, Mode::WRITE)?.resize(self.offset)?;
+            return Ok(Block::new(&self.count, &()));
+        }
         let _pad: Option<u8> = bytes.get()?;
         cx.write(self.handle, self.offset, bytes.take(self.count.into())?, 0)?;
         cx.session.close(cx.handle(self.handle)?, cx.clock.date(self.modified))?;

@@ -1,13 +1,13 @@
 //! Opening, closing, removing and renaming.
 
 use super::info::{Summary, attributes};
-use super::search::filter;
-use super::{Command, Failure, Result, Text, done};
+use super::search::{VOLUME_LABEL, filter};
+use super::{Command, Failure, Result, done};
 use crate::smb::header::Block;
 use crate::smb::{Status, Worker};
 use crate::store::names::NameSpace;
 use crate::store::{Error, IfExists, Mode, Open, OpenAction, Opened, Target};
-use crate::wire::{Field, Reader, layout};
+use crate::wire::{Field, Reader, Terminated, layout};
 
 /// The mode of a program that uses file control blocks.
 const FCB_MODE: u16 = 0x00FF;
@@ -60,6 +60,9 @@ impl Worker {
         new: &Create,
         if_exists: IfExists,
     ) -> Result<Block> {
+        if new.attributes & VOLUME_LABEL != 0 {
+            return Err(Status::DENIED.into());
+        }
         let target = self.path(&mut bytes)?;
         let (date, how) =
             (self.clock.date(new.created), Open::create(attributes(new.attributes), if_exists));
@@ -76,7 +79,7 @@ impl Command for OpenFile {
 
 impl Command for OpenAndX {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
-        let target = cx.target(&bytes.get::<crate::wire::Terminated>()?)?;
+        let target = cx.target(&bytes.get::<Terminated>()?)?;
         cx.clock.note(self.created);
         let if_exists = match self.function & 3 {
             open_function::OPEN => IfExists::Open,
@@ -114,7 +117,7 @@ impl Command for CreateTemporary {
         let folder = cx.session.folder_at(&target)?;
         let opened =
             cx.session.create_temporary(&folder, attributes(self.attributes), cx.owner())?;
-        Ok(Block::new(&opened.handle, &Text::new(&opened.entry.name(NameSpace::Short))))
+        Ok(Block::new(&opened.handle, &Terminated(opened.entry.name(NameSpace::Short))))
     }
 }
 

@@ -9,7 +9,7 @@ use crate::store::{Attributes, Entry, Error, Filter, Query, Target, Time};
 use crate::wire::text::padded;
 use crate::wire::{Field, Reader, Rest, layout};
 
-const VOLUME_LABEL: u16 = 0x08;
+pub(super) const VOLUME_LABEL: u16 = 0x08;
 const DEVICE: u16 = 0x40;
 const VARIABLE_BLOCK: u8 = 5;
 /// A resume key has this many bits for the position, and the rest for the search's number.

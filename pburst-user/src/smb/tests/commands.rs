@@ -219,6 +219,7 @@ fn refusals_are_the_errors_that_dos_programs_branch_on() {
         ("ALICE", (0x0F, "0000 00000000"), "DATA.BIN", 80),
         ("ALICE", (0x02, "0000 0600"), "D", 5),
         ("ALICE", create, "D", 5),
+        ("ALICE", (0x03, "0800 00000000"), "LABEL", 5),
         ("ALICE", delete, "D", 5),
     ];
     for (user, (command, words), name, error) in table {
@@ -255,6 +256,20 @@ fn a_handle_counts_only_under_its_own_tree_and_user() {
         assert_eq!(station.raw(&mut rig, 0x0B, &write).0, status);
     }
     assert_eq!(content(&rig).len(), 20_000);
+}
+
+#[test]
+fn an_empty_write_and_close_only_sets_the_size() {
+    let (mut rig, mut station, handle) = opened();
+    station.raw(&mut rig, 0x2C, &block("HH 0000 34120000 00000000", handle, b""));
+    assert_eq!((content(&rig).len(), rig.engine.counters().open_files), (0x1234, 1));
+}
+
+#[test]
+fn a_temporary_files_name_comes_bare() {
+    let (mut rig, mut station, _) = opened();
+    let name = station.raw(&mut rig, 0x0E, &block("0000 00000000", 0, b"\x04\\\0")).1.bytes;
+    assert!(rig.path(&crate::wire::text::from_padded(&name)).is_file());
 }
 
 #[test]
