@@ -4,8 +4,9 @@ use super::{Call, Result};
 use crate::ncp::objects::{self, Object, Value};
 use crate::ncp::{Completion, Worker};
 use crate::store::names::{CodePage, NCP_ESCAPE, NameSpace, Pattern};
-use crate::wire::text::padded;
-use crate::wire::{Counted, layout};
+use crate::wire::text::{padded, until_nul};
+use crate::wire::{Counted, Field, Reader, Truncated, layout};
+use bytes::BufMut;
 
 const SEGMENT: usize = 128;
 const YES: u8 = 0xFF;
@@ -20,18 +21,50 @@ mod level {
     pub const THE_OBJECT: u8 = 0x22;
 }
 
+/// An object's or a property's name. It ends at a NUL, because some clients send a whole buffer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Name(Counted);
+
+impl Field for Name {
+    fn read<const BIG: bool>(reader: &mut Reader<'_>) -> std::result::Result<Self, Truncated> {
+        Ok(until_nul(&reader.get::<Counted>()?).into())
+    }
+
+    fn write<const BIG: bool>(&self, out: &mut impl BufMut) {
+        self.0.put(out);
+    }
+
+    fn blank() -> Self {
+        Self(Counted::blank())
+    }
+}
+
+impl<T: AsRef<[u8]> + ?Sized> From<&T> for Name {
+    fn from(bytes: &T) -> Self {
+        Self(bytes.into())
+    }
+}
+
+impl std::ops::Deref for Name {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
 layout! { big
-    struct ObjectName { kind: u16, name: Counted }
+    struct ObjectName { kind: u16, name: Name }
     struct ObjectId { id: u32, kind: u16, name: [u8; 48] }
     struct GetObjectId { object: ObjectName }
     struct GetObjectName { id: u32 }
     struct ScanObjects { after: u32, pattern: ObjectName }
     struct ScannedObject { object: ObjectId, is_dynamic: u8, security: u8, has_properties: u8 }
-    struct ScanProperties { object: ObjectName, after: u32, pattern: Counted }
+    struct ScanProperties { object: ObjectName, after: u32, pattern: Name }
     struct ScannedProperty { name: [u8; 16], flags: u8, security: u8, position: u32, has_value: u8, has_more: u8 }
-    struct ReadProperty { object: ObjectName, segment: u8, property: Counted }
+    struct ReadProperty { object: ObjectName, segment: u8, property: Name }
     struct Segment { value: [u8; SEGMENT], has_more: u8, flags: u8 }
-    struct IsInSet { object: ObjectName, property: Counted, member: ObjectName }
+    struct IsInSet { object: ObjectName, property: Name, member: ObjectName }
     struct GetAccessLevel {}
     struct AccessLevel { level: u8, id: u32 }
     struct GetObjectAccess { id: u32 }

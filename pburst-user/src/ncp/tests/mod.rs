@@ -1,6 +1,7 @@
 //! NCP and Packet Burst, byte by byte, on a made-up clock.
 
 mod accounts;
+mod bindery;
 mod bursts;
 mod calls;
 mod connections;
