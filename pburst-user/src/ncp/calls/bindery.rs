@@ -13,6 +13,8 @@ const YES: u8 = 0xFF;
 const SET_FLAG: u8 = 0x02;
 /// The supervisor may write, and anyone logged in may read.
 const SECURITY: u8 = 0x31;
+/// What a scan gives as the last ID, when it has had none. Novell's LOGINW31 sends the second.
+const SCAN_STARTS: [u32; 2] = [0xFFFF_FFFF, 0xFF00_0000];
 
 /// The caller's standing, for writing and for reading.
 mod level {
@@ -136,7 +138,7 @@ impl Call for ScanObjects {
     fn run(self, cx: &mut Worker) -> Result<ScannedObject> {
         let (objects, pattern) = (cx.objects(), pattern(&self.pattern.name));
         let next = objects.iter().find(|object| {
-            object.id >= self.after.wrapping_add(1)
+            (SCAN_STARTS.contains(&self.after) || object.id > self.after)
                 && [objects::ANY_TYPE, object.kind].contains(&self.pattern.kind)
                 && pattern.matches(&object.name)
         });

@@ -44,3 +44,10 @@ fn a_name_ends_at_its_first_nul() {
     let is_in = IsInSet { object: server, property: property(), member: guest };
     assert_eq!(station.call(&mut rig, &is_in), Err(0xEA));
 }
+
+#[test]
+fn a_scan_may_start_as_novells_windows_login_starts_it() {
+    let (mut rig, mut station) = attached();
+    let scan = ScanObjects { after: 0xFF00_0000, pattern: named(FILE_SERVER, "*") };
+    assert!(station.call(&mut rig, &scan).unwrap().object.name.starts_with(b"BENCH\0"));
+}
