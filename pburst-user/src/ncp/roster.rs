@@ -5,6 +5,7 @@ use crate::store::accounts::User;
 use crate::store::{Time, lock};
 use pburst_common::ipx::Address;
 use std::collections::{BTreeMap, HashSet};
+use std::sync::atomic::{AtomicU16, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 #[derive(Clone)]
@@ -18,12 +19,19 @@ pub struct Roster {
     pub name: String,
     pub address: Address,
     seats: Mutex<BTreeMap<u16, Seat>>,
+    highest_ever: AtomicU16,
     unknown_calls: Mutex<HashSet<Code>>,
 }
 
 impl Roster {
     pub fn new(name: String, address: Address) -> Self {
-        Self { name, address, seats: Mutex::default(), unknown_calls: Mutex::default() }
+        Self {
+            name,
+            address,
+            seats: Mutex::default(),
+            highest_ever: AtomicU16::new(0),
+            unknown_calls: Mutex::default(),
+        }
     }
 
     /// By connection number.
@@ -32,11 +40,18 @@ impl Roster {
     }
 
     pub fn seat(&self, number: u16, address: Address) {
+        self.highest_ever.fetch_max(number, Ordering::Relaxed);
         self.seats().insert(number, Seat { address, login: None });
     }
 
     pub fn unseat(&self, number: u16) {
         self.seats().remove(&number);
+    }
+
+    /// The highest connection number in use, and the highest that has ever been.
+    pub fn highest_numbers(&self) -> (u16, u16) {
+        let seats = self.seats();
+        (seats.keys().next_back().copied().unwrap_or(0), self.highest_ever.load(Ordering::Relaxed))
     }
 
     pub fn is_first_sight_of(&self, code: Code) -> bool {

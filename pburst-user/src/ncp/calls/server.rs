@@ -51,20 +51,17 @@ impl From<Time> for Calendar {
 impl Call for GetServerInfo {
     type Reply = ServerInfo;
 
+    /// Tools take any of the three counts for the last number to ask about, so none is a head count.
     fn run(self, cx: &mut Worker) -> Result<ServerInfo> {
-        let seats = cx.roster.seats();
+        let (highest, peak) = cx.roster.highest_numbers();
         Ok(ServerInfo {
             name: padded(cx.roster.name.as_bytes(), 0),
             // Windows 95 avoids long names on 3.11.
             version: [3, 12],
-            most_connections: seats
-                .keys()
-                .next_back()
-                .map_or(0, |&highest| highest)
-                .max(USUAL_CONNECTIONS),
-            connections: seats.len() as u16,
+            most_connections: peak.max(USUAL_CONNECTIONS),
+            connections: highest,
             most_volumes: MAX_VOLUMES as u16,
-            peak_connections: seats.len() as u16,
+            peak_connections: peak,
             ..ServerInfo::blank()
         })
     }

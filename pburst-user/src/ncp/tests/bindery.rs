@@ -4,7 +4,7 @@ use super::*;
 use crate::ncp::calls::bindery::{
     GetObjectId, IsInSet, ObjectName, ReadProperty, ScanObjects, ScanProperties,
 };
-use crate::ncp::calls::{connection, login};
+use crate::ncp::calls::{connection, login, server};
 
 const FILE_SERVER: u16 = 4;
 
@@ -50,4 +50,20 @@ fn a_scan_may_start_as_novells_windows_login_starts_it() {
     let (mut rig, mut station) = attached();
     let scan = ScanObjects { after: 0xFF00_0000, pattern: named(FILE_SERVER, "*") };
     assert!(station.call(&mut rig, &scan).unwrap().object.name.starts_with(b"BENCH\0"));
+}
+
+#[test]
+fn a_tool_that_counts_up_to_the_connections_in_use_misses_nobody() {
+    let mut rig = Rig::new();
+    let mut stations = [1, 2, 3, 4].map(|number| NcpStation::attach(&mut rig, number));
+    stations.sort_by_key(|station| station.header.connection());
+    let numbers = stations.each_ref().map(|station| station.header.connection());
+    for leaver in [&stations[1], &stations[3]] {
+        let kind = crate::ncp::header::kind::DESTROY;
+        let goodbye = crate::ncp::header::Header { kind, ..leaver.header };
+        rig.send(&leaver.route, &[&goodbye.to_bytes()[..], &[0]].concat());
+    }
+    let info = stations[0].call(&mut rig, &server::GetServerInfo {}).unwrap();
+    assert_eq!([info.connections, info.peak_connections], numbers[2..]);
+    assert_eq!(info.most_connections, 250);
 }
