@@ -1,9 +1,9 @@
 use super::names::{self, Message, operation};
-use crate::lab::rig::{FRAMES, Rig, route, scratch_folder};
+use crate::lab::rig::{FRAMES, GATEWAY_MAC, Rig, route, scratch_folder};
 use crate::lab::unhex;
-use crate::wire::Field;
+use crate::wire::{Field, Route};
 use pburst_common::framing::Framing;
-use pburst_common::ipx::socket;
+use pburst_common::ipx::{Address, socket};
 use std::time::Duration;
 
 /// When, in milliseconds, each broadcast to a socket goes out in 802.2; its network; its payload.
@@ -120,5 +120,21 @@ fn a_protocol_that_is_off_is_silent_and_unsteered() {
             rig.send(&route(1, socket::NCP), &unhex("1111 00 ff 00 ff 00")).len(),
             usize::from(ncp)
         );
+    }
+}
+
+#[test]
+fn a_frame_may_be_addressed_to_the_internal_node_of_our_own_network_only() {
+    let internal = [0, 0, 0, 0, 0, 1];
+    for (network, node, is_answered) in [
+        (0xC0DE_0001, internal, true),
+        (0xC0DE_0002, internal, false),
+        (0, internal, false),
+        (0, GATEWAY_MAC, false),
+    ] {
+        let remote = Address::new(network, node, socket::NCP);
+        let route = Route { remote_mac: internal, remote, ..route(1, socket::NCP) };
+        let replies = Rig::new().send(&route, &unhex("1111 00 ff 00 ff 00"));
+        assert_eq!(replies.len(), usize::from(is_answered), "{network:08X} {node:?}");
     }
 }

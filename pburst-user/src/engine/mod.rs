@@ -141,9 +141,11 @@ impl Engine {
         let sent_to = std::mem::replace(&mut route.local_mac, mac);
         // An answer to a group address would reach every station.
         let is_answerable = route.remote_mac[0] & 1 == 0 && !self.is_stopping;
-        let is_ours = is_meant_for(sent_to, mac);
-        let is_direct =
-            is_ours && (route.local.node == mac || self.discovery.is_internal(route.local));
+        let is_internal = self.discovery.is_internal(route.local);
+        // A bridge such as ipxbox addresses each frame to its IPX node. Every server's internal
+        // node is the same, so only the network says whose it is.
+        let is_ours = is_meant_for(sent_to, mac) || (is_internal && sent_to == route.local.node);
+        let is_direct = is_ours && (route.local.node == mac || is_internal);
         let (ncp, smb) = (io.settings.ncp, io.settings.smb);
         match packet.socket() {
             _ if !is_answerable || !(is_ours || sent_to == BROADCAST) => {}
