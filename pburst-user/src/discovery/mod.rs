@@ -7,10 +7,12 @@ pub mod novell;
 pub use networks::NetworkRule;
 
 use crate::engine::Io;
+use crate::engine::services::Services;
 use crate::wire::Packet;
 use networks::Networks;
 use novell::Advertiser;
 use pburst_common::ipx::{Address, socket};
+use std::sync::Arc;
 
 pub struct Discovery {
     networks: Networks,
@@ -19,11 +21,11 @@ pub struct Discovery {
 }
 
 impl Discovery {
-    pub fn new(io: &mut Io) -> Self {
+    pub fn new(io: &mut Io, services: Arc<Services>) -> Self {
         io.wake_discovery_at(io.now);
         Self {
             networks: Networks::new(&io.settings),
-            advertiser: Advertiser::new(io),
+            advertiser: Advertiser::new(io, services),
             names: names::Service::new(io),
         }
     }

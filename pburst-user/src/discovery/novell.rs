@@ -2,12 +2,15 @@
 
 use super::Networks;
 use crate::engine::Io;
-use crate::wire::text::{node, padded};
+use crate::engine::services::{self, Services};
+use crate::wire::text::{node, padded, until_nul};
 use crate::wire::{Field, Packet, Reader, Truncated, layout};
 use pburst_common::ipx::{Address, Node, packet_type, socket};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub const FILE_SERVER: u16 = 4;
+pub use services::FILE_SERVER;
+
 const ANY_SERVICE: u16 = 0xFFFF;
 const ALL_ROUTES: u32 = 0xFFFF_FFFF;
 const INTERNAL_NODE: Node = [0, 0, 0, 0, 0, 1];
@@ -36,6 +39,22 @@ layout! { big
     struct RouteEntry { network: u32, hops: u16, ticks: u16 }
 }
 
+impl Service {
+    /// None unless it could be an object in a bindery. The lower types are users, groups and queues.
+    fn heard(&self) -> Option<services::Service> {
+        let name = str::from_utf8(until_nul(&self.name)).ok()?;
+        let is_usable = (FILE_SERVER..ANY_SERVICE).contains(&self.service_type)
+            && (1..self.name.len()).contains(&name.len())
+            && name.bytes().all(|byte| byte.is_ascii_graphic() || byte == b' ');
+        is_usable.then(|| services::Service {
+            kind: self.service_type,
+            name: name.to_ascii_uppercase(),
+            address: Address::new(self.network, self.node, self.socket),
+            hops: self.hops,
+        })
+    }
+}
+
 impl RouteEntry {
     pub fn request(network: u32) -> Vec<u8> {
         message(rip::REQUEST, &Self { network, hops: u16::MAX, ticks: u16::MAX })
@@ -55,12 +74,13 @@ pub fn entries<T: Field>(payload: &[u8]) -> Result<(u16, impl Iterator<Item = T>
 pub(super) struct Advertiser {
     pub address: Address,
     name: [u8; 48],
+    others: Arc<Services>,
     has_asked: bool,
     due: Instant,
 }
 
 impl Advertiser {
-    pub fn new(io: &Io) -> Self {
+    pub fn new(io: &Io, others: Arc<Services>) -> Self {
         // From the MAC, so that it is unique and survives a restart.
         let [.., a, b, c, d] = io.settings.ports.first().copied().unwrap_or_default();
         let network =
@@ -69,6 +89,7 @@ impl Advertiser {
         Self {
             address,
             name: padded(io.settings.name.as_bytes(), 0),
+            others,
             has_asked: false,
             due: io.now,
         }
@@ -99,7 +120,7 @@ impl Advertiser {
         networks: &mut Networks,
         packet: &Packet,
     ) -> Result<(), Truncated> {
-        let (operation, mut services) = entries::<Service>(packet.payload())?;
+        let (operation, services) = entries::<Service>(packet.payload())?;
         if let sap::GENERAL_QUERY | sap::NEAREST_QUERY = operation {
             let wanted = Query::parse(packet.payload())?.service_type;
             tracing::debug!(
@@ -114,13 +135,22 @@ impl Advertiser {
             }
             return Ok(());
         }
+        if !matches!(operation, sap::GENERAL_RESPONSE | sap::NEAREST_RESPONSE) {
+            return Ok(());
+        }
         networks.learn(io, packet);
-        let is_rival = |service: Service| {
-            (service.service_type, service.name) == (FILE_SERVER, self.name)
-                && service.network != self.address.network.get()
-                && service.hops < UNREACHABLE
-        };
-        if services.any(is_rival) {
+        let mut has_rival = false;
+        for service in services.filter_map(|service| service.heard()) {
+            let is_offered = service.hops < UNREACHABLE;
+            if service.kind == FILE_SERVER && service.name.eq_ignore_ascii_case(&io.settings.name) {
+                has_rival |= is_offered && service.address.network != self.address.network;
+            } else if is_offered {
+                self.others.hear(service, io.now);
+            } else {
+                self.others.withdraw(&service);
+            }
+        }
+        if has_rival {
             let rival = node(packet.route.remote.node);
             tracing::warn!(
                 "{rival} advertises another file server named {}: rename one",
@@ -157,6 +187,8 @@ impl Advertiser {
                 false,
                 &[&RouteEntry::request(ALL_ROUTES)],
             );
+            let query = Query { operation: sap::GENERAL_QUERY, service_type: ANY_SERVICE };
+            networks.broadcast(io, socket::SAP, packet_type::PEP, false, &[&query.to_bytes()]);
             self.due = io.now + LISTENING_TIME;
         } else if self.due <= io.now {
             self.announce(io, networks, 1);

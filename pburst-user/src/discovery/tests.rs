@@ -27,6 +27,7 @@ fn the_service_is_advertised_each_minute_and_withdrawn_at_the_end() {
     let mut rig = Rig::new();
     let times: Vec<_> = broadcasts(&mut rig, Duration::from_mins(3), socket::SAP)
         .iter()
+        .filter(|sent| sent.2.starts_with(&[0, 2]))
         .map(|sent| (sent.0, sent.2[65]))
         .collect();
     assert_eq!(times, [(1000, 1), (61_000, 1), (121_000, 1)]);
@@ -52,6 +53,13 @@ fn a_routers_number_replaces_the_default_but_not_a_configured_one() {
         }
         assert_eq!(broadcasts(&mut rig, Duration::from_secs(2), socket::SAP)[0].1, expected);
     }
+}
+
+#[test]
+fn other_servers_are_asked_for_once_at_the_start() {
+    let mut sent = broadcasts(&mut Rig::new(), Duration::from_mins(3), socket::SAP);
+    sent.retain(|sent| sent.2.starts_with(&[0, 1]));
+    assert_eq!(sent, [(0, 0, unhex("0001 ffff"))]);
 }
 
 #[test]

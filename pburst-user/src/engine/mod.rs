@@ -11,6 +11,7 @@ mod numbers;
 mod pacer;
 mod relay;
 mod scheduler;
+pub mod services;
 mod stations;
 #[cfg(test)]
 mod tests;
@@ -33,6 +34,7 @@ use io::Timer;
 use pburst_common::counters::EngineCounters;
 use pburst_common::ipx::{BROADCAST, Node, socket};
 use rand::rngs::StdRng;
+use services::Services;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -116,8 +118,9 @@ impl Engine {
         now: Instant,
     ) -> Self {
         let mut io = Io::new(settings, store, pool, rng, now);
-        let discovery = Discovery::new(&mut io);
-        let ncp = ncp::Server::new(&io, discovery.internal_address());
+        let services = Arc::new(Services::default());
+        let discovery = Discovery::new(&mut io, Arc::clone(&services));
+        let ncp = ncp::Server::new(&io, discovery.internal_address(), services);
         Self { io, discovery, ncp, smb: smb::Server::default(), jobs_out: 0, is_stopping: false }
     }
 

@@ -1,8 +1,9 @@
-//! The bindery: a read-only view of the accounts as NetWare objects with properties.
+//! The bindery: a read-only view of accounts and servers, as NetWare objects with properties.
 
 use super::Worker;
-use crate::discovery::novell::FILE_SERVER;
+use crate::engine::services::FILE_SERVER;
 use crate::store::accounts::{EVERYONE, USER_IDS};
+use pburst_common::ipx::Address;
 use std::collections::BTreeSet;
 use zerocopy::IntoBytes;
 
@@ -15,6 +16,8 @@ pub struct Object {
     pub id: u32,
     pub kind: u16,
     pub name: String,
+    /// It lasts only while it is advertised.
+    pub is_dynamic: bool,
     pub properties: Vec<(&'static str, Value)>,
 }
 
@@ -25,6 +28,14 @@ pub enum Value {
 }
 
 impl Object {
+    fn new(id: u32, kind: u16, name: String, properties: Vec<(&'static str, Value)>) -> Self {
+        Self { id, kind, name, is_dynamic: false, properties }
+    }
+
+    fn server(id: u32, kind: u16, name: String, address: Address) -> Self {
+        Self::new(id, kind, name, vec![("NET_ADDRESS", Value::Item(address.as_bytes().into()))])
+    }
+
     pub fn is_named(&self, kind: u16, name: &[u8]) -> bool {
         self.kind == kind && self.name.as_bytes().eq_ignore_ascii_case(name)
     }
@@ -37,19 +48,24 @@ impl Object {
 }
 
 impl Worker {
-    /// In the order of their IDs. Before a login the server is all that there is to see.
+    /// In the order of their IDs. Before a login, servers are all that there is to see.
     pub(super) fn objects(&self) -> Vec<Object> {
-        let address = Value::Item(self.roster.address.as_bytes().into());
-        let name = self.roster.name.clone();
-        let mut objects = vec![Object {
-            id: SERVER_ID,
-            kind: FILE_SERVER,
-            name,
-            properties: vec![("NET_ADDRESS", address)],
-        }];
-        if self.session.user().is_none() {
-            return objects;
+        let roster = &self.roster;
+        let mut objects =
+            vec![Object::server(SERVER_ID, FILE_SERVER, roster.name.clone(), roster.address)];
+        objects.extend(roster.services.current(self.now).into_iter().map(|(id, other)| Object {
+            is_dynamic: true,
+            ..Object::server(id, other.kind, other.name, other.address)
+        }));
+        if self.session.user().is_some() {
+            objects.extend(self.users_and_groups());
         }
+        objects.sort_by_key(|object| object.id);
+        objects
+    }
+
+    fn users_and_groups(&self) -> Vec<Object> {
+        let mut objects = Vec::new();
         let accounts = self.session.store.accounts();
         let everyone: BTreeSet<_> = accounts.users.keys().cloned().collect();
         let named = accounts.groups.iter().map(|(name, members)| (name.as_str(), members));
@@ -63,14 +79,13 @@ impl Worker {
                 ("SECURITY_EQUALS", within()),
                 ("IDENTIFICATION", Value::Item(user.name.clone().into())),
             ];
-            objects.push(Object { id: user.id, kind: USER, name: user.name.clone(), properties });
+            objects.push(Object::new(user.id, USER, user.name.clone(), properties));
         }
         for (id, (name, members)) in groups {
             let members = members.iter().filter_map(|member| Some(accounts.users.get(member)?.id));
             let properties = vec![("GROUP_MEMBERS", Value::Set(members.collect()))];
-            objects.push(Object { id, kind: GROUP, name: name.into(), properties });
+            objects.push(Object::new(id, GROUP, name.into(), properties));
         }
-        objects.sort_by_key(|object| object.id);
         objects
     }
 }

@@ -1,6 +1,7 @@
-//! What calls on the pool may know of the server and of other connections.
+//! What calls on the pool may know of the server, of other servers and of other connections.
 
 use super::header::Code;
+use crate::engine::services::Services;
 use crate::store::accounts::User;
 use crate::store::{Time, lock};
 use pburst_common::ipx::Address;
@@ -18,16 +19,18 @@ pub struct Seat {
 pub struct Roster {
     pub name: String,
     pub address: Address,
+    pub services: Arc<Services>,
     seats: Mutex<BTreeMap<u16, Seat>>,
     highest_ever: AtomicU16,
     unknown_calls: Mutex<HashSet<Code>>,
 }
 
 impl Roster {
-    pub fn new(name: String, address: Address) -> Self {
+    pub fn new(name: String, address: Address, services: Arc<Services>) -> Self {
         Self {
             name,
             address,
+            services,
             seats: Mutex::default(),
             highest_ever: AtomicU16::new(0),
             unknown_calls: Mutex::default(),

@@ -4,6 +4,7 @@ use super::header::{BAD_CONNECTION, Header, kind, watchdog};
 use super::roster::Roster;
 use super::{Completion, State, Worker};
 use crate::burst::packet as burst;
+use crate::engine::services::Services;
 use crate::engine::{Connections, Fault, Io};
 use crate::link::Frame;
 use crate::wire::{Field, Packet, Route};
@@ -21,8 +22,8 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn new(io: &Io, address: Address) -> Self {
-        let roster = Arc::new(Roster::new(io.settings.name.clone(), address));
+    pub fn new(io: &Io, address: Address, services: Arc<Services>) -> Self {
+        let roster = Arc::new(Roster::new(io.settings.name.clone(), address, services));
         Self {
             connections: Connections::default(),
             roster,

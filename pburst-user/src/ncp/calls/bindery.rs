@@ -10,9 +10,12 @@ use bytes::BufMut;
 
 const SEGMENT: usize = 128;
 const YES: u8 = 0xFF;
+const DYNAMIC_FLAG: u8 = 0x01;
 const SET_FLAG: u8 = 0x02;
 /// The supervisor may write, and anyone logged in may read.
 const SECURITY: u8 = 0x31;
+/// Only the server may write, and anyone may read.
+const DYNAMIC_SECURITY: u8 = 0x40;
 /// What a scan gives as the last ID, when it has had none. Novell's LOGINW31 sends the second.
 const SCAN_STARTS: [u32; 2] = [0xFFFF_FFFF, 0xFF00_0000];
 
@@ -101,8 +104,13 @@ fn pattern(bytes: &[u8]) -> Pattern {
     Pattern::new(&plain, NameSpace::Long, CodePage::default())
 }
 
-fn flags(value: &Value) -> u8 {
-    if matches!(value, Value::Set(_)) { SET_FLAG } else { 0 }
+fn flags(object: &Object, value: &Value) -> u8 {
+    let set = if matches!(value, Value::Set(_)) { SET_FLAG } else { 0 };
+    if object.is_dynamic { set | DYNAMIC_FLAG } else { set }
+}
+
+fn security(object: &Object) -> u8 {
+    if object.is_dynamic { DYNAMIC_SECURITY } else { SECURITY }
 }
 
 impl Call for GetObjectId {
@@ -142,8 +150,13 @@ impl Call for ScanObjects {
                 && [objects::ANY_TYPE, object.kind].contains(&self.pattern.kind)
                 && pattern.matches(&object.name)
         });
-        let object = next.ok_or(Completion::NO_OBJECT)?.into();
-        Ok(ScannedObject { object, is_dynamic: 0, security: SECURITY, has_properties: YES })
+        let object = next.ok_or(Completion::NO_OBJECT)?;
+        Ok(ScannedObject {
+            object: object.into(),
+            is_dynamic: object.is_dynamic.into(),
+            security: security(object),
+            has_properties: YES,
+        })
     }
 }
 
@@ -158,8 +171,8 @@ impl Call for ScanProperties {
         let (name, has_more) = (padded(name.as_bytes(), 0), matches.next().map_or(0, |_| YES));
         Ok(ScannedProperty {
             name,
-            flags: flags(value),
-            security: SECURITY,
+            flags: flags(&object, value),
+            security: security(&object),
             position,
             has_value: YES,
             has_more,
@@ -181,7 +194,7 @@ impl Call for ReadProperty {
         let start =
             start.filter(|&start| start < bytes.len().max(1)).ok_or(Completion::NO_SEGMENT)?;
         let has_more = if bytes.len() > start + SEGMENT { YES } else { 0 };
-        Ok(Segment { value: padded(&bytes[start..], 0), has_more, flags: flags(value) })
+        Ok(Segment { value: padded(&bytes[start..], 0), has_more, flags: flags(&object, value) })
     }
 }
 
