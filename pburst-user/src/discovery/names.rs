@@ -3,6 +3,7 @@
 use super::Networks;
 use crate::engine::Io;
 use crate::smb::mailslot;
+use crate::wire::identity::{COMMENT, OS_VERSION, SERVER_TYPE};
 use crate::wire::text::{node, padded};
 use crate::wire::{Field, Packet, Reader, Route, Terminated, Truncated, layout};
 use pburst_common::ipx::{Address, packet_type, socket};
@@ -12,9 +13,6 @@ pub const LONGEST_NAME: usize = 15;
 /// The sixteenth byte of a name.
 pub const SERVER: u8 = 0x20;
 pub const WORKSTATION: u8 = 0x00;
-/// A workstation, a server, and Windows for Workgroups, whose dialects we speak.
-pub const SERVER_TYPE: u32 = 0x0000_2003;
-pub const COMMENT: &str = "pburst";
 
 const CLAIMS: u32 = 5;
 const CLAIM_GAP: Duration = Duration::from_millis(500);
@@ -162,7 +160,7 @@ impl Service {
             update_count: 0,
             next_in_ms: (self.due - io.now).as_millis() as u32,
             name: padded(io.settings.name.as_bytes(), 0),
-            os_version: [1, 51],
+            os_version: OS_VERSION,
             server_type,
             browser_version: [11, 3],
             signature: 0xAA55,

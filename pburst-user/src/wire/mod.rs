@@ -1,5 +1,6 @@
 //! What every protocol needs to read and write packets.
 
+pub mod identity;
 pub mod layout;
 pub mod route;
 pub mod text;

@@ -1,58 +1,189 @@
-//! The Remote Administration Protocol, as far as `NET VIEW` needs it.
+//! The Remote Administration Protocol: the shares, the time, and who the server is.
 
 use super::Result;
 use crate::smb::transaction::Payload;
 use crate::smb::{Status, Worker};
+use crate::store::Time;
+use crate::wire::identity::{COMMENT, OS_VERSION, SERVER_TYPE};
 use crate::wire::text::padded;
-use crate::wire::{Field, Rest, Terminated, layout};
+use crate::wire::{Field, Reader, Rest, Terminated, layout};
 
 const PIPE: &[u8] = b"\\PIPE\\LANMAN";
 const LIST_SHARES: u16 = 0;
-/// Windows 98 asks for these, and is content with an empty success.
 const SERVER_INFO: u16 = 13;
 const WORKSTATION_INFO: u16 = 63;
-const MORE_DATA: u16 = 234;
+const TIME_OF_DAY: u16 = 91;
+
 const NOT_SUPPORTED: u16 = 50;
+const UNKNOWN_LEVEL: u16 = 124;
+const MORE_DATA: u16 = 234;
+const NO_ROOM: u16 = 2123;
+
 const DISK: u16 = 0;
 const IPC: u16 = 3;
+/// In ten-thousandths of a second.
+const CLOCK_TICK: u16 = 10_000;
 
 layout! { little
-    struct Request { function: u16, parameter_format: Terminated, data_format: Terminated, level: u16, room: u16 }
-    struct Outcome { status: u16, converter: u16, returned: u16, available: u16 }
+    struct Formats { parameters: Terminated, data: Terminated }
+    struct Wanted { level: u16, room: u16 }
+
+    struct Outcome { status: u16, converter: u16 }
+    struct Listed { status: u16, converter: u16, returned: u16, available: u16 }
+    struct Described { status: u16, converter: u16, needed: u16 }
+
     struct Share { name: [u8; 13], pad: u8, kind: u16, remark_at: u32 }
+    struct Server { name: [u8; 16], version: [u8; 2], kind: u32, comment_at: u32 }
+    struct Workstation {
+        name_at: u32,
+        user_at: u32,
+        workgroup_at: u32,
+        version: [u8; 2],
+        logon_domain_at: u32,
+        other_domains_at: u32,
+    }
+    /// All but the first field are local time.
+    struct TimeOfDay {
+        since_1970: u32,
+        milliseconds: u32,
+        hour: i8,
+        minute: i8,
+        second: i8,
+        hundredths: u8,
+        minutes_west: i16,
+        tick: u16,
+        day: i8,
+        month: i8,
+        year: i16,
+        weekday: i8,
+    }
 }
 
 pub fn dispatch(cx: &mut Worker, pipe: &[u8], request: &Payload, room: usize) -> Result<Payload> {
     if !pipe.eq_ignore_ascii_case(PIPE) {
         return Err(Status::NO_FILE.into());
     }
-    let only = |status| Ok(Payload::new(&Outcome { status, ..Outcome::blank() }, &()));
-    match (u16::parse(&request.parameters)?, Request::parse(&request.parameters)) {
-        (LIST_SHARES, Ok(Request { level: 1, room: asked, .. })) => {
-            Ok(list_shares(cx, room.min(asked.into())))
-        }
-        (SERVER_INFO | WORKSTATION_INFO, _) => only(0),
-        _ => only(NOT_SUPPORTED),
+    let mut reader = Reader(&request.parameters);
+    let (function, _) = (reader.get::<u16>()?, reader.get::<Formats>()?);
+    let answer = match function {
+        LIST_SHARES => list_shares,
+        // Windows 98 is reported to crash at another server's record, and to be content with an
+        // empty success. It sets none of these flags, and clients that need the record do.
+        SERVER_INFO if cx.header.flags2 == 0 => return Ok(only(0)),
+        SERVER_INFO => describe_server,
+        WORKSTATION_INFO => describe_workstation,
+        TIME_OF_DAY => return Ok(tell_time(Time::now(), room.min(reader.get::<u16>()?.into()))),
+        _ => return Ok(only(NOT_SUPPORTED)),
+    };
+    let wanted: Wanted = reader.get()?;
+    Ok(answer(cx, wanted.level, room.min(wanted.room.into())))
+}
+
+/// With as many zeros as any call's other results take.
+fn only(status: u16) -> Payload {
+    Payload::new(&Listed { status, ..Listed::blank() }, &())
+}
+
+/// The strings that follow a reply's records, which point at them.
+struct Strings {
+    start: usize,
+    bytes: Vec<u8>,
+}
+
+impl Strings {
+    fn after<Record: Field>() -> Self {
+        Self { start: Record::blank().to_bytes().len(), bytes: Vec::new() }
+    }
+
+    fn add(&mut self, text: &str) -> u32 {
+        let at = self.start + self.bytes.len();
+        Terminated::from(text).put(&mut self.bytes);
+        at as u32
     }
 }
 
-fn list_shares(cx: &Worker, room: usize) -> Payload {
+/// All or nothing, so that no pointer leads out of the client's buffer.
+fn described(record: &impl Field, strings: &[u8], room: usize) -> Payload {
+    let data = [&record.to_bytes(), strings].concat();
+    let needed = data.len() as u16;
+    let (status, data) = if data.len() <= room { (0, data) } else { (NO_ROOM, Vec::new()) };
+    Payload::new(&Described { status, converter: 0, needed }, &Rest(data))
+}
+
+fn describe_server(cx: &Worker, level: u16, room: usize) -> Payload {
+    let (mut name, mut strings) =
+        (padded(cx.settings.name.as_bytes(), 0), Strings::after::<Server>());
+    name[15] = 0;
+    let server =
+        Server { name, version: OS_VERSION, kind: SERVER_TYPE, comment_at: strings.add(COMMENT) };
+    match level {
+        0 => described(&server.name, &[], room),
+        1 => described(&server, &strings.bytes, room),
+        _ => only(UNKNOWN_LEVEL),
+    }
+}
+
+fn describe_workstation(cx: &Worker, level: u16, room: usize) -> Payload {
+    if level != 10 {
+        return only(UNKNOWN_LEVEL);
+    }
+    let mut strings = Strings::after::<Workstation>();
+    let workstation = Workstation {
+        name_at: strings.add(&cx.settings.name),
+        user_at: strings.add(cx.session.user().map_or("", |user| &user.name)),
+        workgroup_at: strings.add(&cx.settings.workgroup),
+        version: OS_VERSION,
+        logon_domain_at: strings.add(&cx.settings.workgroup),
+        other_domains_at: strings.add(""),
+    };
+    described(&workstation, &strings.bytes, room)
+}
+
+fn tell_time(now: Time, room: usize) -> Payload {
+    let (civil, since_1970) = (now.civil(), now.0.cast_unsigned() as u32);
+    let time = TimeOfDay {
+        since_1970,
+        // From any start, so it may wrap.
+        milliseconds: since_1970.wrapping_mul(1000),
+        hour: civil.hour(),
+        minute: civil.minute(),
+        second: civil.second(),
+        hundredths: 0,
+        minutes_west: now.minutes_west(),
+        tick: CLOCK_TICK,
+        day: civil.day(),
+        month: civil.month(),
+        year: civil.year(),
+        weekday: civil.weekday().to_sunday_zero_offset(),
+    };
+    if time.to_bytes().len() > room {
+        return only(NO_ROOM);
+    }
+    Payload::new(&Outcome::blank(), &time)
+}
+
+fn list_shares(cx: &Worker, level: u16, room: usize) -> Payload {
+    let share = Share::blank();
+    // Level 0 has only the names. At level 1 all share one empty remark, after the last.
+    let (size, remark): (_, &[u8]) = match level {
+        0 => (share.name.len(), b""),
+        1 => (share.to_bytes().len(), b"\0"),
+        _ => return only(UNKNOWN_LEVEL),
+    };
     let volumes = cx.session.store.volumes();
     // A name that does not fit its field could not be used.
     let disks =
         volumes.iter().filter(|volume| volume.name.len() <= 12).map(|volume| (&*volume.name, DISK));
     let shares: Vec<_> = disks.chain([("IPC$", IPC)]).collect();
-    let size = Share::blank().to_bytes().len();
-    let count = shares.len().min(room.saturating_sub(1) / size);
-    // All share one empty remark, after the last.
-    let share = |&(name, kind): &(&str, u16)| {
-        Share { name: padded(name.as_bytes(), 0), pad: 0, kind, remark_at: (count * size) as u32 }
-            .to_bytes()
+    let count = shares.len().min(room.saturating_sub(remark.len()) / size);
+    let record = |&(name, kind): &(&str, u16)| {
+        let (name, remark_at) = (padded(name.as_bytes(), 0), (count * size) as u32);
+        Share { name, pad: 0, kind, remark_at }.to_bytes().into_iter().take(size)
     };
-    let data = shares[..count].iter().flat_map(share).chain([0]).collect();
+    let data = shares[..count].iter().flat_map(record).chain(remark.iter().copied()).take(room);
     let status = if count < shares.len() { MORE_DATA } else { 0 };
     Payload::new(
-        &Outcome { status, converter: 0, returned: count as u16, available: shares.len() as u16 },
-        &Rest(data),
+        &Listed { status, converter: 0, returned: count as u16, available: shares.len() as u16 },
+        &Rest(data.collect()),
     )
 }

@@ -2,6 +2,7 @@
 
 mod commands;
 mod dates;
+mod remote_admin;
 mod searches;
 mod transport;
 
