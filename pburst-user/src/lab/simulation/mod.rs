@@ -1,9 +1,14 @@
 //! Random work against a model, in a [`World`](super::world::World) that fails. A seed decides all.
 
 mod one_file;
+mod tree;
 
-use one_file::simulate;
 use std::ops::Range;
+
+/// Panics if a promise is broken. The result differs if the seed plays out differently.
+fn simulate(seed: u64) -> [u64; 2] {
+    [one_file::simulate(seed), tree::simulate(seed)]
+}
 
 pub fn soak(seeds: Range<u64>) -> anyhow::Result<()> {
     let threads = std::thread::available_parallelism()?.get();
@@ -36,7 +41,7 @@ mod tests {
 
     #[test]
     fn a_seed_always_plays_out_the_same() {
-        let play = || [1, 2, 3, 4, 5, 6].map(simulate);
+        let play = || (0..20).map(simulate).collect::<Vec<_>>();
         assert_eq!(play(), play());
     }
 }
