@@ -11,6 +11,7 @@ mod ncp;
 mod net;
 mod retry;
 mod run;
+mod signals;
 mod smb;
 
 pub use ncp::NcpClient;

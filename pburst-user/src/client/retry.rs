@@ -7,6 +7,9 @@ use std::time::{Duration, Instant};
 const FIRST: Duration = Duration::from_millis(200);
 const SHORTEST: Duration = Duration::from_millis(2);
 const LONGEST: Duration = Duration::from_secs(1);
+/// The patience after a signal. A busy server answers only when asked again, and a call that is
+/// given up on it would leave the cleaning up undone.
+const HURRIED: Duration = LONGEST.saturating_mul(3);
 const SMALLEST_WINDOW: usize = 2;
 
 /// TCP's estimator (RFC 6298), fed with the longest silence in each exchange.
@@ -68,9 +71,8 @@ impl Timer {
             return Ok(Some(packet));
         }
         let now = socket.net.now();
-        if socket.net.inner().is_interrupted && now - self.heard >= LONGEST {
-            return Err(Error::Interrupted);
-        } else if now - self.heard >= self.patience {
+        let silence = now - self.heard;
+        if silence >= self.patience || (socket.net.inner().is_interrupted && silence >= HURRIED) {
             return Err(Error::Silence);
         }
         (self.moved, self.longest_silence, self.interval) =

@@ -67,13 +67,9 @@ impl Runner {
         Ok(Self { net, opened, signalled: Arc::default(), polls: true, _marker: marker })
     }
 
-    /// From now on the first SIGINT or SIGTERM only asks the work to stop, so that it can clean up.
+    /// From now on SIGINT, SIGTERM and SIGHUP only ask the work to stop.
     pub fn catch_signals(&self) -> std::io::Result<()> {
-        for signal in [libc::SIGINT, libc::SIGTERM] {
-            signal_hook::flag::register_conditional_default(signal, Arc::clone(&self.signalled))?;
-            signal_hook::flag::register(signal, Arc::clone(&self.signalled))?;
-        }
-        Ok(())
+        super::signals::catch(Arc::clone(&self.signalled))
     }
 
     pub fn run<T>(&mut self, work: impl Future<Output = T>) -> anyhow::Result<T> {

@@ -1,6 +1,7 @@
 //! Real `pburst` processes on real veth pairs, each test in a network namespace of its own. They
 //! need root, and fail without it.
 
+mod backup;
 mod control;
 mod link;
 mod monitoring;
