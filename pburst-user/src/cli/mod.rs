@@ -6,6 +6,7 @@ mod demo;
 mod listen;
 mod passwd;
 mod remote;
+mod remote_path;
 mod serve;
 mod status;
 mod steer;

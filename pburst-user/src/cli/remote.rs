@@ -1,36 +1,14 @@
 //! The arguments that every client command shares.
 
+pub use super::remote_path::RemotePath;
 use crate::client::{Options, Runner, Server, locate};
 use crate::control::config::values::parse_framing;
 use crate::link::Choice;
-use crate::store::names::{CodePage, components};
+use crate::store::names::CodePage;
 use crate::wire::Protocol;
 use anyhow::Result;
 use pburst_common::framing::Framing;
 use std::time::Duration;
-
-/// `NAME/VOLUME:PATH`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct RemotePath {
-    pub server: String,
-    pub volume: String,
-    pub path: Vec<String>,
-}
-
-impl std::str::FromStr for RemotePath {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Self, Self::Err> {
-        let (head, path) = text.split_once(':').unwrap_or((text, ""));
-        match components(head).collect::<Vec<_>>()[..] {
-            [server, volume] => {
-                let path = components(path).filter(|name| *name != ".").map(Into::into).collect();
-                Ok(Self { server: server.into(), volume: volume.to_ascii_uppercase(), path })
-            }
-            _ => Err("expected SERVER/VOLUME:PATH, such as OFFICE/SYS:DATA/A.DBF"),
-        }
-    }
-}
 
 #[derive(clap::Args)]
 pub struct Network {
@@ -94,6 +72,15 @@ impl Remote {
         path: Option<&RemotePath>,
         is_bulk: bool,
     ) -> Result<(Runner, Server, Options)> {
+        self.find_named(path.map(|path| &*path.server), path.map(|path| &*path.volume), is_bulk)
+    }
+
+    pub fn find_named(
+        &self,
+        server: Option<&str>,
+        volume: Option<&str>,
+        is_bulk: bool,
+    ) -> Result<(Runner, Server, Options)> {
         let password =
             || std::env::var("PBURST_PASSWORD").or_else(|_| super::passwd::ask("Password: "));
         let login =
@@ -101,7 +88,7 @@ impl Remote {
         let usual = self.network.options();
         let options = Options {
             protocol: self.protocol,
-            volume: path.map_or(usual.volume.clone(), |path| path.volume.clone()),
+            volume: volume.unwrap_or(&usual.volume).into(),
             login: login.transpose()?,
             burst: !self.no_burst,
             code_page: self.code_page,
@@ -113,25 +100,7 @@ impl Remote {
         runner.catch_signals()?;
         runner.polls = self.pace_us == 0;
         let net = runner.net.clone();
-        let server = runner.run(locate::find(&net, path.map(|path| &*path.server), &options))??;
+        let server = runner.run(locate::find(&net, server, &options))??;
         Ok((runner, server, options))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_path_may_be_written_with_either_slash() {
-        let expected = RemotePath {
-            server: "a".into(),
-            volume: "SYS".into(),
-            path: vec!["b".into(), "c d".into()],
-        };
-        for text in ["a/sys:b/c d", r"a\SYS:\b\c d\"] {
-            assert_eq!(text.parse(), Ok(expected.clone()));
-        }
-        assert!("SYS:b".parse::<RemotePath>().is_err());
     }
 }

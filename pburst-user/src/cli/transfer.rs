@@ -1,9 +1,10 @@
 //! `pburst servers`, `ls`, `get` and `put`.
 
 use super::remote::{Network, Remote, RemotePath};
+use super::remote_path::Listable;
 use super::{bytes, say};
 use crate::client::copy::{Copier, DEFAULT_LANES, Progress, is_worth_tidying};
-use crate::client::{Entry, locate};
+use crate::client::{Connection, Entry, NO_VOLUME, locate};
 use crate::store::names::has_wildcards;
 use crate::wire::text::{node, printable};
 use anyhow::{Context, Result, ensure};
@@ -18,14 +19,15 @@ pub struct Servers {
     network: Network,
 }
 
-/// List a folder on a server
+/// List a folder on a server, or the server's volumes
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  pburst ls --iface eth0 OFFICE/SYS:\n  pburst ls --iface eth0 --protocol smb 'OFFICE/SYS:DATA/*.DBF'"
+    after_help = "Examples:\n  pburst ls --iface eth0 OFFICE\n  pburst ls --iface eth0 OFFICE/SYS:\n  pburst ls --iface eth0 --protocol smb 'OFFICE/SYS:DATA/*.DBF'"
 )]
 pub struct Ls {
+    /// Or \\NAME\VOLUME\PATH, or NAME alone
     #[arg(value_name = "NAME/VOLUME:PATH")]
-    path: RemotePath,
+    path: Listable,
     #[command(flatten)]
     remote: Remote,
 }
@@ -36,6 +38,7 @@ pub struct Ls {
     after_help = "Examples:\n  pburst get --iface eth0 OFFICE/SYS:DATA/A.DBF .\n  pburst get --iface eth0 -r --user alice OFFICE/SYS:DATA backup"
 )]
 pub struct Get {
+    /// Or \\NAME\VOLUME\PATH
     #[arg(value_name = "NAME/VOLUME:PATH")]
     path: RemotePath,
     local: PathBuf,
@@ -50,6 +53,7 @@ pub struct Get {
 )]
 pub struct Put {
     local: PathBuf,
+    /// Or \\NAME\VOLUME\PATH
     #[arg(value_name = "NAME/VOLUME:PATH")]
     path: RemotePath,
     #[command(flatten)]
@@ -93,8 +97,32 @@ impl Servers {
 
 impl Ls {
     pub fn run(self) -> Result<()> {
-        let path = &self.path.path;
-        let mut entries = with_copier(&self.remote, &self.path, None, async |copier| {
+        match &self.path {
+            Listable::Server(name) => self.volumes(name),
+            Listable::Path(path) => self.folder(path),
+        }
+    }
+
+    fn volumes(&self, name: &str) -> Result<()> {
+        let (mut runner, server, options) =
+            self.remote.find_named(Some(name), Some(NO_VOLUME), false)?;
+        let socket = runner.net.socket();
+        let volumes = runner.run(async {
+            let mut connection = Connection::new(socket, &server, &options).await?;
+            let volumes = connection.volumes().await.map_err(Into::into);
+            if is_worth_tidying(&volumes) {
+                connection.disconnect().await?;
+            }
+            volumes
+        })?;
+        let mut volumes = volumes.context(server.name)?;
+        volumes.sort();
+        Ok(volumes.iter().try_for_each(|volume| say!("{}", printable(volume)))?)
+    }
+
+    fn folder(&self, remote: &RemotePath) -> Result<()> {
+        let path = &remote.path;
+        let mut entries = with_copier(&self.remote, remote, None, async |copier| {
             let connection = copier.connection();
             let listed = match path.split_last() {
                 Some((pattern, folder)) if has_wildcards(pattern) => {
@@ -105,7 +133,7 @@ impl Ls {
                     other => other.map(|entry| vec![entry]),
                 },
             };
-            listed.with_context(|| format!("{}:{}", self.path.volume, path.join("/")))
+            listed.with_context(|| format!("{}:{}", remote.volume, path.join("/")))
         })?;
         entries.sort_by_cached_key(|entry| entry.name.to_uppercase());
         Ok(entries.iter().try_for_each(|entry| say!("{}", row(entry)))?)

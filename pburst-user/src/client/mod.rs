@@ -32,6 +32,9 @@ use std::time::Duration;
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// The volume to name in [`Options`] when only the server itself is to be asked.
+pub const NO_VOLUME: &str = "IPC$";
+
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error(
@@ -48,6 +51,8 @@ pub enum Error {
     Smb(Status),
     #[error("the server failed the transfer: {0}")]
     Transfer(&'static str),
+    #[error("the server does not list its volumes (error {0})")]
+    Shares(u16),
     #[error("the server's reply is malformed")]
     Malformed,
     #[error("{0:?} cannot be written in the code page, or is too long: see --code-page")]
@@ -163,6 +168,7 @@ macro_rules! either {
 }
 
 either! {
+    fn volumes() -> Vec<String>;
     fn describe(path: &[String]) -> Entry;
     fn list(folder: &[String], pattern: &str) -> Vec<Entry>;
     fn make_folder(path: &[String]) -> ();

@@ -8,7 +8,7 @@ use crate::ncp::Completion;
 use crate::ncp::calls::file::FileHandle;
 use crate::ncp::calls::long_names::{self, EntryInfo, open_mode, wanted};
 use crate::ncp::calls::long_paths::{OS2, Origin, Path, start};
-use crate::ncp::calls::{Call, Named, bindery, file, login, transport};
+use crate::ncp::calls::{Call, Named, bindery, file, login, transport, volume};
 use crate::ncp::header::{BAD_CONNECTION, Code, Header, REPLY_LEN, Status, kind};
 use crate::ncp::objects::USER;
 use crate::store::accounts::netware;
@@ -202,6 +202,19 @@ impl NcpClient {
             size: info.size,
             modified: DosTime { date: info.modified.date, time: info.modified.time }.to_time(),
         }
+    }
+
+    pub async fn volumes(&mut self) -> Result<Vec<String>> {
+        let mut names = Vec::new();
+        for volume in 0..=u8::MAX {
+            match self.call(&volume::GetVolumeName { volume }).await {
+                Err(Error::Ncp(Completion::NO_VOLUME)) => break,
+                // The number is not in use.
+                Ok(name) if name.is_empty() => {}
+                name => names.push(self.options.code_page.decode(&name?)),
+            }
+        }
+        Ok(names)
     }
 
     pub async fn describe(&mut self, path: &[String]) -> Result<Entry> {

@@ -1,9 +1,10 @@
 //! An SMB connection over Direct IPX.
 
+mod shares;
 mod transfer;
 
 use super::retry::{Timer, Window};
-use super::{Entry, Error, File, Opening, Options, Result, Server, Socket};
+use super::{Entry, Error, File, NO_VOLUME, Opening, Options, Result, Server, Socket};
 use crate::discovery::names::{self, Name};
 use crate::smb::Status;
 use crate::smb::chain::{LINK_LEN, Link};
@@ -88,9 +89,15 @@ impl SmbClient {
             ..Field::blank()
         };
         client.command(&setup, &Rest([&response[..], &caller.to_bytes()].concat())).await?;
-        let path = format!("\\\\{}\\{}\0A:", server.name, options.volume);
-        client.command(&session::TreeConnectAndX::blank(), &Terminated::from(&path)).await?;
-        Ok(client)
+        let service = if options.volume == NO_VOLUME { "IPC" } else { "A:" };
+        let path = format!("\\\\{}\\{}\0{service}", server.name, options.volume);
+        let tree =
+            client.command(&session::TreeConnectAndX::blank(), &Terminated::from(&path)).await;
+        if let Err(Error::Smb(_)) = tree {
+            // Or the server would keep the connection until it times out.
+            let _ = client.command(&session::LogoffAndX {}, &()).await;
+        }
+        tree.map(|_| client)
     }
 
     async fn negotiate(&mut self, server: &str) -> Result<[u8; 8]> {
@@ -171,8 +178,16 @@ impl SmbClient {
     async fn transact(&mut self, function: u16, parameters: &impl Field) -> Result<Payload> {
         let most = Sizes { parameters: 64, data: 16 << 10 };
         let request = transaction::request(b"", &[function], &Payload::new(parameters, &()), most);
-        let (mut message, mut reply) =
-            (self.next(Transact2::CODE, true).with(&request), Payload::default());
+        self.run_transaction([Transact2::CODE, Transact2More::CODE], &request).await
+    }
+
+    /// `more` is the command that acknowledges a part of the reply.
+    async fn run_transaction(
+        &mut self,
+        [first, more]: [u8; 2],
+        request: &Block,
+    ) -> Result<Payload> {
+        let (mut message, mut reply) = (self.next(first, true).with(request), Payload::default());
         loop {
             let packet = self.exchange(&message).await?;
             let Answer { total, parameters, data, .. } =
@@ -185,9 +200,11 @@ impl SmbClient {
             let [parameters, data] = [reply.sizes().parameters, reply.sizes().data]
                 .map(|displacement| Part { displacement, ..Part::blank() });
             let mut acknowledgement = Block::new(&Secondary { total, parameters, data }, &());
-            // The handle, which names no file.
-            acknowledgement.words.extend([0xFF; 2]);
-            message = self.continuing(Transact2More::CODE, true).with(&acknowledgement);
+            if more == Transact2More::CODE {
+                // The handle, which names no file.
+                acknowledgement.words.extend([0xFF; 2]);
+            }
+            message = self.continuing(more, true).with(&acknowledgement);
         }
     }
 

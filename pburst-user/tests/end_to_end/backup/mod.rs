@@ -1,5 +1,6 @@
 //! `get` and `put` as a backup, over both protocols.
 
+mod paths;
 mod signals;
 
 use super::*;
