@@ -70,6 +70,11 @@ enum Command {
     },
 }
 
+/// Several errors, to be shown a line each.
+#[derive(Debug, thiserror::Error)]
+#[error("{}", .0.iter().map(|error| format!("{error:#}")).collect::<Vec<_>>().join("\n"))]
+struct Failures(Vec<anyhow::Error>);
+
 pub fn main() -> ExitCode {
     let Cli { command, verbose, log_json } = Cli::parse();
     // The journal has timestamps of its own.
@@ -83,7 +88,10 @@ pub fn main() -> ExitCode {
     if log_json {
         tracing::error!("{error:#}");
     } else if !is_unheard {
-        eprintln!("pburst: {}", printable(&format!("{error:#}")));
+        for error in error.downcast().map_or_else(|only| vec![only], |Failures(all)| all) {
+            // After a hangup there is nowhere to write, and `eprintln!` would panic.
+            let _ = writeln!(std::io::stderr(), "pburst: {}", printable(&format!("{error:#}")));
+        }
     }
     ExitCode::FAILURE
 }

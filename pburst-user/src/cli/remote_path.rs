@@ -13,6 +13,8 @@ pub struct RemotePath {
     pub server: String,
     pub volume: String,
     pub path: Vec<String>,
+    /// It is written as only a folder can be, such as with a slash at its end.
+    pub names_folder: bool,
 }
 
 impl FromStr for RemotePath {
@@ -27,6 +29,8 @@ impl FromStr for RemotePath {
             [server, volume, ..] if is_unc => (server, volume, components(text).skip(2).collect()),
             _ => return Err(EXPECTED),
         };
+        let names_folder =
+            text.ends_with(SEPARATORS) || matches!(names.last(), Some(&("." | "..")));
         let mut path = Vec::new();
         for name in names {
             match name {
@@ -35,7 +39,7 @@ impl FromStr for RemotePath {
                 _ => path.push(name.into()),
             }
         }
-        Ok(Self { server: server.into(), volume: volume.to_ascii_uppercase(), path })
+        Ok(Self { server: server.into(), volume: volume.to_ascii_uppercase(), path, names_folder })
     }
 }
 

@@ -2,13 +2,14 @@
 
 use super::remote::{Network, Remote, RemotePath};
 use super::remote_path::Listable;
-use super::{bytes, say};
+use super::{Failures, bytes, say};
 use crate::client::copy::{Copier, DEFAULT_LANES, Progress, is_worth_tidying};
 use crate::client::{Connection, Entry, NO_VOLUME, locate};
 use crate::store::names::has_wildcards;
 use crate::wire::text::{node, printable};
 use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
+use std::io::Write;
 use std::path::PathBuf;
 
 /// List the NetWare file servers that answer
@@ -123,17 +124,18 @@ impl Ls {
     fn folder(&self, remote: &RemotePath) -> Result<()> {
         let path = &remote.path;
         let mut entries = with_copier(&self.remote, remote, None, async |copier| {
-            let connection = copier.connection();
-            let listed = match path.split_last() {
-                Some((pattern, folder)) if has_wildcards(pattern) => {
-                    connection.list(folder, pattern).await
-                }
-                _ => match connection.describe(path).await {
-                    Ok(entry) if entry.is_folder => connection.list(path, "*").await,
-                    other => other.map(|entry| vec![entry]),
+            let pattern = match path.last().filter(|name| has_wildcards(name)) {
+                Some(_) => path.clone(),
+                None => match copier.describe(path).await? {
+                    Entry { is_folder: true, .. } => [&path[..], &["*".into()]].concat(),
+                    file => return Ok(vec![file]),
                 },
             };
-            listed.with_context(|| format!("{}:{}", remote.volume, path.join("/")))
+            let last = pattern.len() - 1;
+            match copier.connection().list(&pattern[..last], &pattern[last]).await {
+                Ok(entries) => Ok(entries),
+                Err(error) => Err(copier.explain(error, path).await),
+            }
         })?;
         entries.sort_by_cached_key(|entry| entry.name.to_uppercase());
         Ok(entries.iter().try_for_each(|entry| say!("{}", row(entry)))?)
@@ -160,8 +162,14 @@ impl Get {
 
 impl Put {
     pub fn run(self) -> Result<()> {
-        self.local.metadata().with_context(|| format!("cannot read {}", self.local.display()))?;
+        let local = self
+            .local
+            .metadata()
+            .with_context(|| format!("cannot read {}", self.local.display()))?;
         self.copy.run(&self.path, async |copier| {
+            if self.path.names_folder && !local.is_dir() {
+                copier.require_folder(&self.path.path).await?;
+            }
             copier.put(&self.local, &self.path.path, self.copy.recursive).await
         })
     }
@@ -174,20 +182,26 @@ impl Copying {
         work: impl AsyncFnOnce(&mut Copier<'_>) -> Result<()>,
     ) -> Result<()> {
         let usual = if self.remote.no_burst { 1 } else { DEFAULT_LANES };
-        let (files, moved, time) = with_copier(
-            &self.remote,
-            path,
-            Some(self.connections.map_or(usual, usize::from)),
-            async |copier| {
-                work(copier)
-                    .await
-                    .map(|()| (copier.files, copier.bytes, copier.moving_time.as_secs_f64()))
-            },
-        )?;
+        let (lanes, mut failures) = (self.connections.map_or(usual, usize::from), Vec::new());
+        let copied = with_copier(&self.remote, path, Some(lanes), async |copier| {
+            let result = work(copier).await;
+            failures = std::mem::take(&mut copier.failures);
+            result.map(|()| (copier.files, copier.bytes, copier.moving_time.as_secs_f64()))
+        });
+        let (files, moved, time) = copied.map_err(|last| {
+            if failures.is_empty() {
+                last
+            } else {
+                Failures(failures.into_iter().chain([last]).collect()).into()
+            }
+        })?;
         let (plural, rate) =
             (if files == 1 { "" } else { "s" }, bytes(moved as f64 / time.max(1e-6)));
-        // Not on standard output, which may be where the file went.
-        eprintln!("{files} file{plural}, {moved} bytes in {time:.4} s, {rate}/s");
+        // Not on standard output, which may be where the file went. The terminal may be gone.
+        let _ = writeln!(
+            std::io::stderr(),
+            "{files} file{plural}, {moved} bytes in {time:.4} s, {rate}/s"
+        );
         Ok(())
     }
 }

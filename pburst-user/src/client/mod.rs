@@ -24,7 +24,7 @@ pub use smb::SmbClient;
 use crate::ncp::Completion;
 use crate::smb::Status;
 use crate::store::names::CodePage;
-use crate::store::{Mode, Time};
+use crate::store::{Attributes, Mode, Time};
 pub use crate::wire::Protocol;
 use crate::wire::{Route, Truncated};
 use pburst_common::framing::Framing;
@@ -72,6 +72,14 @@ impl From<Truncated> for Error {
 impl Error {
     pub fn is_not_found(&self) -> bool {
         matches!(self, Self::Ncp(Completion::FAILURE) | Self::Smb(Status::NO_FILE))
+    }
+
+    fn is_no_folder(&self) -> bool {
+        matches!(self, Self::Ncp(Completion::BAD_PATH) | Self::Smb(Status::NO_PATH))
+    }
+
+    fn is_no_volume(&self) -> bool {
+        matches!(self, Self::Ncp(Completion::NO_VOLUME) | Self::Smb(Status::NO_SHARE))
     }
 }
 
@@ -130,6 +138,8 @@ pub struct Server {
 pub struct Entry {
     pub name: String,
     pub is_folder: bool,
+    /// Without the folder bit. SMB never shows Shareable.
+    pub attributes: Attributes,
     /// All ones if the file has 4 GiB or more.
     pub size: u32,
     pub modified: Option<Time>,
@@ -174,6 +184,8 @@ either! {
     fn make_folder(path: &[String]) -> ();
     fn erase(path: &[String]) -> ();
     fn rename(from: &[String], to: &[String]) -> ();
+    /// Sets the attributes of a file or a folder, and perhaps its date.
+    fn mark(path: &[String], attributes: Attributes, modified: Option<Time>) -> ();
     fn open(path: &[String], how: Opening) -> File;
     /// Reads at most [`Self::window`] bytes. Fewer than asked for means the end of the file.
     fn read(file: File, offset: u32, count: usize) -> &[u8];

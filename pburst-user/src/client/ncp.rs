@@ -6,7 +6,7 @@ use super::{Entry, Error, File, Opening, Options, Result, Server, Socket};
 use crate::burst::{LARGEST_BURST, SMALLEST_PACKET};
 use crate::ncp::Completion;
 use crate::ncp::calls::file::FileHandle;
-use crate::ncp::calls::long_names::{self, EntryInfo, open_mode, wanted};
+use crate::ncp::calls::long_names::{self, EntryInfo, modify, open_mode, wanted};
 use crate::ncp::calls::long_paths::{OS2, Origin, Path, start};
 use crate::ncp::calls::{Call, Named, bindery, file, login, transport, volume};
 use crate::ncp::header::{BAD_CONNECTION, Code, Header, REPLY_LEN, Status, kind};
@@ -185,6 +185,10 @@ impl NcpClient {
     }
 
     fn path(&self, names: &[String]) -> Result<Path> {
+        // They are counted in a byte, with the volume.
+        if names.len() >= u8::MAX.into() {
+            return Err(Error::BadName("the path".into()));
+        }
         let names = std::iter::once(&self.options.volume).chain(names);
         let components =
             names.map(|name| self.options.encode(name).map(Counted)).collect::<Result<_>>()?;
@@ -195,10 +199,11 @@ impl NcpClient {
     }
 
     fn entry(&self, info: &EntryInfo) -> Entry {
+        let attributes = Attributes::from_bits_truncate(info.attributes as u8);
         Entry {
             name: self.options.code_page.decode(info.name.as_deref().unwrap_or_default()),
-            is_folder: Attributes::from_bits_truncate(info.attributes as u8)
-                .contains(Attributes::FOLDER),
+            is_folder: attributes.contains(Attributes::FOLDER),
+            attributes: attributes - Attributes::FOLDER,
             size: info.size,
             modified: DosTime { date: info.modified.date, time: info.modified.time }.to_time(),
         }
@@ -328,6 +333,26 @@ impl NcpClient {
             to,
             to_count,
             components,
+        })
+        .await
+    }
+
+    pub async fn mark(
+        &mut self,
+        path: &[String],
+        attributes: Attributes,
+        modified: Option<Time>,
+    ) -> Result<()> {
+        let DosTime { date, time } = modified.map(Time::to_dos).unwrap_or_default();
+        self.call(&long_names::ModifyInfo {
+            space: OS2,
+            search: EVERYTHING,
+            modify: modify::ATTRIBUTES | modified.map_or(0, |_| modify::DATE | modify::TIME),
+            attributes: attributes.bits().into(),
+            date,
+            time,
+            path: self.path(path)?,
+            ..Field::blank()
         })
         .await
     }

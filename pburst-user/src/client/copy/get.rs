@@ -1,123 +1,138 @@
-//! From the server.
+//! A tree from the server.
 
-use super::{Copier, Local, is_worth_tidying, shown};
-use crate::client::{Entry, Opening};
-use crate::store::{Mode, Time};
-use anyhow::{Context, Result, ensure};
+use super::Copier;
+use super::failures::cannot_write;
+use super::loops::Listed;
+use crate::client::Entry;
+use anyhow::{Context, Result, bail, ensure};
+use std::collections::HashMap;
 use std::fs;
-use std::io::Seek;
-use std::os::fd::AsFd;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, UNIX_EPOCH};
+
+struct Item {
+    remote: Vec<String>,
+    local: PathBuf,
+    entry: Entry,
+}
+
+enum Step {
+    /// With the name of an earlier item that differs only in case.
+    Copy(Item, Option<String>),
+    /// A folder is dated last, because filling it changes its date.
+    Leave(Option<(PathBuf, Entry)>),
+}
+
+struct Walk {
+    pending: Vec<Step>,
+    above: Vec<Listed>,
+}
 
 impl Copier<'_> {
     /// As `cp` does, copies into `local` if that is a folder.
     pub async fn get(&mut self, remote: &[String], local: &Path, recursive: bool) -> Result<()> {
-        let entry = self.connection().describe(remote).await.with_context(|| shown(remote))?;
+        let entry = self.describe(remote).await?;
         ensure!(
             recursive || !entry.is_folder,
             "{}: it is a folder: add -r to copy the tree",
-            entry.name
+            self.shown(remote)
         );
-        let wants_folder = local.as_os_str().as_encoded_bytes().ends_with(b"/") && !entry.is_folder;
-        let is_inside = !remote.is_empty() && (local.is_dir() || wants_folder);
-        let local = if is_inside { inside(local, &entry)? } else { local.into() };
-        let mut pending = vec![(remote.to_vec(), local, entry)];
-        while let Some((remote, local, entry)) = pending.pop() {
-            if !entry.is_folder {
-                self.get_file(&remote, &local, &entry).await.with_context(|| shown(&remote))?;
-                continue;
-            }
-            if !local.is_dir() {
-                fs::create_dir(&local)
-                    .with_context(|| format!("cannot make {}", local.display()))?;
-            }
-            for child in self
-                .connection()
-                .list(&remote, "*")
-                .await
-                .with_context(|| shown(&remote))?
-                .into_iter()
-                .rev()
-            {
-                pending.push((
-                    [&remote[..], std::slice::from_ref(&child.name)].concat(),
-                    inside(&local, &child)?,
-                    child,
-                ));
-            }
+        let is_inside = !remote.is_empty() && local.is_dir();
+        let names_folder = local.as_os_str().as_encoded_bytes().ends_with(b"/");
+        ensure!(
+            is_inside || entry.is_folder || !names_folder,
+            "{}: no such folder",
+            cannot_write(local)
+        );
+        let local =
+            if is_inside { local.join(self.plain_name(remote, &entry)?) } else { local.into() };
+        if !entry.is_folder {
+            return self.get_file(remote, &local, &entry).await;
         }
+        let above = self.folders_above(remote).await.with_context(|| self.shown(remote))?;
+        let mut walk = Walk { pending: Vec::new(), above };
+        self.enter_remote(Item { remote: remote.into(), local, entry }, &mut walk).await?;
+        while let Some(step) = walk.pending.pop() {
+            let result = match step {
+                Step::Copy(item, twin) => self.get_item(item, twin, &mut walk).await,
+                Step::Leave(folder) => {
+                    walk.above.pop();
+                    folder.map_or(Ok(()), |(local, entry)| {
+                        fs::File::open(&local)
+                            .and_then(|folder| self.mark_local(&folder, &local, &entry))
+                            .with_context(|| format!("cannot date {}", local.display()))
+                    })
+                }
+            };
+            self.carry_on(result)?;
+        }
+        self.verdict()
+    }
+
+    async fn get_item(&mut self, item: Item, twin: Option<String>, walk: &mut Walk) -> Result<()> {
+        let Item { remote, local, entry } = &item;
+        self.plain_name(remote, entry)?;
+        if let Ok(old) = fs::symlink_metadata(local) {
+            // A link could lead anywhere on this host, and a FIFO would wait for ever.
+            ensure!(!old.is_symlink(), "{}: it is a symbolic link", cannot_write(local));
+            ensure!(
+                old.is_file() || old.is_dir(),
+                "{}: it is not a regular file",
+                cannot_write(local)
+            );
+            // Twins in case may be hard links too, but not once the first has been replaced.
+            let twin = twin.and_then(|twin| fs::symlink_metadata(local.with_file_name(twin)).ok());
+            ensure!(
+                twin.is_none_or(|twin| twin.ino() != old.ino()),
+                "{}: this disk takes it for another name that differs only in case",
+                cannot_write(local)
+            );
+        }
+        if entry.is_folder {
+            self.enter_remote(item, walk).await
+        } else {
+            self.get_file(remote, local, entry).await
+        }
+    }
+
+    async fn enter_remote(&mut self, item: Item, walk: &mut Walk) -> Result<()> {
+        let Item { remote, local, entry } = item;
+        let folder = self.listed(&remote).await.with_context(|| self.shown(&remote))?;
+        let target = self.loop_target(&walk.above, &folder).await;
+        if let Some(target) = target.with_context(|| self.shown(&remote))? {
+            bail!(
+                "{}: it is a link back to {}, which makes a loop",
+                self.shown(&remote),
+                self.shown(target)
+            );
+        }
+        let is_new = !local.is_dir();
+        if is_new {
+            super::require_parent(&local)?;
+            fs::create_dir(&local).with_context(|| format!("cannot make {}", local.display()))?;
+        }
+        let (mut seen, mut children) = (HashMap::new(), Vec::new());
+        for child in &folder.entries {
+            let item = Item {
+                remote: [&remote[..], std::slice::from_ref(&child.name)].concat(),
+                local: local.join(&child.name),
+                entry: child.clone(),
+            };
+            children
+                .push(Step::Copy(item, seen.insert(child.name.to_uppercase(), child.name.clone())));
+        }
+        // A volume is poured into a folder that exists, and that is no copy of its root.
+        walk.pending.push(Step::Leave((is_new || !remote.is_empty()).then_some((local, entry))));
+        walk.pending.extend(children.into_iter().rev());
+        walk.above.push(folder);
         Ok(())
     }
 
-    async fn get_file(&mut self, remote: &[String], local: &Path, entry: &Entry) -> Result<()> {
-        let cannot_write = || format!("cannot write {}", local.display());
-        let (old, output) = (
-            fs::metadata(local).ok(),
-            fs::File::from(std::io::stdout().as_fd().try_clone_to_owned()?),
-        );
-        let identity = |metadata: &fs::Metadata| (metadata.dev(), metadata.ino());
-        if old.as_ref().is_some_and(|old| {
-            !old.file_type().is_char_device()
-                && output.metadata().is_ok_and(|out| identity(&out) == identity(old))
-        }) {
-            return self.download(remote, &Local::Stream(&output)).await;
-        }
-        let real = fs::canonicalize(local);
-        if old.as_ref().is_some_and(|old| !old.is_file() || real.is_err()) {
-            // A device, a pipe or a file with no name cannot be replaced.
-            let mut device = fs::File::options()
-                .write(true)
-                .truncate(true)
-                .open(local)
-                .with_context(cannot_write)?;
-            let sink = if device.stream_position().is_ok() {
-                Local::Sink(&device)
-            } else {
-                Local::Stream(&device)
-            };
-            return self.download(remote, &sink).await;
-        }
-        let local = real.as_deref().unwrap_or(local);
-        let folder = local.parent().filter(|folder| *folder != "").unwrap_or(".".as_ref());
-        let kept = old.map(|old| old.permissions());
-        let draft = tempfile::Builder::new()
-            .prefix(".pburst-part-")
-            .permissions(kept.clone().unwrap_or(fs::Permissions::from_mode(0o666)))
-            .tempfile_in(folder);
-        let draft =
-            draft.map_err(|error| std::io::Error::from(error.kind())).with_context(cannot_write)?;
-        if let Some(kept) = kept {
-            // The umask has had a say in them. A file system with no modes may refuse.
-            let _ = draft.as_file().set_permissions(kept);
-        }
-        self.download(remote, &Local::Sink(draft.as_file())).await?;
-        if let Some(Time(seconds)) = entry.modified {
-            draft
-                .as_file()
-                .set_modified(UNIX_EPOCH + Duration::from_secs(seconds.unsigned_abs()))?;
-        }
-        draft.as_file().sync_data().with_context(cannot_write)?;
-        draft.persist(local).map(drop).with_context(cannot_write)
+    /// A server must not be able to name a place outside the folder.
+    fn plain_name<'e>(&self, remote: &[String], entry: &'e Entry) -> Result<&'e str> {
+        let is_plain =
+            !entry.name.contains(['/', '\0']) && !matches!(&*entry.name, "" | "." | "..");
+        ensure!(is_plain, "{}: the server lists an impossible name", self.shown(remote));
+        Ok(&entry.name)
     }
-
-    async fn download(&mut self, remote: &[String], sink: &Local<'_>) -> Result<()> {
-        // Denying writers is what makes the copy one consistent file.
-        let mode = Mode::READ | Mode::DENY_WRITE;
-        let file = self.connection().open(remote, Opening::Existing(mode)).await?;
-        self.progress.begin(&shown(remote), file.size);
-        let moved = self.transfer(remote, mode, file, sink).await;
-        if is_worth_tidying(&moved) {
-            self.connection().close(file, None).await?;
-        }
-        moved
-    }
-}
-
-/// A server must not be able to name a place outside the folder.
-fn inside(folder: &Path, entry: &Entry) -> Result<PathBuf> {
-    let is_plain = !entry.name.contains(['/', '\0']) && !matches!(&*entry.name, "" | "." | "..");
-    ensure!(is_plain, "the server lists an impossible name, {:?}", entry.name);
-    Ok(folder.join(&entry.name))
 }

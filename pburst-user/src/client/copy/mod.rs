@@ -1,17 +1,25 @@
 //! Copying files and trees. A copy gets its final name only when it is whole.
 
+mod attributes;
+mod failures;
 mod get;
+mod get_file;
+mod loops;
 mod put;
+mod put_file;
+
+pub use failures::is_worth_tidying;
 
 use super::{Connection, Error, File, Net, Opening, Options, Server};
 use crate::store::Mode;
-use crate::wire::text::printable;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use futures_util::future::join_all;
 use std::cell::Cell;
+use std::collections::HashSet;
 use std::fs;
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::os::unix::fs::FileExt;
+use std::path::Path;
 use std::time::Duration;
 
 /// A connection has one burst in flight, and the wire idles while it turns round. A large file is
@@ -19,6 +27,7 @@ use std::time::Duration;
 pub const DEFAULT_LANES: usize = 8;
 /// Another connection pays for itself with this much to move.
 const BYTES_FOR_A_LANE: u32 = 1 << 20;
+const TOO_LARGE: &str = "it has 4 GiB or more, which IPX cannot carry";
 
 /// Hears how a copy is getting on.
 pub trait Progress {
@@ -33,6 +42,11 @@ pub struct Copier<'a> {
     progress: &'a dyn Progress,
     lanes: Vec<Connection>,
     most_lanes: usize,
+    /// A path on the server that has been searched for loops.
+    no_loop_down_to: Vec<String>,
+    warnings: HashSet<&'static str>,
+    /// The parts of a tree that were passed over.
+    pub failures: Vec<anyhow::Error>,
     pub files: u64,
     pub bytes: u64,
     /// Spent on moving data, not on waiting for disks to make it safe.
@@ -46,8 +60,15 @@ enum Local<'a> {
     Stream(&'a fs::File),
 }
 
-fn shown(path: &[String]) -> String {
-    printable(&path.join("/"))
+fn parent_of(local: &Path) -> &Path {
+    local.parent().filter(|folder| *folder != "").unwrap_or(".".as_ref())
+}
+
+fn require_parent(local: &Path) -> Result<()> {
+    let folder = parent_of(local);
+    let is_missing = matches!(folder.try_exists(), Ok(false)) || folder.is_file();
+    ensure!(!is_missing, "{}: no such folder", failures::cannot_write(folder));
+    Ok(())
 }
 
 impl<'a> Copier<'a> {
@@ -58,7 +79,8 @@ impl<'a> Copier<'a> {
         most_lanes: usize,
         progress: &'a dyn Progress,
     ) -> Result<Self> {
-        let lanes = vec![Connection::new(net.socket(), &server, options).await?];
+        let first = Connection::new(net.socket(), &server, options).await;
+        let lanes = vec![first.with_context(|| format!("{}/{}", server.name, options.volume))?];
         let (net, options) = (net.clone(), options.clone());
         Ok(Self {
             net,
@@ -67,6 +89,9 @@ impl<'a> Copier<'a> {
             progress,
             lanes,
             most_lanes,
+            no_loop_down_to: Vec::new(),
+            warnings: HashSet::new(),
+            failures: Vec::new(),
             files: 0,
             bytes: 0,
             moving_time: Duration::ZERO,
@@ -120,16 +145,19 @@ impl<'a> Copier<'a> {
         };
         let started = self.net.now();
         let lanes = self.lanes.iter_mut().zip(&files).map(|(lane, &file)| job.run(lane, file));
-        let moved = join_all(lanes).await.into_iter().collect::<Result<()>>();
+        let mut moved = join_all(lanes).await.into_iter().collect::<Result<()>>();
         self.moving_time += self.net.now() - started;
         if is_worth_tidying(&moved) {
-            for (lane, &file) in self.lanes.iter_mut().zip(&files).skip(1) {
-                lane.close(file, None).await?;
+            let others = self.lanes.iter_mut().zip(&files).skip(1);
+            for closed in join_all(others.map(|(lane, &file)| lane.close(file, None))).await {
+                moved = moved.and(closed.map_err(Into::into));
             }
         }
-        moved.inspect(|()| {
-            (self.files, self.bytes) = (self.files + 1, self.bytes + u64::from(file.size));
-        })
+        moved
+    }
+
+    fn count(&mut self, size: u32) {
+        (self.files, self.bytes) = (self.files + 1, self.bytes + u64::from(size));
     }
 }
 
@@ -168,29 +196,22 @@ impl Job<'_> {
         ensure!(!self.net.inner().is_interrupted, Error::Interrupted);
         if let Local::Source(source) = self.local {
             buffer.resize(count, 0);
-            source
-                .read_exact_at(buffer, offset.into())
-                .context("it has shrunk, or cannot be read")?;
+            source.read_exact_at(buffer, offset.into()).map_err(|error| match error.kind() {
+                ErrorKind::UnexpectedEof => anyhow!("it changed during the copy"),
+                _ => error.into(),
+            })?;
             return Ok(lane.write(file, offset, buffer).await?);
         }
         let data = lane.read(file, offset, count).await?;
-        ensure!(data.len() == count, "it has shrunk on the server");
+        ensure!(data.len() == count, Error::Transfer("the file has shrunk"));
         match *self.local {
             Local::Stream(mut stream) => stream.write_all(data),
             Local::Sink(sink) | Local::Source(sink) => sink.write_all_at(data, offset.into()),
         }
-        .context("cannot write the local copy")
+        .map_err(Into::into)
     }
 }
 
 pub fn scratch_name(folder: &[String]) -> Vec<String> {
     [folder, &[format!("PB{:06X}.TMP", rand::random::<u32>() >> 8)]].concat()
-}
-
-/// Whether the server is still there to be asked.
-pub fn is_worth_tidying<T>(result: &Result<T>) -> bool {
-    !matches!(
-        result.as_ref().err().and_then(|error| error.downcast_ref()),
-        Some(Error::Silence | Error::Disconnected)
-    )
 }

@@ -226,6 +226,7 @@ impl SmbClient {
         Ok(Entry {
             name,
             is_folder: is_folder(attributes),
+            attributes: marks(attributes),
             size,
             modified: Time::from_local_seconds(modified),
         })
@@ -251,6 +252,7 @@ impl SmbClient {
                 entries.push(Entry {
                     name,
                     is_folder: is_folder(info.attributes),
+                    attributes: marks(info.attributes),
                     size: info.size,
                     modified,
                 });
@@ -284,6 +286,23 @@ impl SmbClient {
         self.command(&file::Rename { search: EVERYTHING }, &Rest(names.concat())).await.map(drop)
     }
 
+    pub async fn mark(
+        &mut self,
+        path: &[String],
+        attributes: Attributes,
+        modified: Option<Time>,
+    ) -> Result<()> {
+        let request = info::SetInformation {
+            attributes: (attributes - Attributes::SHAREABLE).bits().into(),
+            modified: modified.map_or(0, Time::to_local_seconds),
+        };
+        // Five reserved words follow.
+        let mut block = block(&request, &Text::new(&self.path(path)?));
+        block.words.extend([0; 10]);
+        let message = self.next(info::SetInformation::CODE, true).with(&block);
+        self.exchange(&message).await.map(drop)
+    }
+
     pub async fn open(&mut self, path: &[String], how: Opening) -> Result<File> {
         let (function, mode) = match how {
             Opening::Existing(mode) => (open_function::OPEN, mode),
@@ -304,6 +323,11 @@ impl SmbClient {
         let modified = modified.map_or(0, Time::to_local_seconds);
         self.command(&file::Close { handle: file.handle as u16, modified }, &()).await.map(drop)
     }
+}
+
+/// To SMB, the bit of Shareable means "no attributes".
+fn marks(attributes: u16) -> Attributes {
+    Attributes::from_bits_truncate(attributes as u8) - Attributes::FOLDER - Attributes::SHAREABLE
 }
 
 fn is_folder(attributes: u16) -> bool {
