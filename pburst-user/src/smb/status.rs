@@ -42,6 +42,7 @@ statuses! {
     EXISTS = (DOS, 80) "the name exists",
     UNKNOWN_LEVEL = (DOS, 124) "the server does not know the information level",
     NOT_LOCKED = (DOS, 158) "there is no such lock",
+    NO_LOCK_CHANGE = (DOS, 174) "a lock cannot change its kind",
     ERROR = (SERVER, 1) "the request is malformed, or its reply too large",
     BAD_PASSWORD = (SERVER, 2) "wrong name or password",
     NO_ACCESS = (SERVER, 4) "no right to use the volume",

@@ -8,8 +8,9 @@ use crate::wire::{Reader, layout};
 use std::time::Duration;
 
 pub const SHARED: u8 = 0x01;
-/// Changing a lock's kind, cancelling a wait, and 64-bit ranges.
-const UNSUPPORTED: u8 = 0x04 | 0x08 | 0x10;
+const CHANGE_KIND: u8 = 0x04;
+/// Cancelling a wait, and 64-bit ranges.
+const UNSUPPORTED: u8 = 0x08 | 0x10;
 
 layout! { little
     struct LockRange { handle: u16, len: u32, offset: u32 }
@@ -38,7 +39,9 @@ impl Command for UnlockRange {
 
 impl Command for LockingAndX {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
-        if self.kind & UNSUPPORTED != 0 {
+        if self.kind & CHANGE_KIND != 0 {
+            return Err(Status::NO_LOCK_CHANGE.into());
+        } else if self.kind & UNSUPPORTED != 0 {
             return Err(Failure::unknown(Status::BAD_FUNCTION));
         }
         let (handle, tree) = (cx.handle(self.handle)?, cx.header.tree);

@@ -4,6 +4,7 @@ mod commands;
 mod dates;
 mod remote_admin;
 mod searches;
+mod sharing;
 mod transport;
 
 use super::Status;
