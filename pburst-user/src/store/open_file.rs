@@ -63,7 +63,8 @@ impl OpenFile {
         // Microsoft's servers let compatibility-mode opens share programs, and they count on it.
         let is_program =
             matches!(names.short.rsplit_once('.'), Some((_, "EXE" | "COM" | "DLL" | "SYM")));
-        let is_shareable = is_program || info.attributes.contains(Attributes::SHAREABLE);
+        let is_shareable = (is_program && !terms.mode.contains(Mode::FCB))
+            || info.attributes.contains(Attributes::SHAREABLE);
         let is_local = root.system_of(fd.as_fd(), info.id)?.is_local();
         let (serial, mode) = (store.next_serial(), terms.mode.on_file(is_shareable));
         let usage = if terms.overwrites { Use::Overwrite(mode) } else { Use::Open(mode) };

@@ -99,7 +99,7 @@ impl From<Opened> for OpenReply {
 
 /// An open of an existing file, from NCP's access byte.
 pub(super) fn opening(access: u8) -> Open {
-    let mode = Mode::from_bits_truncate(access);
+    let mode = Mode::from_ncp(access);
     let mode = if mode.intersects(Mode::READ_WRITE) { mode } else { mode | Mode::READ };
     Open { write_through: access & WRITE_THROUGH != 0, ..Open::existing(mode) }
 }

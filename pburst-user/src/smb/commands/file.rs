@@ -38,7 +38,7 @@ layout! { little
 impl Worker {
     fn open(&mut self, target: &Target, mode: u16, how: Open) -> Result<(OpenReply, OpenAction)> {
         let Opened { handle, entry, action, access } = if mode == FCB_MODE && how.create.is_none() {
-            self.session.open_as_allowed(target, Mode::COMPATIBLE, self.owner())?
+            self.session.open_as_allowed(target, Mode::COMPATIBLE | Mode::FCB, self.owner())?
         } else {
             let how = Open {
                 mode: Mode::from_dos(mode as u8),

@@ -1,7 +1,7 @@
 //! Open modes: a second open fails exactly when either asks for an access that the other denies.
 
 bitflags::bitflags! {
-    /// The bits are NCP's.
+    /// The lowest five bits are NCP's.
     #[derive(Clone, Copy, Debug, PartialEq, Eq)]
     pub struct Mode: u8 {
         const READ = 0x01;
@@ -10,12 +10,19 @@ bitflags::bitflags! {
         const DENY_WRITE = 0x08;
         /// The mode of programs that know nothing of sharing.
         const COMPATIBLE = 0x10;
+        /// With that: the open is for a file control block.
+        const FCB = 0x20;
         const READ_WRITE = 0x03;
         const DENY_ALL = 0x0C;
     }
 }
 
 impl Mode {
+    /// From NCP's access byte.
+    pub fn from_ncp(byte: u8) -> Self {
+        Self::from_bits_retain(byte) & (Self::READ_WRITE | Self::DENY_ALL | Self::COMPATIBLE)
+    }
+
     /// From the mode byte of DOS's own open call.
     pub fn from_dos(byte: u8) -> Self {
         let access = match byte & 0x07 {
