@@ -37,11 +37,17 @@ layout! { little
 
 impl Worker {
     fn open(&mut self, target: &Target, mode: u16, how: Open) -> Result<(OpenReply, OpenAction)> {
+        // Real-mode DOS knows no long names, and its programs expect what a local disk does.
+        let rules = if target.space == NameSpace::Long { Mode::STRICT } else { Mode::empty() };
         let Opened { handle, entry, action, access } = if mode == FCB_MODE && how.create.is_none() {
-            self.session.open_as_allowed(target, Mode::COMPATIBLE | Mode::FCB, self.owner())?
+            self.session.open_as_allowed(
+                target,
+                Mode::COMPATIBLE | Mode::FCB | rules,
+                self.owner(),
+            )?
         } else {
             let how = Open {
-                mode: Mode::from_dos(mode as u8),
+                mode: Mode::from_dos(mode as u8) | rules,
                 write_through: mode & WRITE_THROUGH != 0,
                 ..how
             };

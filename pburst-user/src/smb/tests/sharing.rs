@@ -1,4 +1,5 @@
 use super::*;
+use crate::smb::header::LONG_NAMES;
 
 #[test]
 fn a_change_of_a_locks_kind_has_an_error_of_its_own() {
@@ -16,4 +17,19 @@ fn a_program_file_is_not_shared_with_a_file_control_block() {
     let by_fcb = block("ff00 0600", 0, b"\x04A.EXE\0");
     assert_eq!(two.raw(&mut rig, 0x02, &by_fcb).0, Status::SHARING);
     assert!(two.open(&mut rig, "A.EXE", 0x02).is_ok(), "plain compatibility mode shares it");
+}
+
+#[test]
+fn only_real_mode_dos_may_reopen_for_writing_what_it_reads_in_compatibility_mode() {
+    for (flags2, refusal) in [(0, None), (LONG_NAMES, Some(Status::SHARING))] {
+        let mut rig = Rig::new();
+        let mut station = SmbStation::attach(&mut rig, 1);
+        station.header.flags2 = flags2;
+        let second_opens = [("READ", 0x00), ("WRITTEN", 0x02)].map(|(name, first)| {
+            rig.put(name, b"");
+            station.open(&mut rig, name, first).unwrap();
+            station.open(&mut rig, name, 0x02).err()
+        });
+        assert_eq!(second_opens, [refusal, None]);
+    }
 }

@@ -31,11 +31,8 @@ pub struct Claim {
 impl Claim {
     fn conflicts_with(self, held: Self) -> bool {
         let is_own = self.program == held.program;
-        // DOS lets one machine reopen its own file in compatibility mode.
-        let is_reopen = |ours: Mode, theirs: Mode| {
-            self.program.session == held.program.session
-                && (ours & theirs).contains(Mode::COMPATIBLE)
-        };
+        let is_same_station = self.program.session == held.program.session;
+        let is_reopen = |ours: Mode, theirs: Mode| is_same_station && ours.may_reopen(theirs);
         match (self.usage, held.usage) {
             (Use::Open(ours), Use::Open(theirs) | Use::Overwrite(theirs)) => {
                 !is_reopen(ours, theirs) && ours.conflicts_with(theirs)

@@ -12,6 +12,9 @@ bitflags::bitflags! {
         const COMPATIBLE = 0x10;
         /// With that: the open is for a file control block.
         const FCB = 0x20;
+        /// With that too: the station may reopen only a file that it already has to itself, as on
+        /// Windows NT's server. DOS lets it reopen any.
+        const STRICT = 0x40;
         const READ_WRITE = 0x03;
         const DENY_ALL = 0x0C;
     }
@@ -47,6 +50,12 @@ impl Mode {
             (true, false) => self | Self::DENY_WRITE,
             (true, true) => self | Self::DENY_ALL,
         }
+    }
+
+    /// Whether a station that has the file open as `held` may open it again whatever that denies.
+    pub(super) fn may_reopen(self, held: Self) -> bool {
+        (self & held).contains(Self::COMPATIBLE)
+            && (!self.contains(Self::STRICT) || held.contains(Self::DENY_ALL))
     }
 
     pub(super) fn conflicts_with(self, other: Self) -> bool {
