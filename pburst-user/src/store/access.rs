@@ -121,6 +121,21 @@ impl FileAccess {
         // Locks past the end of the file do not count: databases keep theirs there.
         let cut = Span { start: size.into(), end: host::status(self.fd())?.stx_size };
         let _records = self.begin_write(cut, Patience::Wait)?;
+        self.truncate(size)
+    }
+
+    /// For an open that overwrites. No other station has the file, so only the host's locks count.
+    pub(super) fn empty(&self) -> Result<()> {
+        let all = Span { start: 0, end: host::status(self.fd())?.stx_size };
+        let records = self.records.read().unwrap_or_else(PoisonError::into_inner);
+        if !records.host_permits(&self.descriptor, all, LockKind::Exclusive) {
+            return Err(Error::Locked);
+        }
+        self.is_written.store(true, Ordering::Relaxed);
+        self.truncate(0)
+    }
+
+    fn truncate(&self, size: u32) -> Result<()> {
         io::retry_on_intr(|| rustix::fs::ftruncate(self.fd(), size.into()))?;
         if self.write_through { self.commit() } else { Ok(()) }
     }

@@ -38,7 +38,9 @@ impl Claim {
                 !is_reopen(ours, theirs) && ours.conflicts_with(theirs)
             }
             (Use::Overwrite(ours), Use::Open(theirs) | Use::Overwrite(theirs)) => {
-                !is_reopen(ours, theirs) && (!is_own || ours.conflicts_with(theirs))
+                // A program that names a share mode knows what its station's others are doing.
+                let may_share = is_own || (is_same_station && !ours.contains(Mode::COMPATIBLE));
+                !is_reopen(ours, theirs) && (!may_share || ours.conflicts_with(theirs))
             }
             (Use::Remove, Use::Open(theirs) | Use::Overwrite(theirs)) => {
                 !(is_own && theirs.contains(Mode::COMPATIBLE))

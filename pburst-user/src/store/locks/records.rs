@@ -26,6 +26,10 @@ impl Records {
             || (self.table.permits(span, kind, is_own) && self.mirror.permits(via, span, kind))
     }
 
+    pub fn host_permits(&self, via: &Descriptor, span: Span, kind: LockKind) -> bool {
+        span.is_empty() || self.mirror.permits(via, span, kind)
+    }
+
     pub fn lock(&mut self, via: &Descriptor, request: Request, waiter: &Waiter) -> Result<()> {
         if request.span.is_empty() {
             return Ok(());

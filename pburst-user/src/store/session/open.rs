@@ -99,7 +99,7 @@ impl Session {
         let terms = Terms { program, mode, overwrites, write_through, now: self.now };
         let file = Arc::new(OpenFile::claim(&self.store, &folder.folder.root, &entry, fd, terms)?);
         if overwrites {
-            FileAccess::new(&file).resize(0)?;
+            FileAccess::new(&file).empty()?;
         }
         if action != OpenAction::Opened {
             mark_as_new(&file, &entry, how);

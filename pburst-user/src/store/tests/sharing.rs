@@ -32,6 +32,20 @@ fn a_file_in_use_is_not_emptied_erased_or_renamed_however_freely_it_is_shared() 
 }
 
 #[test]
+fn a_stations_other_program_may_empty_its_shared_file_but_not_by_a_plain_create() {
+    let host = Host::new(&["A"]);
+    let mut client = host.client();
+    client.mark("A", Attributes::SHAREABLE);
+    let (handle, target) = (client.open("A", Mode::READ_WRITE).unwrap(), client.at("A"));
+    let record = Lockable::Record(handle, Span::new(0, 1));
+    client.session.log(record, Some(LockKind::Exclusive), NOBODY).unwrap();
+    let create = Open::create(PLAIN, IfExists::Truncate);
+    let outcomes = [create, Open { mode: Mode::READ_WRITE, ..create }]
+        .map(|how| (client.session.open(&target, how, OTHER_TASK).err(), client.info("A").size));
+    assert_eq!(outcomes, [(Some(Error::InUse), 1), (None, 0)]);
+}
+
+#[test]
 fn a_create_spares_a_hidden_or_system_file_and_the_shareable_bit() {
     for special in [Attributes::HIDDEN, Attributes::SYSTEM] {
         let host = Host::new(&["A"]);
