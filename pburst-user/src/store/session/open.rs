@@ -89,7 +89,8 @@ impl Session {
             (Err(Error::NotFound | Error::MayNotRead), Some(_)) => {
                 self.check(&target.folder, Rights::CREATE)?;
                 check_name(&folder, Use::Overwrite(how.mode))?;
-                let (entry, fd) = create(&mut folder, target)?;
+                let name = self.name_file(&folder, &target.name, target.space)?;
+                let (entry, fd) = create(&mut folder, &target.folder, name)?;
                 self.recent.note_created(entry.info.id);
                 (entry, fd, how.mode, OpenAction::Created)
             }
@@ -177,14 +178,17 @@ impl Session {
     }
 }
 
-fn create(folder: &mut Locked<'_>, target: &Target) -> Result<(Entry, OwnedFd)> {
-    let NewName { host, short } = NewName::new(folder, &target.name, target.space)?;
+fn create(
+    folder: &mut Locked<'_>,
+    parent: &Node,
+    NewName { host, short }: NewName<'_>,
+) -> Result<(Entry, OwnedFd)> {
     // Exclusive, so that it follows no link and overwrites nothing that has just appeared.
     let flags = OFlags::RDWR | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
     let fd = fs::openat(folder.fd(), &host, flags, fs::Mode::from(0o666))?;
     let id = host::FileId::of(&host::status(fd.as_fd())?);
     let names = folder.note_added(host, short, id);
-    let (entry, _) = look_at(folder, &target.folder, &names)?;
+    let (entry, _) = look_at(folder, parent, &names)?;
     if entry.info.id == id { Ok((entry, fd)) } else { Err(Errno::STALE.into()) }
 }
 

@@ -69,7 +69,7 @@ impl Session {
             NewName::new(sink, &wanted, to.space)
                 .map(|_| NewName { host: (&wanted).into(), short: None })?
         } else {
-            NewName::new(sink, &wanted, to.space)?
+            self.name_file(sink, &wanted, to.space)?
         };
         if is_itself && name.host == old.host {
             return Err(Error::SameName);

@@ -2,11 +2,14 @@
 //! one. They mean it to be the same file, and as safe as they had made the new one.
 
 use super::Session;
+use super::changes::NewName;
 use crate::store::folder::Locked;
 use crate::store::host::{self, FileId, Permissions};
-use crate::store::{Attributes, Changes, Entry, OpenFile};
+use crate::store::names::{NameSpace, Names};
+use crate::store::{Attributes, Changes, Entry, OpenFile, Result};
 use std::collections::VecDeque;
 use std::os::fd::AsFd;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// As long as Windows remembers a name that has been vacated.
@@ -16,7 +19,7 @@ const WRITTEN: usize = 64;
 
 struct Vacated {
     folder: FileId,
-    short: String,
+    names: Arc<Names>,
     at: Instant,
     permissions: Permissions,
     is_shareable: bool,
@@ -53,7 +56,7 @@ impl Session {
         if let Some(file) = entry.node.pin().ok().filter(|file| !file.is_folder()) {
             let vacated = Vacated {
                 folder: folder.folder.id(),
-                short: entry.names.short.clone(),
+                names: Arc::clone(&entry.names),
                 at: self.now,
                 permissions: Permissions::of(&file),
                 is_shareable: entry.info.attributes.contains(Attributes::SHAREABLE),
@@ -62,13 +65,36 @@ impl Session {
         }
     }
 
+    /// The name for a file. An alias that was vacated a moment ago brings its long name back.
+    pub(super) fn name_file<'a>(
+        &self,
+        folder: &Locked<'_>,
+        name: &'a str,
+        space: NameSpace,
+    ) -> Result<NewName<'a>> {
+        let (new, listing) = (NewName::new(folder, name, space)?, folder.listing());
+        let old = self.vacated(folder, name).map(|old| &old.names);
+        let is_alias = |old: &&Arc<Names>| {
+            let upper = |name| listing.page().upper(name);
+            old.host.to_str().map(upper) != Some(upper(name))
+        };
+        Ok(match old.filter(is_alias).filter(|old| listing.of_host(&old.host).is_none()) {
+            Some(old) => NewName { host: old.host.clone(), short: Some(name) },
+            None => new,
+        })
+    }
+
+    fn vacated(&self, folder: &Locked<'_>, short: &str) -> Option<&Vacated> {
+        self.recent.vacated.iter().find(|old| {
+            (old.folder, &*old.names.short) == (folder.folder.id(), short)
+                && self.now < old.at + PATIENCE
+        })
+    }
+
     /// After a file has been given the name `short`: passes on what DOS cannot see of the old one.
     pub(super) fn inherit(&self, folder: &Locked<'_>, entry: &Entry, short: &str) {
-        let is_it = |old: &&Vacated| {
-            (old.folder, &*old.short) == (folder.folder.id(), short) && self.now < old.at + PATIENCE
-        };
         let is_new = self.recent.created.contains(&entry.info.id);
-        let Some(old) = self.recent.vacated.iter().find(is_it).filter(|_| is_new) else { return };
+        let Some(old) = self.vacated(folder, short).filter(|_| is_new) else { return };
         let inherited = entry.node.pin().and_then(|file| {
             let attributes =
                 old.is_shareable.then(|| entry.info.attributes | Attributes::SHAREABLE);
