@@ -2,6 +2,7 @@
 //! within its round, because the machine's speed drifts.
 
 mod bare;
+mod growth;
 mod listing;
 mod report;
 mod samba;
@@ -54,7 +55,7 @@ impl Setting {
 type Figures = Vec<(&'static str, f64)>;
 type Group = fn(&Setting) -> Result<Figures>;
 
-const GROUPS: [(&str, Group); 8] = [
+const GROUPS: [(&str, Group); 9] = [
     ("veth", wire::veth),
     ("samba", samba::compare),
     ("loss", wire::loss),
@@ -63,6 +64,7 @@ const GROUPS: [(&str, Group); 8] = [
     ("xdp", bare::xdp_cost),
     ("idle", wire::idle),
     ("listing", listing::compare),
+    ("growth", growth::compare),
 ];
 
 impl Bench {

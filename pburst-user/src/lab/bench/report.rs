@@ -14,7 +14,7 @@ enum Target {
 use Target::{AtLeast, AtMost};
 
 /// What is measured, its unit, its figure, the figure that it is divided by, and the target.
-const ROWS: [(&str, &str, &str, Option<&str>, Target); 21] = [
+const ROWS: [(&str, &str, &str, Option<&str>, Target); 26] = [
     ("Burst read, `pburst get`, against the ceiling", "MB/s", "get", Some("ceiling"), AtLeast(0.9)),
     ("Burst read, 16 clients, against the ceiling", "MB/s", "read", Some("ceiling"), AtLeast(0.9)),
     (
@@ -102,6 +102,41 @@ const ROWS: [(&str, &str, &str, Option<&str>, Target); 21] = [
         Target::None,
     ),
     ("Listing 50,000 files, against 5,000", "ms", "list_50000", Some("list_5000"), AtMost(15.0)),
+    (
+        "Opening what the host has just made, among 30,000 names, against 3,000",
+        "µs",
+        "open_30000",
+        Some("open_3000"),
+        AtMost(2.0),
+    ),
+    (
+        "Creating and erasing among 30,000 names, against 3,000",
+        "µs",
+        "create_30000",
+        Some("create_3000"),
+        AtMost(2.0),
+    ),
+    (
+        "A small read beside 20,000 locks, against 2,000",
+        "µs",
+        "read_20000",
+        Some("read_2000"),
+        AtMost(2.0),
+    ),
+    (
+        "A lock and unlock beside 20,000 locks, against 2,000",
+        "µs",
+        "lock_20000",
+        Some("lock_2000"),
+        AtMost(2.0),
+    ),
+    (
+        "A lock and unlock beside 1,000 waiters, against 100",
+        "µs",
+        "waiters_1000",
+        Some("waiters_100"),
+        AtMost(2.0),
+    ),
 ];
 
 const BARS: [(&str, &str); 7] = [
