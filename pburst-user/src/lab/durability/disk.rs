@@ -15,6 +15,7 @@ pub struct State {
     pub cached: Vec<u8>,
     pub synced: Vec<u8>,
     pub fails_to_sync: bool,
+    pub is_name_synced: bool,
 }
 
 #[derive(Clone, Default)]
@@ -90,6 +91,11 @@ impl fuser::Filesystem for Disk {
             return reply.error(libc::EIO);
         }
         state.synced.clone_from(&state.cached);
+        reply.ok();
+    }
+
+    fn fsyncdir(&mut self, _: &Request<'_>, _: u64, _: u64, _: bool, reply: ReplyEmpty) {
+        self.state().is_name_synced = true;
         reply.ok();
     }
 }

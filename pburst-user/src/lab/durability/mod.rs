@@ -22,6 +22,7 @@ fn on_disk(fails_to_sync: bool, save: &impl Fn(&mut Rig) -> bool) -> (bool, Vec<
     });
     let outcome = (save(&mut rig), disk.state().synced.clone());
     assert_eq!(disk.state().cached, DATA, "the write never reached the disk");
+    assert!(outcome.1.is_empty() || disk.state().is_name_synced, "its folder was not synced");
     drop((rig, mounted));
     outcome
 }
