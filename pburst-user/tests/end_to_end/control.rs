@@ -77,6 +77,24 @@ fn a_reload_adds_volumes_and_users_drops_nobody_and_a_bad_file_changes_nothing()
 }
 
 #[test]
+fn a_confined_gateway_serves_the_next_disc_without_a_reload() {
+    let site = Site::new();
+    pburst::lab::private_mounts().unwrap();
+    let insert = |name: &str| {
+        site.run("mount -t tmpfs none ~/served");
+        site.put(&format!("served/{name}"), name);
+    };
+    insert("ONE");
+    let _gateway = site.serve("");
+    site.client("get BENCH/SYS:ONE ~/one");
+    eventually(|| run(&site.expand("umount ~/served")).is_ok());
+    insert("TWO");
+    site.client("get BENCH/SYS:TWO ~/two");
+    assert_eq!([site.read("one"), site.read("two")], [b"ONE", b"TWO"]);
+    site.run("umount --lazy ~/served");
+}
+
+#[test]
 fn systemd_hears_of_the_start_and_the_stop() {
     let site = Site::new();
     let socket = std::os::unix::net::UnixDatagram::bind(site.path("notify")).unwrap();

@@ -96,6 +96,13 @@ fn groups_and_guests_come_to_users() {
 }
 
 #[test]
+fn a_volume_is_a_cd_rom_only_if_it_says_so() {
+    let is_cd_rom =
+        |line| load(format!("{SMALLEST}{line}").as_bytes()).1.unwrap().2.volumes[0].is_cd_rom;
+    assert_eq!(["", "cd_rom = true"].map(is_cd_rom), [false, true]);
+}
+
+#[test]
 fn the_packaged_example_needs_only_an_interface() {
     let text = include_str!("../../../debian/pburst.toml").replace("/srv/pburst", "büro");
     assert!(load(text.as_bytes()).1.unwrap_err().to_string().starts_with("no interface is named"));
