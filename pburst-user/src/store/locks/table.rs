@@ -24,7 +24,9 @@ pub struct Request {
 /// A lock on no bytes is in nobody's way, and is not kept.
 #[derive(Default)]
 pub struct Table {
-    exclusive: IntervalMap<u64, Holder>,
+    /// By their starts, with their ends. They never overlap, and a plain map is searched without
+    /// allocating, which every read and write does.
+    exclusive: BTreeMap<u64, (u64, Holder)>,
     shared: IntervalMap<u64, Vec<Holder>>,
     /// For each range, its waiters by their tickets.
     queues: IntervalMap<u64, BTreeMap<u64, (Request, Waiter)>>,
@@ -45,8 +47,10 @@ impl Table {
     #[inline]
     pub fn permits(&self, span: Span, kind: LockKind, is_own: impl Fn(&Holder) -> bool) -> bool {
         span.is_empty()
-            || (self.exclusive.values(span.range()).all(is_own)
-                && (kind == LockKind::Shared || !self.shared.has_overlap(span.range())))
+            || (self.exclusive_in(span).all(|(_, holder)| is_own(holder))
+                && (kind == LockKind::Shared
+                    || self.shared.is_empty()
+                    || !self.shared.has_overlap(span.range())))
     }
 
     /// Fails with [`Error::Locked`] only having put the waiter in the queue.
@@ -55,9 +59,7 @@ impl Table {
         if span.is_empty() {
             return Ok(());
         }
-        let mut sharers = self.shared.values(span.range()).flatten();
-        let mut rivals = self.exclusive.values(span.range()).chain(&mut sharers);
-        if kind == LockKind::Exclusive && rivals.any(|rival| *rival == holder) {
+        if kind == LockKind::Exclusive && self.holders_in(span).any(|rival| *rival == holder) {
             return Err(Error::OwnLock);
         }
         let had_turn = self.leave(span, waiter.ticket);
@@ -70,7 +72,7 @@ impl Table {
             return Err(Error::Locked);
         }
         match kind {
-            LockKind::Exclusive => self.exclusive.force_insert(span.range(), holder),
+            LockKind::Exclusive => drop(self.exclusive.insert(span.start, (span.end, holder))),
             LockKind::Shared => self.shared.entry(span.range()).or_default().push(holder),
         }
         Ok(())
@@ -81,7 +83,9 @@ impl Table {
             return;
         }
         if kind == LockKind::Exclusive {
-            self.exclusive.remove_where(span.range(), |held| *held == holder);
+            if self.exclusive.get(&span.start) == Some(&(span.end, holder)) {
+                self.exclusive.remove(&span.start);
+            }
         } else if let Some(holders) = self.shared.get_mut(span.range()) {
             if let Some(at) = holders.iter().position(|held| *held == holder) {
                 holders.swap_remove(at);
@@ -104,8 +108,18 @@ impl Table {
     /// The locked ranges that touch `span`, the shared ones first.
     pub fn locked(&self, span: Span) -> impl Iterator<Item = (Range<u64>, LockKind)> {
         let shared = self.shared.intervals(span.range()).map(|range| (range, LockKind::Shared));
-        let exclusive = self.exclusive.intervals(span.range());
-        shared.chain(exclusive.map(|range| (range, LockKind::Exclusive)))
+        shared.chain(self.exclusive_in(span).map(|(range, _)| (range, LockKind::Exclusive)))
+    }
+
+    fn holders_in(&self, span: Span) -> impl Iterator<Item = &Holder> {
+        let sharers = self.shared.values(span.range()).flatten();
+        self.exclusive_in(span).map(|(_, holder)| holder).chain(sharers)
+    }
+
+    fn exclusive_in(&self, span: Span) -> impl Iterator<Item = (Range<u64>, &Holder)> {
+        let earlier = self.exclusive.range(..span.end).rev();
+        let locks = earlier.map(|(&start, (end, holder))| (start..*end, holder));
+        locks.take_while(move |(range, _)| range.end > span.start)
     }
 
     /// Returns whether the waiter had been given its turn.
