@@ -8,7 +8,7 @@ pub(super) use tree::Tree;
 
 use super::folder::Folder;
 use super::host::{Pinned, Root};
-use super::names::Names;
+use super::names::{NameSpace, Names};
 use super::{Error, Result, Volume, lock};
 use rustix::fs::OFlags;
 use rustix::io::Errno;
@@ -93,6 +93,13 @@ impl Node {
         let (key, mut tree) = (self.key?, self.tree());
         let Position { parent, host, .. } = tree.record(key).position.clone();
         Some((self.retained(tree.retain(parent)), host))
+    }
+
+    /// The name under which it was last seen.
+    pub(super) fn last_name(&self, space: NameSpace) -> String {
+        let Some(key) = self.key else { return String::new() };
+        let Position { host, short, .. } = self.tree().record(key).position.clone();
+        short.filter(|_| space == NameSpace::Short).unwrap_or_else(|| host.to_string_lossy().into())
     }
 
     pub(super) fn host_path(&self) -> PathBuf {

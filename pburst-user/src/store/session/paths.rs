@@ -44,12 +44,18 @@ impl Session {
         Ok(Target { only: Some(id), ..Target::new(folder, &names.long, NameSpace::Long) })
     }
 
-    /// The names from the root down, in the volume's code page.
+    /// The names from the root down, in the volume's code page. What has gone keeps its last name:
+    /// refused that, Windows 95's client takes rubbish for its current folder.
     pub fn path_of(&mut self, node: &Node, space: NameSpace) -> Result<Vec<Vec<u8>>> {
         self.enter(&node.volume)?;
         let (mut path, mut node, page) = (Vec::new(), node.clone(), node.volume.code_page());
-        while let Some((folder, names)) = self.parent(&node).and_then(|_| names_of(&node))? {
-            path.insert(0, page.encode(names.in_space(space)).unwrap_or_default());
+        while let Some(folder) = self.parent(&node)? {
+            let name = match node.pin().and_then(|_| names_of(&node)) {
+                Ok(Some((_, names))) => names.in_space(space).into(),
+                Ok(None) | Err(Error::NoFolder) => node.last_name(space),
+                Err(error) => return Err(error),
+            };
+            path.insert(0, page.encode(&name).unwrap_or_default());
             node = folder;
         }
         Ok(path)

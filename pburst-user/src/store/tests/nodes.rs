@@ -219,3 +219,12 @@ fn swapping_a_folder_for_a_link_during_use_reaches_nothing_outside() {
     });
     assert_eq!(outside.client().contents(), [("FILE".into(), "FILE".into())]);
 }
+
+#[test]
+fn a_folder_that_has_gone_still_tells_its_last_path() {
+    let host = Host::new(&["Data/Sub/A"]);
+    let mut client = host.client();
+    let folder = client.at("DATA/SUB/A").folder;
+    fs::remove_dir_all(host.path("Data")).unwrap();
+    assert_eq!(client.session.path_of(&folder, Short).unwrap(), [&b"DATA"[..], b"SUB"]);
+}

@@ -14,8 +14,9 @@ impl Play {
             return;
         }
         let (handle, current) = self.stations[who].drive;
-        let due = Due::only_if(self.tree.exists(current));
-        if let Some(told) = self.stations[who].expect(Call::GetPath(handle), due).await {
+        let told = self.stations[who].expect(Call::GetPath(handle), Due::Success).await;
+        // One that has gone is told by whatever name the gateway last saw.
+        if let Some(told) = told.filter(|_| self.tree.exists(current)) {
             let (told, wanted) = (String::from_utf8_lossy(&told), self.tree.spell(current));
             assert_eq!(told, format!("SYS:{wanted}"), "a directory handle has lost its folder");
         }
