@@ -6,6 +6,7 @@ use fuser::{
     Request,
 };
 use pburst::lab::{private_mounts, write_and_count};
+use std::ffi::OsString;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
@@ -34,7 +35,11 @@ fn site_with_mount(options: &str) -> (Site, Finally) {
 
 /// Reads of SLOW are kept unanswered while there is a list to keep them in. BROKEN always fails.
 #[derive(Clone, Default)]
-struct OddDisk(Arc<Mutex<Option<Vec<Unanswered>>>>);
+struct OddDisk {
+    kept: Arc<Mutex<Option<Vec<Unanswered>>>>,
+    created: Vec<OsString>,
+}
+
 type Unanswered = (ReplyData, u32);
 
 fn attributes(ino: u64) -> FileAttr {
@@ -60,9 +65,15 @@ fn attributes(ino: u64) -> FileAttr {
     }
 }
 
+impl OddDisk {
+    fn files(&self) -> impl Iterator<Item = (u64, OsString)> {
+        (2..).zip(FILES.map(OsString::from).into_iter().chain(self.created.clone()))
+    }
+}
+
 impl fuser::Filesystem for OddDisk {
     fn lookup(&mut self, _: &Request<'_>, _: u64, name: &std::ffi::OsStr, reply: ReplyEntry) {
-        match (2..).zip(FILES).find(|(_, known)| name == *known) {
+        match self.files().find(|(_, known)| name == *known) {
             Some((ino, _)) => reply.entry(&Duration::ZERO, &attributes(ino), 0),
             None => reply.error(libc::ENOENT),
         }
@@ -73,7 +84,7 @@ impl fuser::Filesystem for OddDisk {
     }
 
     fn readdir(&mut self, _: &Request<'_>, _: u64, _: u64, offset: i64, mut reply: ReplyDirectory) {
-        for (ino, name) in (2..).zip(FILES).filter(|_| offset == 0) {
+        for (ino, name) in self.files().filter(|_| offset == 0) {
             assert!(!reply.add(ino, 1, FileType::RegularFile, name));
         }
         reply.ok();
@@ -94,7 +105,7 @@ impl fuser::Filesystem for OddDisk {
         _: Option<u64>,
         reply: ReplyData,
     ) {
-        match (ino, &mut *self.0.lock().unwrap()) {
+        match (ino, &mut *self.kept.lock().unwrap()) {
             (2, Some(kept)) => kept.push((reply, size)),
             (2, None) => reply.data(&vec![7; size as usize]),
             _ => reply.error(libc::EIO),
@@ -105,13 +116,15 @@ impl fuser::Filesystem for OddDisk {
         &mut self,
         _: &Request<'_>,
         _: u64,
-        _: &std::ffi::OsStr,
+        name: &std::ffi::OsStr,
         _: u32,
         _: u32,
         _: i32,
         reply: fuser::ReplyCreate,
     ) {
-        reply.created(&Duration::ZERO, &attributes(9), 0, 0, 0);
+        self.created.push(name.into());
+        let (ino, _) = self.files().last().unwrap();
+        reply.created(&Duration::ZERO, &attributes(ino), 0, 0, 0);
     }
 
     /// It takes any write, and only owns up at the `fsync`.
@@ -148,13 +161,13 @@ fn a_volume_that_stalls_holds_up_only_its_own_users_who_are_answered_late() {
     let (site, disk, _mounted) = site_with_odd_disk();
     site.put("served/A", noise(20 << 20, 0));
     let _gateway = site.serve_config(VOLUMES);
-    *disk.0.lock().unwrap() = Some(Vec::new());
+    *disk.kept.lock().unwrap() = Some(Vec::new());
     let ways = ["ncp", "smb", "ncp --no-burst", "smb --no-burst"].into_iter().enumerate();
     let get = |(n, way)| {
         site.spawn(&format!("$PBURST get --iface client --link packet --timeout 3 --protocol {way} BENCH/ODD:SLOW ~/slow{n}"))
     };
     let mut waiting: Vec<_> = ways.map(get).collect();
-    eventually(|| disk.0.lock().unwrap().as_ref().unwrap().len() == waiting.len());
+    eventually(|| disk.kept.lock().unwrap().as_ref().unwrap().len() == waiting.len());
 
     site.client("get BENCH/SYS:A ~/a");
     site.client("put ~/a BENCH/SYS:B");
@@ -163,7 +176,7 @@ fn a_volume_that_stalls_holds_up_only_its_own_users_who_are_answered_late() {
     std::thread::sleep(Duration::from_secs(4));
     assert!(waiting.iter_mut().all(|get| get.try_wait().unwrap().is_none()));
 
-    let kept = disk.0.lock().unwrap().take().unwrap();
+    let kept = disk.kept.lock().unwrap().take().unwrap();
     for (reply, size) in kept {
         reply.data(&vec![7; size as usize]);
     }
