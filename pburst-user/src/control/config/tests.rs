@@ -103,6 +103,31 @@ fn a_volume_is_a_cd_rom_only_if_it_says_so() {
 }
 
 #[test]
+fn the_configuration_and_passwords_of_release_e30b5de_mean_what_they_meant() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name| folder.path().join(name);
+    fs::create_dir(path("dos")).unwrap();
+    fs::write(path("pburst.toml"), include_str!("../../../tests/released/pburst.toml")).unwrap();
+    fs::write(path("passwd"), include_str!("../../../tests/released/passwd")).unwrap();
+    fs::set_permissions(path("passwd"), fs::Permissions::from_mode(0o600)).unwrap();
+    let config = Config::load(&path("pburst.toml")).unwrap();
+    let (settings, stored) = (config.engine_settings().unwrap(), config.store_settings().unwrap());
+
+    assert_eq!((settings.internal_network, settings.networks.len()), (Some(0xC0DE_0001), 2));
+    assert_eq!((settings.pace, settings.limits.searches), (Some(Duration::from_micros(800)), 300));
+    let volume = &stored.volumes[0];
+    assert!(volume.read.anyone && !volume.is_cd_rom);
+    assert_eq!(volume.write.users, ["ALICE".into(), "BOB".into()].into());
+    let users = [
+        User::new("alice", 150_966_030, b"secret"),
+        User::new("bob", 867_650_944, b"a password of 27 characters"),
+    ];
+    for user in users {
+        assert_eq!(*stored.accounts.users[&user.name], user);
+    }
+}
+
+#[test]
 fn the_packaged_example_needs_only_an_interface() {
     let text = include_str!("../../../debian/pburst.toml").replace("/srv/pburst", "büro");
     assert!(load(text.as_bytes()).1.unwrap_err().to_string().starts_with("no interface is named"));

@@ -5,6 +5,7 @@ mod listings;
 mod locks;
 mod names;
 mod nodes;
+mod released;
 mod saving;
 mod sharing;
 mod volumes;
