@@ -6,7 +6,7 @@ use super::{Command, Failure, Result, done};
 use crate::smb::header::Block;
 use crate::smb::{Status, Worker};
 use crate::store::names::NameSpace;
-use crate::store::{Error, IfExists, Mode, Open, OpenAction, Opened, Target};
+use crate::store::{Error, Filter, IfExists, Mode, Open, OpenAction, Opened, Target};
 use crate::wire::{Field, Reader, Terminated, layout};
 
 /// The mode of a program that uses file control blocks.
@@ -133,10 +133,15 @@ impl Command for Close {
     }
 }
 
+/// Under FreeDOS, the basic redirector leaves rubbish where the attributes that must be there go.
+fn chosen(target: &Target, search: u16) -> Filter {
+    filter(if target.space == NameSpace::Short { search & 0x00FF } else { search })
+}
+
 impl Command for Delete {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
         let target = cx.path(&mut bytes)?;
-        done(cx.session.erase(&target, filter(self.search), cx.owner()))
+        done(cx.session.erase(&target, chosen(&target, self.search), cx.owner()))
     }
 }
 
@@ -152,7 +157,7 @@ fn denied_if_exists(result: crate::store::Result<()>) -> Result<Block> {
 impl Command for Rename {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
         let (from, to) = (cx.path(&mut bytes)?, cx.path(&mut bytes)?);
-        denied_if_exists(cx.session.rename(&from, &to, filter(self.search), cx.owner()))
+        denied_if_exists(cx.session.rename(&from, &to, chosen(&from, self.search), cx.owner()))
     }
 }
 

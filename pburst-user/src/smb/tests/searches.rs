@@ -155,3 +155,12 @@ fn a_query_gives_the_whole_path_and_the_alias_in_utf16() {
     assert!(query("0701").ends_with(b"\x06\0\0\0\\d\\x.y"));
     assert_eq!(query("0801"), b"\x06\0\0\0X\0.\0Y\0");
 }
+
+#[test]
+fn rubbish_above_the_search_attributes_stops_no_rename_and_no_delete() {
+    let (mut rig, mut station, _) = opened();
+    rig.put("ONE", b"");
+    for (command, names) in [(0x07, &b"\x04ONE\0\x04TWO\0"[..]), (0x06, b"\x04TWO\0")] {
+        assert_eq!(station.raw(&mut rig, command, &block("3701", 0, names)).0, Status::SUCCESS);
+    }
+}
