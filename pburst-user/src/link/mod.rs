@@ -8,7 +8,7 @@ mod ethtool;
 mod frame;
 mod interface;
 mod mapping;
-
+mod netlink;
 mod packet;
 pub mod program;
 mod ring;

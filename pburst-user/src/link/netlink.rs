@@ -1,0 +1,61 @@
+//! Asking the kernel about interfaces.
+
+use rustix::net::{self, AddressFamily, RecvFlags, SendFlags, SocketFlags, SocketType};
+use std::io;
+use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
+
+/// `nlmsghdr`, then `ifinfomsg`.
+#[derive(FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+pub(super) struct Head {
+    length: u32,
+    kind: u16,
+    request_flags: u16,
+    sequence_and_port: [u32; 2],
+    family: u16,
+    pub hardware: u16,
+    pub index: u32,
+    pub flags: i32,
+    change: u32,
+}
+
+pub(super) type Message = (Head, Vec<u8>);
+
+pub(super) fn links() -> io::Result<Vec<Message>> {
+    let socket =
+        net::socket_with(AddressFamily::NETLINK, SocketType::RAW, SocketFlags::CLOEXEC, None)?;
+    let request = Head {
+        length: size_of::<Head>() as u32,
+        kind: libc::RTM_GETLINK,
+        request_flags: (libc::NLM_F_REQUEST | libc::NLM_F_DUMP) as u16,
+        ..Head::new_zeroed()
+    };
+    net::send(&socket, request.as_bytes(), SendFlags::empty())?;
+    let (mut messages, mut buffer) = (Vec::new(), vec![0; 1 << 16]);
+    loop {
+        let (len, _) =
+            rustix::io::retry_on_intr(|| net::recv(&socket, &mut buffer[..], RecvFlags::empty()))?;
+        let mut rest = &buffer[..len];
+        while !rest.is_empty() {
+            let link =
+                Head::read_from_prefix(rest).ok().filter(|(h, _)| h.kind == libc::RTM_NEWLINK);
+            // Anything but a link ends the dump.
+            let Some((head, _)) = link else { return Ok(messages) };
+            let end = head.length as usize;
+            let attributes = rest.get(size_of::<Head>()..end).ok_or(io::ErrorKind::InvalidData)?;
+            messages.push((head, attributes.to_vec()));
+            rest = rest.get(end.next_multiple_of(4)..).unwrap_or_default();
+        }
+    }
+}
+
+pub(super) fn attribute(mut attributes: &[u8], wanted: u16) -> Option<&[u8]> {
+    loop {
+        let ([len, kind], _) = <[u16; 2]>::read_from_prefix(attributes).ok()?;
+        let value = attributes.get(4..len.into())?;
+        if i32::from(kind) & libc::NLA_TYPE_MASK == i32::from(wanted) {
+            return Some(value);
+        }
+        attributes = attributes.get(usize::from(len).next_multiple_of(4)..)?;
+    }
+}
