@@ -3,7 +3,7 @@
 use super::say;
 use crate::control::monitor::Monitor;
 use crate::engine::SPARE_FRAMES;
-use crate::link::{Interface, LinkError, XdpLink, program};
+use crate::link::{Choice, Interface, LinkError, PoolSize, program, zero_copy_obstacle};
 use anyhow::{Result, ensure};
 use caps::{CapSet, Capability};
 use rustix::process::{Resource, getrlimit};
@@ -100,15 +100,18 @@ fn link(interface: &Interface) -> Finding {
 }
 
 fn modes(interface: &Interface) -> Finding {
-    let Ok(abilities) = xdp::nic::NicIndex::new(interface.index).query_capabilities() else {
+    let Some(abilities) = interface.abilities() else {
         return (
             "not reported by this kernel".into(),
             Note("`pburst serve` will say what it gets".into()),
         );
     };
-    match (abilities.xdp_features.redirect(), abilities.xdp_features.zero_copy()) {
-        (true, true) => ("driver, with zero-copy".into(), Fine),
-        (true, false) => ("driver, in copy mode".into(), Fine),
+    match (abilities.xdp, zero_copy_obstacle(interface)) {
+        (true, None) => ("driver, with zero-copy".into(), Fine),
+        (true, Some(reason)) if abilities.zero_copy => {
+            ("driver, in copy mode".into(), Note(reason))
+        }
+        (true, Some(_)) => ("driver, in copy mode".into(), Fine),
         (false, _) => (
             "generic only".into(),
             Note("it works; for full speed use a card whose driver has XDP".into()),
@@ -155,7 +158,8 @@ fn bridge(interface: &Interface) -> Finding {
 }
 
 fn memlock(interface: &Interface) -> Finding {
-    let needed = (SPARE_FRAMES + XdpLink::frames_needed(interface)) as u64 * 2;
+    let needed =
+        PoolSize::new(std::slice::from_ref(interface), Choice::Auto, SPARE_FRAMES).locked_kib();
     let is_exempt =
         caps::has_cap(None, CapSet::Effective, Capability::CAP_IPC_LOCK).unwrap_or(false);
     match getrlimit(Resource::Memlock).maximum.map(|bytes| bytes / 1024) {

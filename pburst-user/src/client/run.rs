@@ -2,7 +2,7 @@
 
 use super::Net;
 use crate::link::program::{self, Program};
-use crate::link::{self, Choice, Interface, Link, Opened, Pool, Watch, XdpLink};
+use crate::link::{self, Choice, Interface, Link, Opened, PoolSize, Watch};
 use anyhow::{Context as _, ensure};
 use std::os::unix::net::UnixDatagram;
 use std::pin::pin;
@@ -56,7 +56,8 @@ impl Runner {
             "{0} is down: bring it up with `ip link set {0} up`",
             interface.name
         );
-        let pool = Pool::new(SPARE_FRAMES + XdpLink::frames_needed(&interface))?;
+        let pool =
+            PoolSize::new(std::slice::from_ref(&interface), choice, SPARE_FRAMES).allocate()?;
         let net = Net::new(pool, interface.mac, rand::make_rng(), Instant::now());
         let marker = reserve_sockets(&net, &interface);
         let sockets: Vec<_> = net.socket_numbers().collect();
@@ -130,6 +131,7 @@ impl Runner {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::link::Pool;
     use std::collections::BTreeSet;
 
     /// This test needs root.

@@ -5,7 +5,7 @@ use super::monitor::Monitor;
 use super::{logging, metrics, privileges};
 use crate::engine::{self, Driver, Engine, Relay, SPARE_FRAMES};
 use crate::link::program::{self, KernelLog, Program};
-use crate::link::{self, Choice, Interface, Link, Opened, Pool, RingMonitor, XdpLink, capture};
+use crate::link::{self, Choice, Interface, Link, Opened, Pool, PoolSize, RingMonitor, capture};
 use crate::store::{self, Grant, Store, Time};
 use anyhow::{Context, Result, bail};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
@@ -58,10 +58,7 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
     let listener = listener.transpose()?;
     prepare_process(&config);
 
-    let fill_frames = interfaces.iter().map(|interface| {
-        if config.link == Choice::Packet { link::BATCH } else { XdpLink::frames_needed(interface) }
-    });
-    let mut pool = Pool::new(SPARE_FRAMES + fill_frames.sum::<usize>())?;
+    let mut pool = PoolSize::new(&interfaces, config.link, SPARE_FRAMES).allocate()?;
     let mut ports = Ports::default();
     let open = |interface| ports.open(interface, config.link, &settings, options, &mut pool);
     let mut links = interfaces.iter().map(open).collect::<Result<Vec<_>>>()?;

@@ -5,7 +5,7 @@ use crate::client::copy::{Copier, DEFAULT_LANES};
 use crate::client::{Options, Runner, locate};
 use crate::lab::{noise, private_network, rig};
 use crate::link::program::{self, Program};
-use crate::link::{self, Choice, Interface, Pool, XdpLink};
+use crate::link::{self, Choice, Interface, PoolSize};
 use crate::store::{Patience, Store};
 use pburst_common::counters::EngineCounters;
 use std::path::Path;
@@ -34,7 +34,9 @@ fn a_steady_transfer_allocates_nothing_and_every_frame_comes_back() {
     std::fs::write(folder.path().join("DOWN"), &content).unwrap();
     let interface = Interface::find("gateway").unwrap();
     let settings = Settings { ports: vec![interface.mac], ..Settings::default() };
-    let mut pool = Pool::new(SPARE_FRAMES + XdpLink::frames_needed(&interface)).unwrap();
+    let mut pool = PoolSize::new(std::slice::from_ref(&interface), Choice::Xdp, SPARE_FRAMES)
+        .allocate()
+        .unwrap();
     let load = || {
         Program::load(&program::Options { sockets: &settings.sockets(), stations: 0, log: false })
     };

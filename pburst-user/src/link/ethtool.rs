@@ -6,6 +6,7 @@ use std::os::fd::AsRawFd;
 use zerocopy::IntoBytes;
 
 const GET_DRIVER_INFO: u32 = 0x03;
+const GET_RINGS: u32 = 0x10;
 const GET_FLAGS: u32 = 0x25;
 const GET_CHANNELS: u32 = 0x3C;
 const FLAG_RX_VLAN: u32 = 1 << 8;
@@ -39,6 +40,12 @@ pub(super) fn driver(interface: &str) -> Option<String> {
 pub(super) fn active_queues(interface: &str) -> Option<u32> {
     let [_command, _, _, _, _, rx, _tx, _other, combined, ..] = ask(interface, GET_CHANNELS)?;
     Some(rx + combined).filter(|&count| count > 0)
+}
+
+/// How many frames the card itself holds for each receive queue.
+pub(super) fn receive_ring(interface: &str) -> Option<u32> {
+    let [_command, _, _, _, _, rx, ..] = ask(interface, GET_RINGS)?;
+    Some(rx).filter(|&size| size > 0)
 }
 
 pub(super) fn strips_vlan_tags(interface: &str) -> bool {

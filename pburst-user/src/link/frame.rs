@@ -8,7 +8,8 @@ use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::{fmt, io};
 
-pub(super) const CHUNK: usize = 2048;
+/// The least that AF_XDP takes.
+pub(super) const SMALL_CHUNK: usize = 2048;
 /// A tagged Ethernet frame without its checksum.
 const LARGEST_FRAME: usize = 1518;
 
@@ -17,6 +18,8 @@ const LEN_BITS: u32 = 16;
 struct Arena {
     memory: Mapping,
     chunks: usize,
+    /// A chunk has 2 to this power of bytes.
+    chunk_bits: u32,
     /// Chunks whose frame was dropped instead of recycled.
     strays: Mutex<Vec<u32>>,
 }
@@ -32,18 +35,21 @@ impl Frame {
     /// Bytes that this uncovers are whatever the chunk last held: overwrite them all.
     #[inline]
     pub fn resize(&mut self, len: usize) {
-        self.place(self.address() % CHUNK, len);
+        self.place(self.address(), len);
     }
 
+    /// Only the part of `address` that lies within a chunk counts.
     #[inline]
-    pub(super) fn place(&mut self, start: usize, len: usize) {
-        assert!(start + len <= CHUNK);
-        self.span = ((self.chunk() * CHUNK + start) as u64) << LEN_BITS | len as u64;
+    pub(super) fn place(&mut self, address: usize, len: usize) {
+        let size = 1 << self.arena.chunk_bits;
+        let start = address & (size - 1);
+        assert!(start + len <= size);
+        self.span = ((self.chunk() * size + start) as u64) << LEN_BITS | len as u64;
     }
 
     #[inline]
     pub(super) fn chunk(&self) -> usize {
-        self.address() / CHUNK
+        self.address() >> self.arena.chunk_bits
     }
 
     /// The first byte's offset in the UMEM.
@@ -99,10 +105,15 @@ pub struct Pool {
 
 impl Pool {
     pub fn new(chunks: usize) -> io::Result<Self> {
-        let memory = Mapping::anonymous(chunks * CHUNK)?;
+        Self::with_chunks_of(SMALL_CHUNK, chunks)
+    }
+
+    pub(super) fn with_chunks_of(size: usize, chunks: usize) -> io::Result<Self> {
+        assert!(size.is_power_of_two() && (SMALL_CHUNK..1 << LEN_BITS).contains(&size));
+        let memory = Mapping::anonymous(chunks * size)?;
         memory.prefer_huge_pages();
         let strays = Mutex::new((0..chunks as u32).rev().collect());
-        let arena = Arc::new(Arena { memory, chunks, strays });
+        let arena = Arc::new(Arena { memory, chunks, chunk_bits: size.ilog2(), strays });
         let mut pool = Self { arena, free: Vec::with_capacity(chunks) };
         pool.reclaim();
         Ok(pool)
@@ -115,8 +126,8 @@ impl Pool {
             self.reclaim();
         }
         let mut frame = self.free.pop()?;
-        // Chunks lie 2 KiB apart, so equal offsets would crowd every header into two cache sets.
-        let start = frame.chunk() / 2 % ((CHUNK - LARGEST_FRAME) / 64) * 64;
+        // Chunks lie a power of two apart, so equal offsets would crowd every header into two cache sets.
+        let start = frame.chunk() / 2 % ((SMALL_CHUNK - LARGEST_FRAME) / 64) * 64;
         frame.place(start, 0);
         Some(frame)
     }
@@ -157,6 +168,10 @@ impl Pool {
         self.arena.chunks
     }
 
+    pub(super) fn chunk_size(&self) -> usize {
+        1 << self.arena.chunk_bits
+    }
+
     #[inline]
     pub(super) fn owns(&self, frame: &Frame) -> bool {
         Arc::ptr_eq(&self.arena, &frame.arena)
@@ -164,12 +179,12 @@ impl Pool {
 
     /// The address and length of the whole block.
     pub(super) fn region(&self) -> (usize, usize) {
-        (self.arena.memory.at::<u8>(0, 0).as_ptr() as usize, self.arena.chunks * CHUNK)
+        (self.arena.memory.at::<u8>(0, 0).as_ptr() as usize, self.arena.chunks * self.chunk_size())
     }
 
     fn reclaim(&mut self) {
         let mut strays = self.arena.strays.lock().unwrap_or_else(PoisonError::into_inner);
-        let start = |chunk| (u64::from(chunk) * CHUNK as u64) << LEN_BITS;
+        let start = |chunk| u64::from(chunk) << (self.arena.chunk_bits + LEN_BITS);
         let frame = |chunk| Frame { arena: Arc::clone(&self.arena), span: start(chunk) };
         self.free.extend(strays.drain(..).map(frame));
     }

@@ -23,6 +23,8 @@ pub struct Interface {
     pub is_up: bool,
     pub has_carrier: bool,
     pub queues: u32,
+    /// How many frames the card holds for each of them.
+    pub card_ring: Option<u32>,
     pub driver: Option<String>,
     pub strips_vlan_tags: bool,
     /// The bridge or bond of which it is a port.
@@ -31,7 +33,25 @@ pub struct Interface {
     pub xdp_program: Option<u32>,
 }
 
+/// What a driver says that it can do.
+#[derive(Clone, Copy)]
+pub struct Abilities {
+    pub xdp: bool,
+    pub zero_copy: bool,
+}
+
 impl Interface {
+    /// None before Linux 6.3.
+    pub fn abilities(&self) -> Option<Abilities> {
+        let features = xdp::nic::NicIndex::new(self.index).query_capabilities().ok()?.xdp_features;
+        Some(Abilities { xdp: features.redirect(), zero_copy: features.zero_copy() })
+    }
+
+    /// Whether no card is behind it.
+    pub fn is_virtual(&self) -> bool {
+        matches!(self.driver.as_deref(), Some("veth" | "tun" | "bridge"))
+    }
+
     /// Tells other processes that we are using something here, until the marker is dropped or we
     /// end. It is an abstract socket's name, so it takes no privilege and leaves nothing behind.
     pub fn mark(&self, what: &str) -> std::io::Result<UnixDatagram> {
@@ -63,6 +83,7 @@ impl Interface {
             is_up: head.flags & libc::IFF_UP != 0,
             has_carrier: head.flags & libc::IFF_LOWER_UP != 0,
             queues: queues.unwrap_or(1).clamp(1, MAX_QUEUES as u32),
+            card_ring: ethtool::receive_ring(name),
             driver: ethtool::driver(name),
             strips_vlan_tags: ethtool::strips_vlan_tags(name),
             master: all.iter().find(|(head, _)| Some(head.index) == master).and_then(name_of),

@@ -12,6 +12,7 @@ mod netlink;
 mod packet;
 pub mod program;
 mod ring;
+mod sizing;
 mod xdp;
 mod xsk;
 
@@ -20,7 +21,8 @@ pub use frame::{Frame, Pool};
 pub use interface::{Interface, namespace_id};
 pub use mapping::SharedRecords;
 pub use packet::PacketLink;
-pub use xdp::{RingMonitor, XdpLink};
+pub use sizing::{PoolSize, zero_copy_obstacle};
+pub use xdp::RingMonitor;
 
 use arrayvec::ArrayVec;
 use pburst_common::maps::MAX_QUEUES;
@@ -30,6 +32,7 @@ use std::collections::VecDeque;
 use std::os::fd::BorrowedFd;
 use std::time::Duration;
 use std::{fmt, io};
+use xdp::XdpLink;
 
 pub const MAX_INTERFACES: usize = 16;
 /// The most frames that one call of [`Link::receive`] takes from a queue.

@@ -1,8 +1,9 @@
 //! The AF_XDP link: a socket on every queue of one interface, all sharing one UMEM.
 
 use super::error::{LinkError, XDP_NEEDS};
-use super::frame::{CHUNK, Frame, Pool};
+use super::frame::{Frame, Pool};
 use super::program::Program;
+use super::sizing::{fill_ring, largest_mtu, zero_copy_obstacle};
 use super::xsk::{self, Binding, Xsk};
 use super::{Attach, BATCH, Interface, Link, Mode, Opened, Watch};
 use pburst_common::counters::RingCounters;
@@ -32,41 +33,40 @@ impl Drop for XdpLink {
     /// say for how long. So those never return to the pool.
     fn drop(&mut self) {
         if self.zero_copy {
-            self.lent.0.drain(..).for_each(std::mem::forget);
+            self.lent.frames.drain(..).for_each(std::mem::forget);
         }
     }
 }
 
 /// The frames that the kernel is using, by chunk. Parked here, nothing else can touch them.
-struct Lent(Vec<Option<Frame>>);
+struct Lent {
+    frames: Vec<Option<Frame>>,
+    chunk_bits: u32,
+}
 
 impl Lent {
+    fn new(pool: &Pool) -> Self {
+        let frames = std::iter::repeat_with(|| None).take(pool.capacity()).collect();
+        Self { frames, chunk_bits: pool.chunk_size().ilog2() }
+    }
+
     fn lend(&mut self, frame: Frame) -> u64 {
         let (chunk, address) = (frame.chunk(), frame.address());
-        self.0[chunk] = Some(frame);
+        self.frames[chunk] = Some(frame);
         address as u64
     }
 
     fn take_back(&mut self, address: u64) -> Option<Frame> {
-        self.0.get_mut(address as usize / CHUNK)?.take()
+        self.frames.get_mut(address as usize >> self.chunk_bits)?.take()
     }
 
     fn refill(&mut self, socket: &mut Xsk, most: u32, pool: &mut Pool) -> u32 {
-        let chunk_start = |address| address & !(CHUNK as u64 - 1);
-        socket.fill.produce(most, || Some(chunk_start(self.lend(pool.take()?))))
+        let chunk_start = u64::MAX << self.chunk_bits;
+        socket.fill.produce(most, || Some(self.lend(pool.take()?) & chunk_start))
     }
 }
 
 impl XdpLink {
-    /// How many frames the interface's fill rings take from the pool.
-    pub fn frames_needed(interface: &Interface) -> usize {
-        (Self::rx_size(interface) * interface.queues) as usize
-    }
-
-    fn rx_size(interface: &Interface) -> u32 {
-        (8192 / interface.queues.next_power_of_two()).clamp(256, 2048)
-    }
-
     pub(super) fn open(
         interface: &Interface,
         mut program: Program,
@@ -76,10 +76,15 @@ impl XdpLink {
         let mut compromises = Vec::new();
         // Some drivers refuse zero-copy unless the program is attached first.
         let attach = program.attach(interface, &mut compromises)?;
+        let wants_zero_copy = try_zero_copy && attach == Attach::Driver;
+        let obstacle = zero_copy_obstacle(interface).filter(|_| wants_zero_copy);
+        let fits = interface.mtu <= largest_mtu(pool.chunk_size());
+        let zero_copy = wants_zero_copy && obstacle.is_none() && fits;
+        compromises.extend(obstacle);
         let mut link = Self {
             sockets: Vec::new(),
-            lent: Lent(std::iter::repeat_with(|| None).take(pool.capacity()).collect()),
-            zero_copy: try_zero_copy && attach == Attach::Driver,
+            lent: Lent::new(pool),
+            zero_copy,
             in_flight: 0,
             is_down: false,
         };
@@ -118,7 +123,7 @@ impl XdpLink {
             // A new socket for each try: a failed bind can leave the old one without its rings.
             let first = self.sockets.first();
             let umem = first.is_none().then_some(&*pool);
-            let mut socket = Xsk::new(umem, Self::rx_size(interface), TX_RING)?;
+            let mut socket = Xsk::new(umem, fill_ring(interface), TX_RING)?;
             // Some drivers leak buffers if the fill ring is empty at the bind.
             self.lent.refill(&mut socket, u32::MAX, pool);
             let binding = match first {
@@ -135,7 +140,8 @@ impl XdpLink {
                     std::thread::sleep(Duration::from_millis(10));
                 }
                 (_, Binding::ZeroCopy) if errno != Errno::BUSY => {
-                    compromises.push(format!("the driver refuses zero-copy: {errno}"));
+                    compromises.push("the driver refuses zero-copy here".into());
+                    tracing::debug!("{}: binding for zero-copy: {errno}", interface.name);
                     self.zero_copy = false;
                 }
                 _ => return Err(errno.into()),
@@ -186,7 +192,7 @@ impl Link for XdpLink {
         for socket in &mut self.sockets {
             socket.rx.consume(BATCH as u32, |descriptor| {
                 if let Some(mut frame) = self.lent.take_back(descriptor.addr) {
-                    frame.place(descriptor.addr as usize % CHUNK, descriptor.len as usize);
+                    frame.place(descriptor.addr as usize, descriptor.len as usize);
                     frames.push(frame);
                 }
             });

@@ -1,6 +1,6 @@
 //! One AF_XDP socket: its options, its rings and its binding to a queue.
 
-use super::frame::{CHUNK, Pool};
+use super::frame::Pool;
 use super::ring::Ring;
 use pburst_common::counters::RingCounters;
 use rustix::io::Errno;
@@ -27,11 +27,12 @@ impl Xsk {
     pub fn new(umem: Option<&Pool>, rx_size: u32, tx_size: u32) -> io::Result<Self> {
         let fd = net::socket_with(AddressFamily::XDP, SocketType::RAW, SocketFlags::CLOEXEC, None)?;
         let socket = fd.as_fd();
-        if let Some((addr, len)) = umem.map(Pool::region) {
+        if let Some(pool) = umem {
+            let (addr, len) = pool.region();
             let region = libc::xdp_umem_reg_v1 {
                 addr: addr as u64,
                 len: len as u64,
-                chunk_size: CHUNK as u32,
+                chunk_size: pool.chunk_size() as u32,
                 headroom: 0,
             };
             // SAFETY: the kernel pins the pool's pages, and then writes only to chunks whose frames

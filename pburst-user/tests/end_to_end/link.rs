@@ -60,8 +60,9 @@ fn a_killed_gateway_detaches_leaves_no_status_and_restarts_at_once() {
     for _ in 0..3 {
         let mut gateway = site.serve("--link xdp");
         assert!(
-            gateway.log().contains("XDP in driver mode, AF_XDP in copy mode")
-                && gateway.log().contains("read-only")
+            gateway.log().contains(
+                "XDP in driver mode, AF_XDP in copy mode, 1 queue (the driver has no zero-copy)"
+            ) && gateway.log().contains("read-only")
         );
         assert_eq!(exchange("client", &[query(1, "", 0x0452)]).unwrap().len(), 1);
         gateway.end(Signal::SIGKILL).unwrap();
