@@ -11,7 +11,6 @@ use std::sync::atomic::{AtomicU32, Ordering};
 pub(super) struct Ring<T> {
     producer: NonNull<AtomicU32>,
     consumer: NonNull<AtomicU32>,
-    flags: NonNull<AtomicU32>,
     slots: NonNull<T>,
     size: u32,
     _mapping: Mapping,
@@ -37,16 +36,15 @@ impl<T: Copy> Ring<T> {
         Self {
             producer: mapping.at(layout.producer as usize, 1),
             consumer: mapping.at(layout.consumer as usize, 1),
-            flags: mapping.at(layout.flags as usize, 1),
             slots: mapping.at(layout.desc as usize, size as usize),
             size,
             _mapping: mapping,
         }
     }
 
-    fn words(&self) -> [&AtomicU32; 3] {
+    fn words(&self) -> [&AtomicU32; 2] {
         // SAFETY: `Mapping::at` checked each pointer, and both ends use these words atomically.
-        [self.producer, self.consumer, self.flags].map(|word| unsafe { word.as_ref() })
+        [self.producer, self.consumer].map(|word| unsafe { word.as_ref() })
     }
 
     fn slot(&self, cursor: u32) -> NonNull<T> {
@@ -60,18 +58,13 @@ impl<T: Copy> Ring<T> {
 
     /// Entries produced and not yet consumed.
     pub fn len(&self) -> u32 {
-        let [producer, consumer, _] = self.words();
+        let [producer, consumer] = self.words();
         producer.load(Ordering::Acquire).wrapping_sub(consumer.load(Ordering::Acquire))
-    }
-
-    pub fn needs_wakeup(&self) -> bool {
-        let [.., flags] = self.words();
-        flags.load(Ordering::Relaxed) & libc::XDP_RING_NEED_WAKEUP != 0
     }
 
     /// As the producer: adds up to `most` entries, for as long as there is room and `next` has one.
     pub fn produce(&mut self, most: u32, mut next: impl FnMut() -> Option<T>) -> u32 {
-        let [producer, ..] = self.words();
+        let [producer, _] = self.words();
         let (cursor, room) = (producer.load(Ordering::Relaxed), self.size - self.len());
         let mut count = 0;
         while count < room.min(most)
@@ -89,7 +82,7 @@ impl<T: Copy> Ring<T> {
 
     /// As the consumer: takes up to `most` entries.
     pub fn consume(&mut self, most: u32, mut take: impl FnMut(T)) -> u32 {
-        let [_, consumer, _] = self.words();
+        let [_, consumer] = self.words();
         let (cursor, count) = (consumer.load(Ordering::Relaxed), self.len().min(most));
         for n in 0..count {
             // SAFETY: the producer has published this slot, and reuses it only after the store below.
@@ -110,7 +103,7 @@ mod tests {
     fn entries_keep_their_order_and_their_bound_as_the_cursors_wrap() {
         let layout = libc::xdp_ring_offset { producer: 0, consumer: 64, flags: 128, desc: 192 };
         let mut ring = Ring::<u64>::new(Mapping::anonymous(4096).unwrap(), &layout, 8);
-        for cursor in &ring.words()[..2] {
+        for cursor in ring.words() {
             cursor.store(u32::MAX - 10, Ordering::Relaxed);
         }
         let (mut numbers, mut taken) = (0.., Vec::new());

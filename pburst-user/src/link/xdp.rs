@@ -60,9 +60,9 @@ impl Lent {
         self.frames.get_mut(address as usize >> self.chunk_bits)?.take()
     }
 
-    fn refill(&mut self, socket: &mut Xsk, most: u32, pool: &mut Pool) -> u32 {
+    fn refill(&mut self, socket: &mut Xsk, most: u32, pool: &mut Pool) {
         let chunk_start = u64::MAX << self.chunk_bits;
-        socket.fill.produce(most, || Some(self.lend(pool.take()?) & chunk_start))
+        socket.fill.produce(most, || Some(self.lend(pool.take()?) & chunk_start));
     }
 }
 
@@ -123,7 +123,10 @@ impl XdpLink {
             // A new socket for each try: a failed bind can leave the old one without its rings.
             let first = self.sockets.first();
             let umem = first.is_none().then_some(&*pool);
-            let mut socket = Xsk::new(umem, fill_ring(interface), TX_RING)?;
+            // With its RX ring full, a card must still find frames for the host's traffic.
+            let fill = fill_ring(interface);
+            let rx = if self.zero_copy { fill / 2 } else { fill };
+            let mut socket = Xsk::new(umem, [fill, rx, TX_RING])?;
             // Some drivers leak buffers if the fill ring is empty at the bind.
             self.lent.refill(&mut socket, u32::MAX, pool);
             let binding = match first {
@@ -163,7 +166,7 @@ impl XdpLink {
         loop {
             let socket = &self.sockets[0];
             let waiting = socket.tx.len();
-            if waiting == 0 || (self.zero_copy && !socket.tx.needs_wakeup()) {
+            if waiting == 0 {
                 return Ok(lost);
             }
             let kicked = socket.kick_tx();
@@ -198,9 +201,7 @@ impl Link for XdpLink {
             });
             // Frames still in the RX ring count, or a flood would draw in the whole pool.
             let wanted = socket.fill.size().saturating_sub(socket.fill.len() + socket.rx.len());
-            if self.lent.refill(socket, wanted, pool) > 0 && socket.fill.needs_wakeup() {
-                socket.kick_rx();
-            }
+            self.lent.refill(socket, wanted, pool);
         }
         Ok(())
     }

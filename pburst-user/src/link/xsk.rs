@@ -4,7 +4,7 @@ use super::frame::Pool;
 use super::ring::Ring;
 use pburst_common::counters::RingCounters;
 use rustix::io::Errno;
-use rustix::net::{self, AddressFamily, RecvFlags, SendFlags, SocketFlags, SocketType};
+use rustix::net::{self, AddressFamily, SendFlags, SocketFlags, SocketType};
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use zerocopy::FromZeros;
@@ -24,7 +24,7 @@ pub(super) struct Xsk {
 
 impl Xsk {
     /// Only an interface's first socket registers the UMEM; the rest share it as they bind.
-    pub fn new(umem: Option<&Pool>, rx_size: u32, tx_size: u32) -> io::Result<Self> {
+    pub fn new(umem: Option<&Pool>, [fill_size, rx_size, tx_size]: [u32; 3]) -> io::Result<Self> {
         let fd = net::socket_with(AddressFamily::XDP, SocketType::RAW, SocketFlags::CLOEXEC, None)?;
         let socket = fd.as_fd();
         if let Some(pool) = umem {
@@ -39,7 +39,7 @@ impl Xsk {
             // are parked in a link.
             unsafe { set_record(socket, libc::SOL_XDP, libc::XDP_UMEM_REG, &region) }?;
         }
-        set_option(socket, libc::SOL_XDP, libc::XDP_UMEM_FILL_RING, rx_size)?;
+        set_option(socket, libc::SOL_XDP, libc::XDP_UMEM_FILL_RING, fill_size)?;
         set_option(socket, libc::SOL_XDP, libc::XDP_RX_RING, rx_size)?;
         set_option(socket, libc::SOL_XDP, libc::XDP_TX_RING, tx_size)?;
         set_option(socket, libc::SOL_XDP, libc::XDP_UMEM_COMPLETION_RING, tx_size)?;
@@ -54,7 +54,7 @@ impl Xsk {
                 flags,
             });
         Ok(Self {
-            fill: Ring::map(socket, libc::XDP_UMEM_PGOFF_FILL_RING, &fill, rx_size)?,
+            fill: Ring::map(socket, libc::XDP_UMEM_PGOFF_FILL_RING, &fill, fill_size)?,
             rx: Ring::map(socket, libc::XDP_PGOFF_RX_RING.unsigned_abs(), &rx, rx_size)?,
             tx: Ring::map(socket, libc::XDP_PGOFF_TX_RING.unsigned_abs(), &tx, tx_size)?,
             completion: Ring::map(
@@ -72,9 +72,9 @@ impl Xsk {
         use net::xdp::{SocketAddrXdp, SocketAddrXdpFlags as Flags, SocketAddrXdpWithSharedUmem};
         let at = |flags| SocketAddrXdp::new(flags, ifindex, queue);
         match binding {
-            Binding::ZeroCopy => {
-                net::bind(self, &at(Flags::XDP_ZEROCOPY | Flags::XDP_USE_NEED_WAKEUP))
-            }
+            // Asked to wait for wake-ups, Intel's drivers halt the whole queue when our RX ring is
+            // full, and a stalled gateway would cut the host off.
+            Binding::ZeroCopy => net::bind(self, &at(Flags::XDP_ZEROCOPY)),
             Binding::Copy => net::bind(self, &at(Flags::XDP_COPY | Flags::XDP_USE_NEED_WAKEUP)),
             Binding::Like(first) => {
                 let (addr, shared_umem_fd) = (at(Flags::XDP_SHARED_UMEM), first.as_fd());
@@ -89,11 +89,6 @@ impl Xsk {
 
     pub fn kick_tx(&self) -> Result<(), Errno> {
         net::send(self, &[], SendFlags::DONTWAIT).map(drop)
-    }
-
-    /// Tells a sleeping driver that the fill ring has frames again. A failure shows on sending.
-    pub fn kick_rx(&self) {
-        let _ = net::recv(self, &mut [0; 0], RecvFlags::DONTWAIT);
     }
 }
 
