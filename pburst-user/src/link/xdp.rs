@@ -119,6 +119,10 @@ impl XdpLink {
         compromises: &mut Vec<String>,
     ) -> io::Result<Xsk> {
         let give_up = Instant::now() + RELEASE_TIME;
+        let may_wait = || {
+            std::thread::sleep(Duration::from_millis(10));
+            Instant::now() < give_up
+        };
         loop {
             // A new socket for each try: a failed bind can leave the old one without its rings.
             let first = self.sockets.first();
@@ -126,7 +130,11 @@ impl XdpLink {
             // With its RX ring full, a card must still find frames for the host's traffic.
             let fill = fill_ring(interface);
             let rx = if self.zero_copy { fill / 2 } else { fill };
-            let mut socket = Xsk::new(umem, [fill, rx, TX_RING])?;
+            let mut socket = match Xsk::new(umem, [fill, rx, TX_RING]) {
+                // The memory of the last try, or of the last gateway, still counts as locked.
+                Err(error) if error.raw_os_error() == Some(libc::ENOBUFS) && may_wait() => continue,
+                socket => socket?,
+            };
             // Some drivers leak buffers if the fill ring is empty at the bind.
             self.lent.refill(&mut socket, u32::MAX, pool);
             let binding = match first {
@@ -139,9 +147,7 @@ impl XdpLink {
             };
             socket.fill.consume(u32::MAX, |address| pool.recycle_all(self.lent.take_back(address)));
             match (errno, binding) {
-                (Errno::BUSY, _) if Instant::now() < give_up => {
-                    std::thread::sleep(Duration::from_millis(10));
-                }
+                (Errno::BUSY, _) if may_wait() => {}
                 (_, Binding::ZeroCopy) if errno != Errno::BUSY => {
                     compromises.push("the driver refuses zero-copy here".into());
                     tracing::debug!("{}: binding for zero-copy: {errno}", interface.name);
