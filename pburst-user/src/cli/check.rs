@@ -100,6 +100,9 @@ fn link(interface: &Interface) -> Finding {
 }
 
 fn modes(interface: &Interface) -> Finding {
+    if let Some(fault) = interface.driver_fault() {
+        return ("generic only".into(), Note(fault.into()));
+    }
     let Some(abilities) = interface.abilities() else {
         return (
             "not reported by this kernel".into(),

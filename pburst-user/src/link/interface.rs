@@ -47,6 +47,13 @@ impl Interface {
         Some(Abilities { xdp: features.redirect(), zero_copy: features.zero_copy() })
     }
 
+    /// Why its driver's own XDP must not be used.
+    pub fn driver_fault(&self) -> Option<&'static str> {
+        // With our privileges gone, we could not attach it again.
+        (self.driver.as_deref() == Some("vmxnet3"))
+            .then_some("the driver forgets its XDP program when the link goes down")
+    }
+
     /// Whether no card is behind it.
     pub fn is_virtual(&self) -> bool {
         matches!(self.driver.as_deref(), Some("veth" | "tun" | "bridge"))

@@ -81,18 +81,25 @@ impl Program {
         interface: &Interface,
         compromises: &mut Vec<String>,
     ) -> Result<Attach, LinkError> {
-        let Err(error) = self.xdp().attach_to_if_index(interface.index, XdpMode::Driver) else {
-            return Ok(Attach::Driver);
+        let reason = if let Some(fault) = interface.driver_fault() {
+            fault.to_owned()
+        } else {
+            match self.xdp().attach_to_if_index(interface.index, XdpMode::Driver) {
+                Ok(_) => return Ok(Attach::Driver),
+                Err(error) => match errno(&error) {
+                    Some(libc::EOPNOTSUPP) => "the driver has no XDP support".to_owned(),
+                    _ if interface.mtu > 1500 => {
+                        format!("the driver refuses XDP at MTU {}", interface.mtu)
+                    }
+                    _ => format!("the driver refuses XDP: {}", root_cause(&error)),
+                },
+            }
         };
         if let Some(id) = Interface::find(&interface.name)?.xdp_program {
             let (interface, program) = (interface.name.clone(), describe(id));
             return Err(LinkError::Occupied { interface, program });
         }
-        compromises.push(match errno(&error) {
-            Some(libc::EOPNOTSUPP) => "the driver has no XDP support".to_owned(),
-            _ if interface.mtu > 1500 => format!("the driver refuses XDP at MTU {}", interface.mtu),
-            _ => format!("the driver refuses XDP: {}", root_cause(&error)),
-        });
+        compromises.push(reason);
         let attached = self.xdp().attach_to_if_index(interface.index, XdpMode::Skb);
         attached.map(|_| Attach::Generic).map_err(failed("attach the XDP program"))
     }
