@@ -5,6 +5,7 @@ pub mod logging;
 mod metrics;
 pub mod monitor;
 pub mod passwords;
+mod ports;
 mod privileges;
 pub mod serve;
 pub mod steering;

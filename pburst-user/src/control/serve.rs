@@ -2,17 +2,16 @@
 
 use super::config::Config;
 use super::monitor::Monitor;
+use super::ports::Ports;
 use super::{logging, metrics, privileges};
-use crate::engine::{self, Driver, Engine, Relay, SPARE_FRAMES};
-use crate::link::program::{self, KernelLog, Program};
-use crate::link::{self, Choice, Interface, Link, Opened, Pool, PoolSize, RingMonitor, capture};
+use crate::engine::{Driver, Engine, Relay, SPARE_FRAMES};
+use crate::link::program::{KernelLog, Program};
+use crate::link::{Interface, PoolSize, capture};
 use crate::store::{self, Grant, Store, Time};
 use anyhow::{Context, Result, bail};
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use sd_notify::NotifyState;
-use std::io::ErrorKind;
 use std::os::unix::fs::OpenOptionsExt;
-use std::os::unix::net::UnixDatagram;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -28,16 +27,6 @@ type Loader = dyn Fn() -> Result<Config> + Send + Sync;
 pub struct Options {
     pub capture: Option<PathBuf>,
     pub log_xdp: bool,
-}
-
-/// What is kept of the interfaces once their links have gone to the engine.
-#[derive(Default)]
-struct Ports {
-    monitors: Vec<Monitor>,
-    /// A name in the network namespace for each interface, by which another gateway knows of us.
-    markers: Vec<UnixDatagram>,
-    rings: Vec<RingMonitor>,
-    programs: Vec<Program>,
 }
 
 /// `load` is called again for each reload.
@@ -60,7 +49,8 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
 
     let mut pool = PoolSize::new(&interfaces, config.link, SPARE_FRAMES).allocate()?;
     let mut ports = Ports::default();
-    let open = |interface| ports.open(interface, config.link, &settings, options, &mut pool);
+    let open =
+        |interface| ports.open(interface, config.link, &settings, options.log_xdp, &mut pool);
     let mut links = interfaces.iter().map(open).collect::<Result<Vec<_>>>()?;
     let recorder = options.capture.as_ref().map(|path| -> Result<_> {
         let file =
@@ -139,71 +129,6 @@ pub fn describe(volume: &store::VolumeSettings) -> String {
     let manner =
         if volume.is_cd_rom { "; opens for writing are granted as on a CD-ROM" } else { "" };
     format!("volume {} is {}: {rights}{manner}", volume.name, volume.path.display())
-}
-
-impl Ports {
-    fn open(
-        &mut self,
-        interface: &Interface,
-        choice: Choice,
-        settings: &engine::Settings,
-        options: &Options,
-        pool: &mut Pool,
-    ) -> Result<Box<dyn Link>> {
-        let (name, sockets, stations) =
-            (&interface.name, settings.sockets(), settings.limits.connections);
-        // Falling back would leave two gateways answering for one address.
-        if let Ok(other) = Monitor::find(name) {
-            bail!(
-                "{name} already has a gateway and its XDP program, in process {}: stop that first",
-                other.gateway.pid
-            );
-        }
-        // Without CAP_SYS_ADMIN that finds nothing. Any user could bind the name, so it counts
-        // only beside a program.
-        let marker = interface.mark("gateway");
-        let is_taken = marker.as_ref().is_err_and(|error| error.kind() == ErrorKind::AddrInUse);
-        if is_taken && interface.xdp_program.is_some() {
-            bail!("{name} already has a gateway and its XDP program: stop that first");
-        }
-        self.markers.extend(marker);
-        let load = || {
-            Program::load(&program::Options { sockets: &sockets, stations, log: options.log_xdp })
-        };
-        let Opened { link, mode, program, rings, compromises } =
-            link::open(interface, choice, pool, load)?;
-        let reasons = if compromises.is_empty() {
-            String::new()
-        } else {
-            format!(" ({})", compromises.join("; "))
-        };
-        tracing::info!("{name}: {mode}{reasons}");
-        if !interface.is_up {
-            tracing::warn!("{name} is down: bring it up with `ip link set {name} up`");
-        }
-        if interface.mtu < 1500 {
-            tracing::warn!(
-                "{name} has an MTU of {}, and full IPX packets will be lost: set it to 1500",
-                interface.mtu
-            );
-        }
-        // An AF_PACKET gateway loads the program only for its maps.
-        let mut program = program.or_else(|| {
-            load()
-                .inspect_err(|error| tracing::warn!("{name}: `status` will not work: {error}"))
-                .ok()
-        });
-        self.monitors.push(Monitor::publish(
-            interface,
-            &settings.name,
-            mode,
-            program.as_mut(),
-            stations as usize,
-        )?);
-        self.rings.push(rings);
-        self.programs.extend(program);
-        Ok(link)
-    }
 }
 
 #[derive(Clone, Copy)]

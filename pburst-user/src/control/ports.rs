@@ -1,0 +1,83 @@
+//! The interfaces that a gateway serves on.
+
+use super::monitor::Monitor;
+use crate::engine;
+use crate::link::program::{self, Program};
+use crate::link::{self, Choice, Interface, Link, Opened, Pool, RingMonitor};
+use anyhow::{Result, bail};
+use std::io::ErrorKind;
+use std::os::unix::net::UnixDatagram;
+
+/// What is kept of the interfaces once their links have gone to the engine.
+#[derive(Default)]
+pub struct Ports {
+    pub monitors: Vec<Monitor>,
+    /// A name in the network namespace for each interface, by which another gateway knows of us.
+    markers: Vec<UnixDatagram>,
+    pub rings: Vec<RingMonitor>,
+    pub programs: Vec<Program>,
+}
+
+impl Ports {
+    pub fn open(
+        &mut self,
+        interface: &Interface,
+        choice: Choice,
+        settings: &engine::Settings,
+        log_xdp: bool,
+        pool: &mut Pool,
+    ) -> Result<Box<dyn Link>> {
+        let (name, sockets, stations) =
+            (&interface.name, settings.sockets(), settings.limits.connections);
+        // Falling back would leave two gateways answering for one address.
+        if let Ok(other) = Monitor::find(name) {
+            bail!(
+                "{name} already has a gateway and its XDP program, in process {}: stop that first",
+                other.gateway.pid
+            );
+        }
+        // Without CAP_SYS_ADMIN that finds nothing. Any user could bind the name, so it counts
+        // only beside a program.
+        let marker = interface.mark("gateway");
+        let is_taken = marker.as_ref().is_err_and(|error| error.kind() == ErrorKind::AddrInUse);
+        if is_taken && interface.xdp_program.is_some() {
+            bail!("{name} already has a gateway and its XDP program: stop that first");
+        }
+        self.markers.extend(marker);
+        let load =
+            || Program::load(&program::Options { sockets: &sockets, stations, log: log_xdp });
+        let Opened { link, mode, program, rings, compromises } =
+            link::open(interface, choice, pool, load)?;
+        let reasons = if compromises.is_empty() {
+            String::new()
+        } else {
+            format!(" ({})", compromises.join("; "))
+        };
+        tracing::info!("{name}: {mode}{reasons}");
+        if !interface.is_up {
+            tracing::warn!("{name} is down: bring it up with `ip link set {name} up`");
+        }
+        if interface.mtu < 1500 {
+            tracing::warn!(
+                "{name} has an MTU of {}, and full IPX packets will be lost: set it to 1500",
+                interface.mtu
+            );
+        }
+        // An AF_PACKET gateway loads the program only for its maps.
+        let mut program = program.or_else(|| {
+            load()
+                .inspect_err(|error| tracing::warn!("{name}: `status` will not work: {error}"))
+                .ok()
+        });
+        self.monitors.push(Monitor::publish(
+            interface,
+            &settings.name,
+            mode,
+            program.as_mut(),
+            stations as usize,
+        )?);
+        self.rings.push(rings);
+        self.programs.extend(program);
+        Ok(link)
+    }
+}
