@@ -3,22 +3,45 @@
 use super::monitor::Monitor;
 use crate::engine;
 use crate::link::program::{self, Program};
-use crate::link::{self, Choice, Interface, Link, Opened, Pool, RingMonitor};
+use crate::link::{
+    self, Choice, Interface, InterfaceNews, LARGEST_ZERO_COPY_MTU, Link, Opened, Pool, RingMonitor,
+};
 use anyhow::{Result, bail};
 use std::io::ErrorKind;
 use std::os::unix::net::UnixDatagram;
 
 /// What is kept of the interfaces once their links have gone to the engine.
-#[derive(Default)]
 pub struct Ports {
     pub monitors: Vec<Monitor>,
     /// A name in the network namespace for each interface, by which another gateway knows of us.
     markers: Vec<UnixDatagram>,
     pub rings: Vec<RingMonitor>,
     pub programs: Vec<Program>,
+    watched: Vec<Watched>,
+    news: InterfaceNews,
+}
+
+struct Watched {
+    /// As it was at the start.
+    interface: Interface,
+    is_zero_copy: bool,
 }
 
 impl Ports {
+    pub fn new() -> Result<Self> {
+        let (monitors, markers, rings, programs, watched) = Default::default();
+        Ok(Self { monitors, markers, rings, programs, watched, news: InterfaceNews::subscribe()? })
+    }
+
+    /// Fails if an interface has changed so that the gateway must not go on.
+    pub fn review(&mut self) -> Result<()> {
+        if self.news.take() {
+            self.watched.iter_mut().try_for_each(Watched::review)
+        } else {
+            Ok(())
+        }
+    }
+
     pub fn open(
         &mut self,
         interface: &Interface,
@@ -76,8 +99,26 @@ impl Ports {
             program.as_mut(),
             stations as usize,
         )?);
+        self.watched.push(Watched { interface: interface.clone(), is_zero_copy: mode.zero_copy });
         self.rings.push(rings);
         self.programs.extend(program);
         Ok(link)
+    }
+}
+
+impl Watched {
+    fn review(&mut self) -> Result<()> {
+        let name = &self.interface.name;
+        let Some(now) = Interface::with_index(self.interface.index)? else {
+            bail!("the interface {name} has been removed");
+        };
+        if self.is_zero_copy && now.mtu > LARGEST_ZERO_COPY_MTU {
+            bail!(
+                "{name} now has an MTU of {}, at which zero-copy would lose the host's own frames: \
+                 start again, to get copy mode",
+                now.mtu
+            );
+        }
+        Ok(())
     }
 }

@@ -33,6 +33,7 @@ pub struct Options {
 pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
     let config = load()?;
     let (mut settings, stored) = (config.engine_settings()?, config.store_settings()?);
+    let mut ports = Ports::new()?;
     let interfaces = config
         .interfaces
         .iter()
@@ -48,7 +49,6 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
     prepare_process(&config);
 
     let mut pool = PoolSize::new(&interfaces, config.link, SPARE_FRAMES).allocate()?;
-    let mut ports = Ports::default();
     let open =
         |interface| ports.open(interface, config.link, &settings, options.log_xdp, &mut pool);
     let mut links = interfaces.iter().map(open).collect::<Result<Vec<_>>>()?;
@@ -158,7 +158,7 @@ impl Gateway {
             (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
         // With a handler, a write past `ulimit -f` fails instead of killing us.
         let _file_size = signal(SignalKind::from_raw(libc::SIGXFSZ))?;
-        let monitors: Arc<[Monitor]> = ports.monitors.into();
+        let monitors: Arc<[Monitor]> = std::mem::take(&mut ports.monitors).into();
         if let Some(listener) = listener {
             listener.set_nonblocking(true)?;
             tracing::info!("metrics are at http://{}/metrics", listener.local_addr()?);
@@ -179,11 +179,12 @@ impl Gateway {
 
         let (mut sample, mut report) =
             (tokio::time::interval(SAMPLE_EVERY), tokio::time::interval(REPORT_SUPPRESSED_EVERY));
-        let mut stopping_since = None;
+        let (mut stopping_since, mut outcome) = (None, Ok(()));
         loop {
             tokio::select! {
                 result = ended.recv() => {
-                    return result.unwrap_or(Ok(())).context("the engine has stopped (was an interface removed?)");
+                    let result = result.unwrap_or(Ok(())).context("the engine has stopped");
+                    return outcome.and_then(|()| ports.review()).and(result);
                 }
                 _ = hang_up.recv() => chores.send(Chore::Reload).unwrap_or(()),
                 _ = async { tokio::select! { s = terminate.recv() => s, s = interrupt.recv() => s } } => {
@@ -197,6 +198,10 @@ impl Gateway {
                 _ = sample.tick() => {
                     for (monitor, rings) in monitors.iter().zip(&ports.rings) {
                         monitor.rings.set(0, &rings.read());
+                    }
+                    if stopping_since.is_none() && let Err(error) = ports.review() {
+                        (stopping_since, outcome) = (Some(Instant::now()), Err(error));
+                        self.relay.stop();
                     }
                     kernel_logs.iter_mut().for_each(KernelLog::flush);
                     if stopping_since.is_some_and(|since| since.elapsed() > STOP_PATIENCE) {

@@ -116,6 +116,10 @@ impl Gateway {
 
     pub fn end(&mut self, signal: Signal) -> Result<ExitStatus> {
         self.signal(signal)?;
+        self.wait()
+    }
+
+    pub fn wait(&mut self) -> Result<ExitStatus> {
         Ok(self.process.wait()?)
     }
 

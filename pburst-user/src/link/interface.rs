@@ -75,6 +75,13 @@ impl Interface {
         Self::describe(message, &messages).ok_or_else(|| LinkError::NotEthernet(name.to_owned()))
     }
 
+    /// As it is now, whatever its name. None if it has gone.
+    pub fn with_index(index: u32) -> Result<Option<Self>, LinkError> {
+        let messages = list()?;
+        let message = messages.iter().find(|(head, _)| head.index == index);
+        Ok(message.and_then(|message| Self::describe(message, &messages)))
+    }
+
     fn describe(message @ (head, attributes): &Message, all: &[Message]) -> Option<Self> {
         let name = &name_of(message)?;
         let number = |within, kind| u32::read_from_bytes(attribute(within, kind)?).ok();

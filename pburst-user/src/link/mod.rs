@@ -20,8 +20,9 @@ pub use error::LinkError;
 pub use frame::{Frame, Pool};
 pub use interface::{Interface, namespace_id};
 pub use mapping::SharedRecords;
+pub use netlink::InterfaceNews;
 pub use packet::PacketLink;
-pub use sizing::{PoolSize, zero_copy_obstacle};
+pub use sizing::{LARGEST_ZERO_COPY_MTU, PoolSize, zero_copy_obstacle};
 pub use xdp::RingMonitor;
 
 use arrayvec::ArrayVec;

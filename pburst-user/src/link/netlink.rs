@@ -1,7 +1,10 @@
 //! Asking the kernel about interfaces.
 
+use rustix::io::Errno;
+use rustix::net::netlink::SocketAddrNetlink;
 use rustix::net::{self, AddressFamily, RecvFlags, SendFlags, SocketFlags, SocketType};
 use std::io;
+use std::os::fd::OwnedFd;
 use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
 
 /// `nlmsghdr`, then `ifinfomsg`.
@@ -21,9 +24,33 @@ pub(super) struct Head {
 
 pub(super) type Message = (Head, Vec<u8>);
 
+fn open() -> io::Result<OwnedFd> {
+    Ok(net::socket_with(AddressFamily::NETLINK, SocketType::RAW, SocketFlags::CLOEXEC, None)?)
+}
+
+/// Hears whenever an interface comes, goes or changes.
+pub struct InterfaceNews(OwnedFd);
+
+impl InterfaceNews {
+    pub fn subscribe() -> io::Result<Self> {
+        let socket = open()?;
+        net::bind(&socket, &SocketAddrNetlink::new(0, libc::RTMGRP_LINK as u32))?;
+        Ok(Self(socket))
+    }
+
+    /// Whether there has been any since the last time. Does not wait.
+    pub fn take(&self) -> bool {
+        let receive = || net::recv(&self.0, &mut [0; 1], RecvFlags::DONTWAIT);
+        // An overflow is news too.
+        std::iter::repeat_with(receive)
+            .take_while(|it| matches!(it, Ok(_) | Err(Errno::NOBUFS)))
+            .count()
+            > 0
+    }
+}
+
 pub(super) fn links() -> io::Result<Vec<Message>> {
-    let socket =
-        net::socket_with(AddressFamily::NETLINK, SocketType::RAW, SocketFlags::CLOEXEC, None)?;
+    let socket = open()?;
     let request = Head {
         length: size_of::<Head>() as u32,
         kind: libc::RTM_GETLINK,

@@ -119,6 +119,17 @@ fn two_interfaces_are_served_and_one_that_goes_down_and_up_is_survived() {
 }
 
 #[test]
+fn a_gateway_whose_interface_is_removed_says_so_and_ends() {
+    for link in ["xdp", "packet"] {
+        let site = Site::new();
+        let mut gateway = site.serve(&format!("--link {link}"));
+        site.run("ip link del gateway");
+        gateway.await_log("the interface gateway has been removed").unwrap();
+        assert_eq!(gateway.wait().unwrap().code(), Some(1));
+    }
+}
+
+#[test]
 fn check_names_each_problem_with_its_remedy_and_hears_who_is_asking() {
     let site = Site::new();
     let listener =
