@@ -87,15 +87,7 @@ fn link(interface: &Interface) -> Finding {
         (true, false) => {
             ("no carrier".into(), Problem("connect the cable, or bring up the other end".into()))
         }
-        (true, true) => {
-            let remedy = "Microsoft's DOS client clears this address's top bit; if it cannot connect, give the card an address that starts below 80";
-            let is_filtered =
-                interface.mac[0] >= 0x80 && interface.driver.as_deref() != Some("veth");
-            (
-                format!("up, {}", crate::wire::text::node(interface.mac)),
-                if is_filtered { Note(remedy.into()) } else { Fine },
-            )
-        }
+        (true, true) => (format!("up, {}", crate::wire::text::node(interface.mac)), Fine),
     }
 }
 
@@ -134,16 +126,17 @@ fn mtu(Interface { name, mtu, .. }: &Interface) -> Finding {
 }
 
 fn vlan_offload(interface: &Interface) -> Finding {
-    if !interface.strips_vlan_tags {
-        return ("off".into(), Fine);
+    let has_driver_mode =
+        interface.driver_fault().is_none() && interface.abilities().is_some_and(|it| it.xdp);
+    let command = format!("ethtool -K {} rxvlan off txvlan off", interface.name);
+    match (interface.strips_vlan_tags, interface.filters_vlans) {
+        (false, false) => ("off".into(), Fine),
+        (false, true) => ("off; the gateway will open the card's VLAN filter".into(), Fine),
+        (true, _) if has_driver_mode && !interface.is_virtual() => {
+            ("on".into(), Note("the gateway will turn it off; if its log does not say so, tagged clients need `--link packet`".into()))
+        }
+        (true, _) => ("on".into(), Note(format!("tagged clients will fail until you run `{command}`"))),
     }
-    (
-        "on".into(),
-        Note(format!(
-            "it hides tags from XDP; for tagged clients run `ethtool -K {} rxvlan off txvlan off`",
-            interface.name
-        )),
-    )
 }
 
 fn bridge(interface: &Interface) -> Finding {

@@ -63,6 +63,11 @@ enum Command {
     Completions {
         shell: clap_complete::Shell,
     },
+    /// Undo a gateway's changes to the host when it ends
+    #[command(hide = true)]
+    Janitor {
+        work: String,
+    },
     /// Write the manual pages into a folder
     #[command(hide = true)]
     Manpages {
@@ -115,6 +120,7 @@ fn run(command: Command) -> Result<()> {
             clap_complete::generate(shell, &mut Cli::command(), "pburst", &mut script);
             Ok(std::io::stdout().write_all(&script)?)
         }
+        Command::Janitor { work } => crate::control::janitor::run(&work),
         Command::Manpages { folder } => Ok(clap_mangen::generate_to(Cli::command(), folder)?),
     }
 }

@@ -1,12 +1,15 @@
 //! The interfaces that a gateway serves on.
 
+use super::janitor::{Janitor, Undo};
 use super::monitor::Monitor;
+use crate::discovery::novell::INTERNAL_NODE;
 use crate::engine;
 use crate::link::program::{self, Program};
 use crate::link::{
-    self, Choice, Interface, InterfaceNews, LARGEST_ZERO_COPY_MTU, Link, Opened, Pool, RingMonitor,
+    self, Attach, Choice, Interface, InterfaceNews, LARGEST_ZERO_COPY_MTU, Link, Mode, Opened,
+    Pool, ReceiveFilter, RingMonitor,
 };
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use std::io::ErrorKind;
 use std::os::unix::net::UnixDatagram;
 
@@ -25,6 +28,9 @@ struct Watched {
     /// As it was at the start.
     interface: Interface,
     is_zero_copy: bool,
+    filter: ReceiveFilter,
+    admits_all: bool,
+    _janitor: Option<Janitor>,
 }
 
 impl Ports {
@@ -99,7 +105,7 @@ impl Ports {
             program.as_mut(),
             stations as usize,
         )?);
-        self.watched.push(Watched { interface: interface.clone(), is_zero_copy: mode.zero_copy });
+        self.watched.push(Watched::new(interface, mode)?);
         self.rings.push(rings);
         self.programs.extend(program);
         Ok(link)
@@ -107,6 +113,37 @@ impl Ports {
 }
 
 impl Watched {
+    /// Has the card let in all that is meant for the gateway, for as long as this lives.
+    fn new(interface: &Interface, mode: Mode) -> Result<Self> {
+        let name = &interface.name;
+        let filter = ReceiveFilter::open(interface).context("cannot open a packet socket")?;
+        let addresses = [engine::as_microsoft_sends(interface.mac), INTERNAL_NODE];
+        for address in
+            addresses.into_iter().filter(|it| *it != interface.mac && !interface.is_virtual())
+        {
+            filter
+                .admit(address)
+                .with_context(|| format!("cannot open {name}'s receive filter"))?;
+        }
+        // Some cards reset their link for this. In driver mode, attaching has just done the same.
+        let may_keep_tags = mode.attach == Attach::Driver && !interface.is_virtual();
+        let mut janitor = None;
+        if may_keep_tags && interface.strips_vlan_tags && interface.set_vlan_stripping(false) {
+            tracing::info!(
+                "{name}: VLAN offload is off while the gateway runs, so that XDP sees tags"
+            );
+            janitor = Some(Janitor::start(&[Undo::StripVlanTags(interface.index)])?);
+        }
+        let mut watched = Self {
+            interface: interface.clone(),
+            is_zero_copy: mode.zero_copy,
+            filter,
+            admits_all: false,
+            _janitor: janitor,
+        };
+        watched.review().map(|()| watched)
+    }
+
     fn review(&mut self) -> Result<()> {
         let name = &self.interface.name;
         let Some(now) = Interface::with_index(self.interface.index)? else {
@@ -118,6 +155,12 @@ impl Watched {
                  start again, to get copy mode",
                 now.mtu
             );
+        }
+        // A tagged frame that has lost its tag is better left outside: we would answer it untagged.
+        if now.filters_vlans && !now.strips_vlan_tags && !self.admits_all {
+            self.filter.admit_all().with_context(|| format!("cannot open {name}'s VLAN filter"))?;
+            self.admits_all = true;
+            tracing::info!("{name}: promiscuous while the gateway runs, to pass its VLAN filter");
         }
         Ok(())
     }

@@ -13,7 +13,7 @@ pub use services::FILE_SERVER;
 
 const ANY_SERVICE: u16 = 0xFFFF;
 const ALL_ROUTES: u32 = 0xFFFF_FFFF;
-const INTERNAL_NODE: Node = [0, 0, 0, 0, 0, 1];
+pub const INTERNAL_NODE: Node = [0, 0, 0, 0, 0, 1];
 const UNREACHABLE: u16 = 16;
 const PERIOD: Duration = Duration::from_mins(1);
 /// Routers get this long to tell us the network numbers before we announce any.

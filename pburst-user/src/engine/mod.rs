@@ -244,6 +244,11 @@ impl Engine {
 
 /// Microsoft's DOS stack clears the top bit of every address that it sends to: on Token Ring that
 /// bit marks a source route.
+pub fn as_microsoft_sends(mut mac: Node) -> Node {
+    mac[0] &= 0x7F;
+    mac
+}
+
 fn is_meant_for(sent_to: Node, mac: Node) -> bool {
-    sent_to[1..] == mac[1..] && (sent_to[0] == mac[0] || sent_to[0] == mac[0] & 0x7F)
+    sent_to == mac || sent_to == as_microsoft_sends(mac)
 }

@@ -8,18 +8,25 @@ use zerocopy::IntoBytes;
 const GET_DRIVER_INFO: u32 = 0x03;
 const GET_RINGS: u32 = 0x10;
 const GET_FLAGS: u32 = 0x25;
+const SET_FLAGS: u32 = 0x26;
+const GET_FEATURES: u32 = 0x3A;
 const GET_CHANNELS: u32 = 0x3C;
 const FLAG_RX_VLAN: u32 = 1 << 8;
+const FEATURE_VLAN_FILTER: u32 = 1 << 9;
 
 /// Longer than the reply to any command above.
 type Words = [u32; 64];
 
 fn ask(interface: &str, command: u32) -> Option<Words> {
+    call(interface, command, 0)
+}
+
+fn call(interface: &str, command: u32, argument: u32) -> Option<Words> {
     let socket =
         net::socket_with(AddressFamily::UNIX, SocketType::DGRAM, SocketFlags::CLOEXEC, None)
             .ok()?;
     let mut words: Words = [0; _];
-    words[0] = command;
+    (words[0], words[1]) = (command, argument);
     let mut ifr_name = [0; libc::IFNAMSIZ];
     for (to, from) in ifr_name[..libc::IFNAMSIZ - 1].iter_mut().zip(interface.bytes()) {
         *to = libc::c_char::from_ne_bytes([from]);
@@ -50,4 +57,22 @@ pub(super) fn receive_ring(interface: &str) -> Option<u32> {
 
 pub(super) fn strips_vlan_tags(interface: &str) -> bool {
     ask(interface, GET_FLAGS).is_some_and(|[_command, flags, ..]| flags & FLAG_RX_VLAN != 0)
+}
+
+/// Returns whether the card has obeyed.
+pub(super) fn set_vlan_stripping(interface: &str, is_on: bool) -> bool {
+    if let Some([_command, flags, ..]) = ask(interface, GET_FLAGS) {
+        call(
+            interface,
+            SET_FLAGS,
+            if is_on { flags | FLAG_RX_VLAN } else { flags & !FLAG_RX_VLAN },
+        );
+    }
+    strips_vlan_tags(interface) == is_on
+}
+
+/// Whether the card drops the frames of VLANs that the host has no device for.
+pub(super) fn filters_vlans(interface: &str) -> bool {
+    call(interface, GET_FEATURES, 1)
+        .is_some_and(|[_command, _, _, _, active, ..]| active & FEATURE_VLAN_FILTER != 0)
 }

@@ -15,6 +15,7 @@ use zerocopy::FromBytes;
 const IFLA_XDP_PROG_ID: u16 = 4;
 
 #[derive(Clone, Debug)]
+#[expect(clippy::struct_excessive_bools, reason = "they are the kernel's flags")]
 pub struct Interface {
     pub name: String,
     pub index: u32,
@@ -27,6 +28,7 @@ pub struct Interface {
     pub card_ring: Option<u32>,
     pub driver: Option<String>,
     pub strips_vlan_tags: bool,
+    pub filters_vlans: bool,
     /// The bridge or bond of which it is a port.
     pub master: Option<String>,
     /// The ID of the attached XDP program.
@@ -52,6 +54,11 @@ impl Interface {
         // With our privileges gone, we could not attach it again.
         (self.driver.as_deref() == Some("vmxnet3"))
             .then_some("the driver forgets its XDP program when the link goes down")
+    }
+
+    /// Returns whether the card has obeyed.
+    pub fn set_vlan_stripping(&self, is_on: bool) -> bool {
+        ethtool::set_vlan_stripping(&self.name, is_on)
     }
 
     /// Whether no card is behind it.
@@ -100,6 +107,7 @@ impl Interface {
             card_ring: ethtool::receive_ring(name),
             driver: ethtool::driver(name),
             strips_vlan_tags: ethtool::strips_vlan_tags(name),
+            filters_vlans: ethtool::filters_vlans(name),
             master: all.iter().find(|(head, _)| Some(head.index) == master).and_then(name_of),
             xdp_program: attribute(attributes, libc::IFLA_XDP)
                 .and_then(|nested| number(nested, IFLA_XDP_PROG_ID)),

@@ -5,6 +5,7 @@
 pub mod capture;
 mod error;
 mod ethtool;
+mod filter;
 mod frame;
 mod interface;
 mod mapping;
@@ -17,6 +18,7 @@ mod xdp;
 mod xsk;
 
 pub use error::LinkError;
+pub use filter::ReceiveFilter;
 pub use frame::{Frame, Pool};
 pub use interface::{Interface, namespace_id};
 pub use mapping::SharedRecords;

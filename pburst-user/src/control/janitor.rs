@@ -1,0 +1,55 @@
+//! Puts the host's interfaces back as they were, when the gateway has ended in whatever way.
+//!
+//! The gateway has given up its privileges by then, so a second process keeps them. It is given all
+//! of its work when it starts, and then waits only for a pipe to close.
+
+use crate::link::Interface;
+use anyhow::{Context, Result};
+use std::os::unix::process::CommandExt;
+use std::process::{Child, Command, Stdio};
+
+/// By index, since another interface may have the name by then.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub enum Undo {
+    StripVlanTags(u32),
+}
+
+/// Dropping it has the work done, and waits for that.
+pub struct Janitor(Child);
+
+impl Janitor {
+    pub fn start(work: &[Undo]) -> Result<Self> {
+        let mut command = Command::new("/proc/self/exe");
+        command.arg0("pburst").args(["janitor", &serde_json::to_string(work)?]);
+        // In a group of its own, out of the way of Ctrl-C.
+        command.stdin(Stdio::piped()).stdout(Stdio::null()).process_group(0);
+        Ok(Self(command.spawn().context("cannot start the process that cleans up")?))
+    }
+}
+
+impl Drop for Janitor {
+    fn drop(&mut self) {
+        // This closes the pipe first.
+        let _ = self.0.wait();
+    }
+}
+
+/// The second process.
+pub fn run(work: &str) -> Result<()> {
+    let work: Vec<Undo> = serde_json::from_str(work)?;
+    for signal in [libc::SIGTERM, libc::SIGHUP, libc::SIGINT] {
+        signal_hook::flag::register(signal, std::sync::Arc::default())?;
+    }
+    std::io::copy(&mut std::io::stdin(), &mut std::io::sink())?;
+    work.into_iter().map(Undo::run).fold(Ok(()), Result::and)
+}
+
+impl Undo {
+    fn run(self) -> Result<()> {
+        let Self::StripVlanTags(index) = self;
+        if let Some(interface) = Interface::with_index(index)? {
+            interface.set_vlan_stripping(true);
+        }
+        Ok(())
+    }
+}
