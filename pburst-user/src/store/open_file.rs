@@ -35,6 +35,8 @@ pub struct OpenFile {
     /// By its own program, which therefore expects no more of it.
     pub(super) is_erased: AtomicBool,
     is_committed: AtomicBool,
+    /// The host tells of lost writes only once, but they stay lost.
+    sync_failure: OnceLock<Errno>,
     /// The date that the client was told.
     pub(super) date_at_open: Time,
     /// A date that the client set. In DOS it outlasts later writes.
@@ -80,6 +82,7 @@ impl OpenFile {
             date_at_open: info.modified,
             has_nowait: AtomicBool::new(true),
             is_committed: AtomicBool::new(false),
+            sync_failure: OnceLock::new(),
             position: AtomicU32::new(0),
             descriptor: Descriptor { fd: Arc::new(fd), is_writable: mode.contains(Mode::WRITE) },
             id: info.id,
@@ -114,8 +117,10 @@ impl OpenFile {
     }
 
     fn sync_data(&self) -> Result<()> {
-        io::retry_on_intr(|| rustix::fs::fsync(self.fd()))?;
-        self.check_exists()
+        if let Err(errno) = io::retry_on_intr(|| rustix::fs::fsync(self.fd())) {
+            self.sync_failure.get_or_init(|| errno);
+        }
+        self.sync_failure.get().map_or_else(|| self.check_exists(), |&errno| Err(errno.into()))
     }
 
     /// If the host has removed the file, what the client believes that it has saved is gone with it.

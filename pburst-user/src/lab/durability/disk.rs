@@ -87,7 +87,8 @@ impl fuser::Filesystem for Disk {
 
     fn fsync(&mut self, _: &Request<'_>, _: u64, _: u64, _: bool, reply: ReplyEmpty) {
         let state = &mut *self.state();
-        if state.fails_to_sync {
+        // As Linux does, it owns up only once.
+        if std::mem::take(&mut state.fails_to_sync) {
             return reply.error(libc::EIO);
         }
         state.synced.clone_from(&state.cached);

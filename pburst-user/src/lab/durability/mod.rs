@@ -22,7 +22,10 @@ fn on_disk(fails_to_sync: bool, save: &impl Fn(&mut Rig) -> bool) -> (bool, Vec<
     });
     let outcome = (save(&mut rig), disk.state().synced.clone());
     assert_eq!(disk.state().cached, DATA, "the write never reached the disk");
-    assert!(outcome.1.is_empty() || disk.state().is_name_synced, "its folder was not synced");
+    assert!(
+        !outcome.0 || outcome.1.is_empty() || disk.state().is_name_synced,
+        "its folder was not synced"
+    );
     drop((rig, mounted));
     outcome
 }
@@ -157,4 +160,15 @@ fn a_write_and_x_that_asks_for_write_through_is_synced() {
 #[test]
 fn a_write_mpx_that_asks_for_write_through_is_synced() {
     assert_durable(|rig| Smb::open(rig, 0x42).write_mpx(rig, 0x81));
+}
+
+#[test]
+fn a_commit_that_has_failed_does_not_succeed_when_it_is_asked_again() {
+    let twice = |rig: &mut Rig| {
+        let mut file = Smb::open(rig, 0x42);
+        let is_acknowledged = file.write_mpx(rig, 0x81);
+        file.0.header.sequence -= 1;
+        is_acknowledged || file.write_mpx(rig, 0x81) || file.call(rig, 0x05, "HHHH", &[])
+    };
+    assert!(!on_disk(true, &twice).0);
 }
