@@ -68,6 +68,7 @@ impl FileAccess {
                 Err(Errno::INTR) => {}
                 Err(Errno::AGAIN) if nowait => return Err(Error::Busy),
                 Err(Errno::OPNOTSUPP) if nowait => has_nowait.store(false, Ordering::Relaxed),
+                Err(errno) if self.is_lock_refusal(errno) => return Err(Error::Locked),
                 Err(errno) => return Err(Error::reading(errno)),
             }
         }
@@ -93,7 +94,10 @@ impl FileAccess {
         let _records = self.begin_write(span, patience)?;
         let mut at = span.start;
         while at < span.end {
-            let count = io::retry_on_intr(|| io::pwritev(self.fd(), buffers, at))?;
+            let count = match io::retry_on_intr(|| io::pwritev(self.fd(), buffers, at)) {
+                Err(errno) if self.is_lock_refusal(errno) => return Err(Error::Locked),
+                other => other?,
+            };
             if count == 0 {
                 return Err(Error::DiskFull);
             }
@@ -138,6 +142,11 @@ impl FileAccess {
     fn truncate(&self, size: u32) -> Result<()> {
         io::retry_on_intr(|| rustix::fs::ftruncate(self.fd(), size.into()))?;
         if self.write_through { self.commit() } else { Ok(()) }
+    }
+
+    /// The open was granted, so it is not for want of rights.
+    fn is_lock_refusal(&self, errno: Errno) -> bool {
+        self.descriptor.is_enforcing && errno == Errno::ACCESS
     }
 
     fn begin_write(&self, span: Span, patience: Patience) -> Result<RwLockReadGuard<'_, Records>> {

@@ -67,7 +67,7 @@ impl OpenFile {
             matches!(names.short.rsplit_once('.'), Some((_, "EXE" | "COM" | "DLL" | "SYM")));
         let is_shareable = (is_program && !terms.mode.contains(Mode::FCB))
             || info.attributes.contains(Attributes::SHAREABLE);
-        let is_local = root.system_of(fd.as_fd(), info.id)?.is_local();
+        let system = root.system_of(fd.as_fd(), info.id)?;
         let (serial, mode) = (store.next_serial(), terms.mode.on_file(is_shareable));
         let usage = if terms.overwrites { Use::Overwrite(mode) } else { Use::Open(mode) };
         let claim = Claim { program: terms.program, usage };
@@ -77,14 +77,18 @@ impl OpenFile {
         Ok(Self {
             node: node.clone(),
             mode,
-            is_local,
+            is_local: system.is_local(),
             root: Arc::clone(root),
             date_at_open: info.modified,
             has_nowait: AtomicBool::new(true),
             is_committed: AtomicBool::new(false),
             sync_failure: OnceLock::new(),
             position: AtomicU32::new(0),
-            descriptor: Descriptor { fd: Arc::new(fd), is_writable: mode.contains(Mode::WRITE) },
+            descriptor: Descriptor {
+                fd: Arc::new(fd),
+                is_writable: mode.contains(Mode::WRITE),
+                is_enforcing: system.is_cifs(),
+            },
             id: info.id,
             serial,
             records,
@@ -197,7 +201,7 @@ impl OpenFile {
     }
 
     pub(super) fn unlock(&self, program: Program, span: Span, kind: LockKind) {
-        self.records_mut().unlock(self.request(program, span, kind));
+        self.records_mut().unlock(&self.descriptor, self.request(program, span, kind));
     }
 
     pub(super) fn withdraw(&self, span: Span, ticket: u64) {

@@ -7,25 +7,15 @@
 //! a file has very many, we also lock the narrowest gaps between them, and the host merges each
 //! run into one. Outsiders then find more locked than is, and never less.
 
-use super::{LockKind, Span};
+use super::{Descriptor, LockKind, Span};
 use crate::store::{Error, Result};
-use nix::errno::Errno;
-use nix::fcntl::{FcntlArg, fcntl};
 use rangemap::{RangeMap, RangeSet};
 use std::ops::Range;
-use std::os::fd::OwnedFd;
-use std::sync::Arc;
 
 /// Up to this many ranges, the host has exactly what the clients have locked.
 const EXACT_RANGES: usize = 128;
 /// With each this many more, gaps twice as wide are bridged.
 const RANGES_PER_DOUBLING: usize = 8;
-
-#[derive(Clone)]
-pub struct Descriptor {
-    pub fd: Arc<OwnedFd>,
-    pub is_writable: bool,
-}
 
 #[derive(Default)]
 pub struct Mirror {
@@ -47,8 +37,7 @@ impl Mirror {
     /// After a failure, [`Self::unlock`] takes back what was done.
     pub fn lock(&mut self, via: &Descriptor, span: Span, kind: LockKind) -> Result<()> {
         let (holder, range) = (self.choose_holder(via)?, span.range());
-        // The host gives no exclusive lock on a file opened for reading.
-        let on_host = if holder.is_writable { kind } else { LockKind::Shared };
+        let on_host = holder.strongest(kind);
         let parts = match on_host {
             LockKind::Exclusive => vec![range.clone()],
             LockKind::Shared => self.held.gaps(&range).collect(),
@@ -136,56 +125,17 @@ fn common(one: &Range<u64>, other: &Range<u64>) -> Range<u64> {
     one.start.max(other.start)..one.end.min(other.end)
 }
 
-/// The range must not be empty: to the host a length of zero means "to the end".
-fn request(range: &Range<u64>, kind: Option<LockKind>) -> libc::flock {
-    let l_type = match kind {
-        Some(LockKind::Shared) => libc::F_RDLCK,
-        Some(LockKind::Exclusive) => libc::F_WRLCK,
-        None => libc::F_UNLCK,
-    };
-    libc::flock {
-        l_type: l_type as _,
-        l_whence: libc::SEEK_SET as _,
-        l_start: range.start.cast_signed(),
-        l_len: (range.end - range.start).cast_signed(),
-        l_pid: 0,
-    }
-}
-
-impl Descriptor {
-    /// Whether no other descriptor's lock stands in the way.
-    fn permits(&self, range: &Range<u64>, kind: LockKind) -> bool {
-        let mut found = request(range, Some(kind));
-        fcntl(&self.fd, FcntlArg::F_OFD_GETLK(&mut found)).is_err()
-            || i32::from(found.l_type) == libc::F_UNLCK
-    }
-
-    /// Takes a lock, or with no `kind` drops one.
-    fn set(&self, range: &Range<u64>, kind: Option<LockKind>) -> Result<()> {
-        match fcntl(&self.fd, FcntlArg::F_OFD_SETLK(&request(range, kind))) {
-            Ok(_) => Ok(()),
-            Err(Errno::EAGAIN | Errno::EACCES) => Err(Error::LockedOnHost),
-            Err(errno @ (Errno::EOPNOTSUPP | Errno::ENOSYS | Errno::EINVAL)) => {
-                tracing::warn!(
-                    "the file system has no locks ({errno}): only this gateway's clients see them"
-                );
-                Ok(())
-            }
-            Err(errno) => Err(Error::Io(rustix::io::Errno::from_raw_os_error(errno as i32))),
-        }
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::store::locks::{Holder, Program, Records, Request, Waiter};
     use LockKind::{Exclusive, Shared};
     use rand::{RngExt, SeedableRng, rngs::StdRng, seq::SliceRandom};
+    use std::sync::Arc;
 
     fn open(file: &tempfile::NamedTempFile, is_writable: bool) -> Descriptor {
         let opened = std::fs::File::options().read(true).write(is_writable).open(file).unwrap();
-        Descriptor { fd: Arc::new(opened.into()), is_writable }
+        Descriptor { fd: Arc::new(opened.into()), is_writable, is_enforcing: false }
     }
 
     fn on_host(descriptor: &Descriptor) -> usize {
@@ -214,7 +164,7 @@ mod tests {
         for _ in 0..3000 {
             let span = Span::new(rng.random_range(0..24), rng.random_range(1..6));
             if rng.random() && !held.is_empty() {
-                records.unlock(held.swap_remove(rng.random_range(0..held.len())));
+                records.unlock(&ours, held.swap_remove(rng.random_range(0..held.len())));
             } else {
                 let kind = if rng.random() { Shared } else { Exclusive };
                 held.extend(lock(&mut records, &ours, span, kind));
@@ -243,7 +193,7 @@ mod tests {
         while !held.is_empty() {
             assert!((1..400).contains(&on_host(&ours)));
             assert!(held.iter().all(|lock| !outsider.permits(&lock.span.range(), Shared)));
-            held.drain(..500).for_each(|lock| records.unlock(lock));
+            held.drain(..500).for_each(|lock| records.unlock(&ours, lock));
         }
         assert_eq!(on_host(&ours), 0);
     }

@@ -1,9 +1,10 @@
-//! The lock manager: who may use what at the same time. Only `mirror` touches the host.
+//! The lock manager: who may use what at the same time. Only `descriptor` touches the host.
 //!
 //! Nothing here waits for a lock. A request that cannot have one joins a queue and fails, and its
 //! connection is woken to try again when its turn has come.
 
 mod claims;
+mod descriptor;
 mod mirror;
 mod mode;
 mod names;
@@ -13,7 +14,7 @@ mod table;
 mod waiter;
 
 pub(super) use claims::{Claim, Lease, Use};
-pub(super) use mirror::Descriptor;
+pub(super) use descriptor::Descriptor;
 pub use mode::Mode;
 pub use names::Name;
 pub(super) use records::Records;

@@ -111,6 +111,19 @@ impl Table {
         shared.chain(self.exclusive_in(span).map(|(range, _)| (range, LockKind::Exclusive)))
     }
 
+    /// The locks of one open file that touch `span`, the exclusive ones first.
+    pub fn held_through(
+        &self,
+        open: u64,
+        span: Span,
+    ) -> impl Iterator<Item = (Range<u64>, LockKind)> {
+        let exclusive = self.exclusive_in(span).filter(move |(_, holder)| holder.open == open);
+        let shared = self.shared.iter(span.range());
+        let shared = shared.filter(move |(_, holders)| holders.iter().any(|it| it.open == open));
+        let exclusive = exclusive.map(|(range, _)| (range, LockKind::Exclusive));
+        exclusive.chain(shared.map(|(range, _)| (range, LockKind::Shared)))
+    }
+
     fn holders_in(&self, span: Span) -> impl Iterator<Item = &Holder> {
         let sharers = self.shared.values(span.range()).flatten();
         self.exclusive_in(span).map(|(_, holder)| holder).chain(sharers)
