@@ -2,7 +2,7 @@
 //!
 //! Without extended attributes only read-only survives, as the absence of write permission.
 
-use super::{FileType, kind, path_of};
+use super::{FileSystem, FileType, kind, path_of};
 use crate::store::Time;
 use rustix::fs::{self, Mode, Statx, XattrFlags};
 use rustix::io::Errno;
@@ -146,7 +146,11 @@ pub(super) fn save(
     let value = created
         .into_iter()
         .fold(Stored::with_bits(Stored::load(fd), wanted.bits()), Stored::with_creation);
-    let stored = fs::setxattr(&path, NAME, &value.0, XattrFlags::empty());
+    let stored = match fs::setxattr(&path, NAME, &value.0, XattrFlags::empty()) {
+        // Samba keeps this name for itself.
+        Err(Errno::ACCESS) if FileSystem::of(fd)?.is_cifs() => Err(Errno::OPNOTSUPP),
+        other => other,
+    };
     let unsupported = stored == Err(Errno::OPNOTSUPP);
     if read_only && (was_protected || unsupported) {
         let protected = fs::chmod(&path, mode - WRITE_PERMISSIONS);

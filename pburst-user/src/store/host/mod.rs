@@ -200,7 +200,7 @@ pub fn change(fd: BorrowedFd<'_>, changes: Changes) -> Result<()> {
         match attributes::save(fd, &status(fd)?, attributes, created) {
             Err(Errno::OPNOTSUPP) => tracing::warn!(
                 "{} has not kept its attributes or its date of creation: its file system has no \
-                 extended attributes",
+                 extended attributes for them",
                 name_of(fd)
             ),
             other => other?,
