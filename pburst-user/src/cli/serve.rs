@@ -71,7 +71,7 @@ pub struct Serve {
     /// Keep the engine on this core
     #[arg(long, value_name = "N")]
     cpu: Option<usize>,
-    /// The host's user to become [default: the folder's owner]
+    /// The host's user to become, by name or number [default: the folder's owner]
     #[arg(long)]
     user: Option<String>,
     /// Serve Prometheus metrics on ADDRESS:PORT, or on a PORT of the loopback address

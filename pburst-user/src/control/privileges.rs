@@ -1,15 +1,15 @@
 //! Giving up, once the links are open, all that serving does not need.
 
 use super::config::Config;
+use super::host_users::{self, User};
 use crate::store::Volume;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, bail, ensure};
 use caps::{CapSet, Capability};
 use landlock::{
     ABI, Access, AccessFs, AccessNet, PathBeneath, Ruleset, RulesetAttr, RulesetCreatedAttr,
     RulesetStatus,
 };
-use nix::unistd::{self, Gid, Uid, User};
-use std::ffi::CString;
+use nix::unistd::{self, Gid, Uid};
 use std::os::unix::fs::MetadataExt;
 use std::sync::Arc;
 
@@ -20,6 +20,10 @@ pub struct Identity {
     name: Option<String>,
 }
 
+pub fn is_under_systemd() -> bool {
+    std::env::var_os("INVOCATION_ID").is_some()
+}
+
 fn holds(capability: Capability) -> bool {
     caps::has_cap(None, CapSet::Effective, capability).unwrap_or(false)
 }
@@ -28,22 +32,44 @@ impl Identity {
     /// The configured user, or else the owner of the main folder. None to stay as we are.
     pub fn chosen(config: &Config) -> Result<Option<Self>> {
         let may_change = holds(Capability::CAP_SETUID) && holds(Capability::CAP_SETGID);
-        let of_account =
-            |user: User| Self { user: user.uid, group: user.gid, name: Some(user.name) };
         if let Some(name) = &config.user {
-            let user = User::from_name(name)?.with_context(|| {
-                format!("there is no user {name:?} on this host: make one, or name another")
-            })?;
+            let identity = match (host_users::named(name)?, name.parse()) {
+                (Some(user), _) => user.into(),
+                (None, Ok(number)) => Self::numbered(number, number)?,
+                (None, Err(_)) => {
+                    bail!("there is no user {name:?} on this host: make one, or give a number")
+                }
+            };
+            let remedy = if is_under_systemd() {
+                "set User= to it too, with `systemctl edit pburst`"
+            } else {
+                "run as root"
+            };
             ensure!(
-                may_change || user.uid == Uid::effective(),
-                "cannot become {name} without CAP_SETUID and CAP_SETGID: run as root"
+                may_change || identity.user == Uid::effective(),
+                "cannot become {name} without CAP_SETUID and CAP_SETGID: {remedy}"
             );
-            return Ok(may_change.then(|| of_account(user)));
+            return Ok(may_change.then_some(identity));
         }
-        let Some(folder) = config.main_folder().filter(|_| may_change) else { return Ok(None) };
-        let metadata = folder.metadata()?;
-        let (user, group) = (metadata.uid().into(), metadata.gid().into());
-        Ok(Some(User::from_uid(user)?.map_or(Self { user, group, name: None }, of_account)))
+        // A folder that is missing is reported with its line of the configuration.
+        let owner =
+            config.main_folder().and_then(|folder| folder.metadata().ok()).filter(|_| may_change);
+        owner.map(|owner| Self::numbered(owner.uid(), owner.gid())).transpose()
+    }
+
+    fn numbered(user: u32, group: u32) -> Result<Self> {
+        let bare = Self { user: user.into(), group: group.into(), name: None };
+        Ok(host_users::numbered(bare.user)?.map_or(bare, Self::from))
+    }
+
+    fn groups(&self) -> Result<Vec<Gid>> {
+        self.name.as_ref().map_or(Ok(Vec::new()), |name| host_users::groups(name, self.group))
+    }
+}
+
+impl From<User> for Identity {
+    fn from(user: User) -> Self {
+        Self { user: user.uid, group: user.gid, name: Some(user.name) }
     }
 }
 
@@ -52,11 +78,8 @@ pub fn shed(identity: Option<&Identity>) -> Result<()> {
     if holds(Capability::CAP_SETPCAP) {
         caps::clear(None, CapSet::Bounding)?;
     }
-    if let Some(&Identity { user, group, ref name }) = identity {
-        match name {
-            Some(name) => unistd::initgroups(&CString::new(&**name)?, group)?,
-            None => unistd::setgroups(&[])?,
-        }
+    if let Some(identity @ &Identity { user, group, .. }) = identity {
+        unistd::setgroups(&identity.groups()?)?;
         unistd::setresgid(group, group, group)?;
         unistd::setresuid(user, user, user)?;
     }
@@ -68,7 +91,10 @@ pub fn shed(identity: Option<&Identity>) -> Result<()> {
 
 pub fn current_user() -> String {
     let user = Uid::effective();
-    User::from_uid(user).ok().flatten().map_or_else(|| format!("user {user}"), |user| user.name)
+    host_users::numbered(user)
+        .ok()
+        .flatten()
+        .map_or_else(|| format!("user {user}"), |user| user.name)
 }
 
 /// Confines the calling thread, and all that it starts, to the volumes. Returns whether the kernel

@@ -9,6 +9,8 @@ use crate::link::program::{KernelLog, Program};
 use crate::link::{Interface, PoolSize, capture};
 use crate::store::{self, Grant, Store, Time};
 use anyhow::{Context, Result, bail};
+use rustix::fs::Access;
+use rustix::io::Errno;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use sd_notify::NotifyState;
 use std::os::unix::fs::OpenOptionsExt;
@@ -106,7 +108,19 @@ fn prepare_process(config: &Config) {
 fn announce(stored: &store::Settings) {
     for volume in &stored.volumes {
         tracing::info!("{}", describe(volume));
+        if let Some(obstacle) = write_obstacle(volume) {
+            tracing::warn!("volume {} has writers, but {obstacle}", volume.name);
+        }
     }
+}
+
+fn write_obstacle(volume: &store::VolumeSettings) -> Option<&'static str> {
+    let is_read_only = || rustix::fs::access(&volume.path, Access::WRITE_OK) == Err(Errno::ROFS);
+    (!volume.write.is_empty() && is_read_only()).then_some(if privileges::is_under_systemd() {
+        "its folder is read-only here: add it to ReadWritePaths= with `systemctl edit pburst`"
+    } else {
+        "its folder is mounted read-only"
+    })
 }
 
 pub fn describe(volume: &store::VolumeSettings) -> String {

@@ -61,3 +61,28 @@ fn a_second_gateway_is_refused_even_if_it_may_not_read_the_firsts_maps() {
         assert!(said.contains("already has a gateway"), "{said}");
     }
 }
+
+#[test]
+fn a_host_with_no_users_at_all_is_served_under_a_number() {
+    let site = Site::new();
+    pburst::lab::private_mounts().unwrap();
+    site.run("chmod a+rx ~ ~/served");
+    site.run("mount -t tmpfs none /etc");
+    assert!(site.serve("").log().contains("running as user 0"));
+    assert!(site.serve("--user 4321").log().contains("running as user 4321"));
+}
+
+#[test]
+fn under_systemd_another_user_and_a_read_only_folder_name_the_units_settings() {
+    let site = Site::new();
+    pburst::lab::private_mounts().unwrap();
+    let unit = "env INVOCATION_ID=1 setpriv --bounding-set=-setuid $PBURST serve --iface gateway";
+    assert!(site.refused(&format!("{unit} --user nobody ~/served")).contains("set User="));
+    site.run("mount --bind -o ro ~/served ~/served");
+    let log = site.start(&format!("{unit} --writable ~/served")).log();
+    site.run("umount ~/served");
+    assert!(
+        log.contains("volume SYS has writers, but") && log.contains("ReadWritePaths="),
+        "{log}"
+    );
+}
