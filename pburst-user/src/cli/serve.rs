@@ -101,7 +101,7 @@ impl Serve {
             return serve::serve(Box::new(move || self.config()), &options);
         }
         let config = self.config()?;
-        let (settings, stored) = (config.engine_settings()?, config.store_settings()?);
+        let (settings, stored) = (config.engine_settings()?, serve::store_settings(&config)?);
         say!("{} on {}", settings.name, config.interfaces.join(", "))?;
         Ok(stored.volumes.iter().try_for_each(|volume| say!("{}", serve::describe(volume)))?)
     }

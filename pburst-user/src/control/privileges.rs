@@ -73,6 +73,22 @@ impl From<User> for Identity {
     }
 }
 
+/// Looks at files under the user's name, but with root's reach. A file server sees only the name,
+/// and may have no rights for root. Must come before any other thread is started.
+pub fn as_user<T>(identity: Option<&Identity>, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    let Some(identity) = identity else { return work() };
+    let (groups, capabilities) = (unistd::getgroups()?, caps::read(None, CapSet::Effective)?);
+    unistd::setgroups(&identity.groups()?)?;
+    let (group, user) = (unistd::setfsgid(identity.group), unistd::setfsuid(identity.user));
+    // That has put down those that override a file's permissions.
+    caps::set(None, CapSet::Effective, &capabilities)?;
+    let result = work();
+    unistd::setfsuid(user);
+    unistd::setfsgid(group);
+    unistd::setgroups(&groups)?;
+    result
+}
+
 /// Capabilities belong to a thread, so this must come before any other is started.
 pub fn shed(identity: Option<&Identity>) -> Result<()> {
     if holds(Capability::CAP_SETPCAP) {

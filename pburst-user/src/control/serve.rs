@@ -3,6 +3,7 @@
 use super::config::Config;
 use super::monitor::Monitor;
 use super::ports::Ports;
+use super::privileges::Identity;
 use super::{logging, metrics, privileges};
 use crate::engine::{Driver, Engine, Relay, SPARE_FRAMES};
 use crate::link::program::{KernelLog, Program};
@@ -34,7 +35,8 @@ pub struct Options {
 /// `load` is called again for each reload.
 pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
     let config = load()?;
-    let (mut settings, stored) = (config.engine_settings()?, config.store_settings()?);
+    let mut settings = config.engine_settings()?;
+    let (identity, stored, store) = open_volumes(&config)?;
     let mut ports = Ports::new()?;
     let interfaces = config
         .interfaces
@@ -42,7 +44,6 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
         .map(|name| Interface::find(name))
         .collect::<Result<Vec<_>, _>>()?;
     settings.ports = interfaces.iter().map(|interface| interface.mac).collect();
-    let (store, identity) = (Store::new(&stored)?, privileges::Identity::chosen(&config)?);
     let listener = config.metrics.map(|address| {
         std::net::TcpListener::bind(address.0)
             .with_context(|| format!("cannot serve metrics on {}", address.0))
@@ -93,6 +94,21 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
     gateway.relay.close_links();
     let recorded = recorder.map_or(Ok(()), |recorder| recorder.join().unwrap_or(Ok(())));
     result.and(recorded.context("the capture is incomplete"))
+}
+
+fn open_volumes(config: &Config) -> Result<(Option<Identity>, store::Settings, Arc<Store>)> {
+    let identity = Identity::chosen(config)?;
+    let (store, stored) = privileges::as_user(identity.as_ref(), || {
+        let stored = config.store_settings()?;
+        Ok((Store::new(&stored)?, stored))
+    })?;
+    Ok((identity, stored, store))
+}
+
+/// The volumes and accounts, as a gateway would find them. The user need not exist here.
+pub fn store_settings(config: &Config) -> Result<store::Settings> {
+    let identity = Identity::chosen(config).unwrap_or_default();
+    privileges::as_user(identity.as_ref(), || config.store_settings())
 }
 
 fn prepare_process(config: &Config) {
