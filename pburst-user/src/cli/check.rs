@@ -1,6 +1,7 @@
 //! `pburst check`: what stands between an interface and a working gateway. It changes nothing.
 
 use super::say;
+use crate::control::confinement;
 use crate::control::monitor::Monitor;
 use crate::engine::SPARE_FRAMES;
 use crate::link::{Choice, Interface, LinkError, PoolSize, program, zero_copy_obstacle};
@@ -42,6 +43,7 @@ impl Check {
         let interface = Interface::find(&self.iface)?;
         let findings = [
             ("kernel", kernel()),
+            ("Landlock", landlock()),
             ("driver", (interface.driver.clone().unwrap_or("unknown".into()), Fine)),
             ("link", link(&interface)),
             ("XDP modes", modes(&interface)),
@@ -79,6 +81,16 @@ fn kernel() -> Finding {
         format!("Linux {release}"),
         if is_old { Problem("upgrade to 5.15 or later".into()) } else { Fine },
     )
+}
+
+fn landlock() -> Finding {
+    match confinement::Support::find().obstacle(true) {
+        None => ("usable".into(), Fine),
+        Some(obstacle) => (
+            obstacle.into(),
+            Note("writable volumes are served unconfined; Linux 5.19 has what is needed".into()),
+        ),
+    }
 }
 
 fn link(interface: &Interface) -> Finding {

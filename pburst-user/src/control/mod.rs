@@ -1,6 +1,7 @@
 //! All that is not the data path: configuration, start and stop, privileges, logs and monitoring.
 
 pub mod config;
+pub mod confinement;
 mod host_users;
 pub mod janitor;
 pub mod logging;

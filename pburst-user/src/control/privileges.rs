@@ -2,16 +2,10 @@
 
 use super::config::Config;
 use super::host_users::{self, User};
-use crate::store::Volume;
 use anyhow::{Result, bail, ensure};
 use caps::{CapSet, Capability};
-use landlock::{
-    ABI, Access, AccessFs, AccessNet, PathBeneath, Ruleset, RulesetAttr, RulesetCreatedAttr,
-    RulesetStatus,
-};
 use nix::unistd::{self, Gid, Uid};
 use std::os::unix::fs::MetadataExt;
-use std::sync::Arc;
 
 pub struct Identity {
     pub user: Uid,
@@ -111,49 +105,4 @@ pub fn current_user() -> String {
         .ok()
         .flatten()
         .map_or_else(|| format!("user {user}"), |user| user.name)
-}
-
-/// Confines the calling thread, and all that it starts, to the volumes. Returns whether the kernel
-/// could do that.
-pub fn confine(volumes: &[Arc<Volume>]) -> Result<bool> {
-    use AccessFs::{
-        MakeDir, MakeReg, MakeSym, ReadDir, ReadFile, Refer, RemoveDir, RemoveFile, Truncate,
-        WriteFile,
-    };
-    let read = ReadFile | ReadDir;
-    // To Landlock, renaming a link is making one.
-    let naming = MakeReg | MakeDir | MakeSym | RemoveFile | RemoveDir | Refer;
-    let write = read | WriteFile | Truncate | naming;
-    let rules = Ruleset::default()
-        .handle_access(AccessFs::from_all(ABI::V5))?
-        .handle_access(AccessNet::from_all(ABI::V5))?;
-    let mut rules = rules.create()?;
-    for volume in volumes {
-        // One that has no disc now asks for a rule when it has.
-        let Ok(root) = volume.open_root() else { continue };
-        let access = if volume.is_writable() { write } else { read };
-        rules = rules.add_rule(PathBeneath::new(root, access))?;
-    }
-    Ok(rules.restrict_self()?.ruleset != RulesetStatus::NotEnforced)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::lab::rig::{open_to_all, scratch_folder};
-    use std::io::ErrorKind::PermissionDenied;
-
-    #[test]
-    fn a_confined_thread_reaches_its_volume_and_nothing_else() {
-        let (inside, outside) = (scratch_folder(), scratch_folder());
-        let store = crate::store::Store::new(&open_to_all(inside.path())).unwrap();
-        let write = |folder: &tempfile::TempDir| {
-            std::fs::write(folder.path().join("A"), "").map_err(|error| error.kind())
-        };
-        let confined = || (confine(&store.volumes()).unwrap(), [&inside, &outside].map(write));
-        let (is_enforced, written) =
-            std::thread::scope(|scope| scope.spawn(confined).join().unwrap());
-        // A kernel may lack Landlock, and then the gateway must not claim to have it.
-        assert_eq!(written, [Ok(()), if is_enforced { Err(PermissionDenied) } else { Ok(()) }]);
-    }
 }

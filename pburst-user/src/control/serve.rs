@@ -4,7 +4,7 @@ use super::config::Config;
 use super::monitor::Monitor;
 use super::ports::Ports;
 use super::privileges::Identity;
-use super::{logging, metrics, privileges};
+use super::{confinement, logging, metrics, privileges};
 use crate::engine::{Driver, Engine, Relay, SPARE_FRAMES};
 use crate::link::program::{KernelLog, Program};
 use crate::link::{Interface, PoolSize, capture};
@@ -248,14 +248,14 @@ impl Gateway {
         let volumes = self.landlock.then(|| self.store.volumes());
         let confine = move || {
             match volumes
-                .map(|volumes| privileges::confine(&volumes))
+                .map(|volumes| confinement::confine(&volumes))
                 .transpose()
                 .map_err(std::io::Error::other)?
             {
-                Some(true) => tracing::info!("confined to the volumes by Landlock"),
-                Some(false) => tracing::info!(
-                    "this kernel has no Landlock, so only the gateway itself keeps to the volumes"
-                ),
+                Some(None) => tracing::info!("confined to the volumes by Landlock"),
+                Some(Some(obstacle)) => {
+                    tracing::info!("{obstacle}, so only the gateway itself keeps to the volumes");
+                }
                 None => {}
             }
             Ok(())
