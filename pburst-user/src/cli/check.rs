@@ -20,9 +20,9 @@ const LARGEST_XDP_MTU: u32 = 3498;
     after_help = "Examples:\n  pburst check --iface eth0\n  pburst check --iface eth0 --listen 30\n\nIt fails if it finds a problem; a note is only advice."
 )]
 pub struct Check {
-    /// The interface to check
+    /// The interface to check [default: the only one]
     #[arg(long, value_name = "IF")]
-    iface: String,
+    iface: Option<String>,
     /// Also listen, and say who is speaking IPX
     #[arg(long, value_name = "SECONDS", num_args = 0..=1, default_missing_value = "10", value_parser = super::seconds)]
     listen: Option<Duration>,
@@ -40,7 +40,7 @@ use Verdict::{Fine, Note, Problem};
 
 impl Check {
     pub fn run(self) -> Result<()> {
-        let interface = Interface::find(&self.iface)?;
+        let interface = Interface::find(&Interface::choose(self.iface.as_deref())?)?;
         let findings = [
             ("kernel", kernel()),
             ("Landlock", landlock()),

@@ -3,7 +3,7 @@
 pub use super::remote_path::RemotePath;
 use crate::client::{Options, Runner, Server, locate};
 use crate::control::config::values::parse_framing;
-use crate::link::Choice;
+use crate::link::{Choice, Interface};
 use crate::store::names::CodePage;
 use crate::wire::Protocol;
 use anyhow::Result;
@@ -12,9 +12,9 @@ use std::time::Duration;
 
 #[derive(clap::Args)]
 pub struct Network {
-    /// The interface to use
+    /// The interface to use [default: the only one]
     #[arg(long, value_name = "IF")]
-    iface: String,
+    iface: Option<String>,
     /// Use only this framing: ii, 802.2, 802.3 or snap
     #[arg(long, value_name = "FRAMING", value_parser = parse_framing)]
     frame: Option<Framing>,
@@ -30,7 +30,7 @@ impl Network {
     /// A listing is not worth attaching a program for: that resets some network cards.
     pub fn open(&self, is_bulk: bool) -> Result<Runner> {
         Runner::open(
-            &self.iface,
+            &Interface::choose(self.iface.as_deref())?,
             self.link.unwrap_or(if is_bulk { Choice::Auto } else { Choice::Packet }),
         )
     }

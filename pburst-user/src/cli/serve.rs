@@ -4,7 +4,7 @@ use super::say;
 use crate::control::config::Config;
 use crate::control::config::values::{MetricsAddress, NetworkKey, NetworkNumber, ServerName};
 use crate::control::serve;
-use crate::link::Choice;
+use crate::link::{Choice, Interface};
 use crate::store::names::CodePage;
 use crate::wire::Protocol;
 use anyhow::Result;
@@ -24,12 +24,12 @@ Options override the configuration file. SIGHUP reloads its volumes and accounts
 #[expect(clippy::struct_excessive_bools, reason = "they are flags")]
 pub struct Serve {
     /// The folder to offer to guests as volume and share SYS
-    #[arg(required_unless_present = "config", requires = "iface")]
+    #[arg(required_unless_present = "config")]
     dir: Option<PathBuf>,
     /// A configuration file, for several volumes and for accounts
     #[arg(long, value_name = "FILE", conflicts_with_all = ["dir", "writable", "cd_rom", "code_page"])]
     config: Option<PathBuf>,
-    /// An interface to serve on; may be repeated
+    /// An interface to serve on; may be repeated [default: the only one]
     #[arg(long, value_name = "IF")]
     iface: Vec<String>,
     /// The server's name [default: the host's]
@@ -95,7 +95,11 @@ fn network(text: &str) -> Result<(NetworkKey, NetworkNumber), String> {
 }
 
 impl Serve {
-    pub fn run(self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
+        // Once, so that a reload does not fail when another interface has come.
+        if self.config()?.interfaces.is_empty() {
+            self.iface.push(Interface::choose(None)?);
+        }
         if !self.dry_run {
             let options = serve::Options { capture: self.capture.clone(), log_xdp: self.log_xdp };
             return serve::serve(Box::new(move || self.config()), &options);

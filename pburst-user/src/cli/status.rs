@@ -11,9 +11,9 @@ use pburst_common::counters::{Kind, Reading};
     after_help = "Examples:\n  pburst status --iface eth0\n  pburst status --iface eth0 --json | jq .engine.connections"
 )]
 pub struct Status {
-    /// The interface that it serves on
+    /// The interface that it serves on [default: that of the only gateway]
     #[arg(long, value_name = "IF")]
-    iface: String,
+    iface: Option<String>,
     /// Print JSON, with every counter
     #[arg(long)]
     json: bool,
@@ -21,7 +21,7 @@ pub struct Status {
 
 impl Status {
     pub fn run(self) -> Result<()> {
-        let status = Monitor::find(&self.iface)?.status()?;
+        let status = Monitor::find(&Monitor::choose(self.iface.as_deref())?)?.status()?;
         if self.json { say_json(&status) } else { print(&status) }
     }
 }

@@ -1,6 +1,7 @@
 //! `pburst steer`.
 
 use super::{say, say_json};
+use crate::control::monitor::Monitor;
 use crate::control::steering::Steering;
 use crate::wire::text::{node, parse_node};
 use anyhow::Result;
@@ -19,9 +20,9 @@ While any station is allowed by name, all others are blocked. Changes last until
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Steer {
-    /// The interface that it serves on
+    /// The interface that it serves on [default: that of the only gateway]
     #[arg(long, value_name = "IF")]
-    iface: String,
+    iface: Option<String>,
     /// Steer an IPX socket to the gateway
     #[arg(long, value_name = "HEX", value_parser = socket)]
     add_socket: Vec<u16>,
@@ -49,7 +50,7 @@ fn socket(text: &str) -> Result<u16, &'static str> {
 
 impl Steer {
     pub fn run(self) -> Result<()> {
-        let mut steering = Steering::open(&self.iface)?;
+        let mut steering = Steering::open(&Monitor::choose(self.iface.as_deref())?)?;
         self.add_socket.iter().try_for_each(|&socket| steering.add_socket(socket))?;
         self.remove_socket.iter().try_for_each(|&socket| steering.remove_socket(socket))?;
         for (nodes, rule) in [

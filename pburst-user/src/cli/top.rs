@@ -20,9 +20,9 @@ const HISTORY: usize = 256;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pburst top --iface eth0")]
 pub struct Top {
-    /// The interface that it serves on
+    /// The interface that it serves on [default: that of the only gateway]
     #[arg(long, value_name = "IF")]
-    iface: String,
+    iface: Option<String>,
     /// The time between samples
     #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = super::seconds)]
     interval: Duration,
@@ -30,8 +30,9 @@ pub struct Top {
 
 impl Top {
     pub fn run(self) -> Result<()> {
+        let interface = Monitor::choose(self.iface.as_deref())?;
         // Found anew each time, so that holding its maps does not keep a dead gateway on show.
-        let sample = || Monitor::find(&self.iface)?.status();
+        let sample = || Monitor::find(&interface)?.status();
         let (mut view, mut sampled) = (View::new(sample()?), Instant::now());
         ensure!(
             std::io::stdout().is_terminal(),

@@ -40,6 +40,27 @@ pub fn sum_over_cpus<T: Borrow<MapData>>(map: &PerCpuArray<T, XdpBytes>) -> Resu
     Ok(total)
 }
 
+/// In this network namespace. Maps outlive their process by a moment, or for as long as someone
+/// reads them. Its program does not, so a gateway counts as live only while that is loaded.
+fn running() -> Result<Vec<GatewayRecord>> {
+    if !caps::has_cap(None, caps::CapSet::Effective, caps::Capability::CAP_SYS_ADMIN)? {
+        bail!("not permitted to open a gateway's maps without CAP_SYS_ADMIN: run as root");
+    }
+    let here = namespace_id()?;
+    let record = |id| -> Option<GatewayRecord> {
+        let map = Array::<_, [u8; size_of::<GatewayRecord>()]>::try_from(Map::Array(
+            MapData::from_id(id).ok()?,
+        ));
+        Some(zerocopy::transmute!(map.ok()?.get(&0, 0).ok()?))
+    };
+    let is_live = |gateway: &GatewayRecord| {
+        loaded_programs().flatten().any(|program| program.id() == gateway.program_id)
+    };
+    let named = loaded_maps().flatten().filter(|map| map.name_as_str() == Some(maps::GATEWAY));
+    let gateways = named.filter_map(|map| record(map.id()));
+    Ok(gateways.filter(|gateway| gateway.namespace == here && is_live(gateway)).collect())
+}
+
 impl Monitor {
     /// Without a program the figures are kept for `/metrics` alone.
     pub fn publish(
@@ -96,27 +117,27 @@ impl Monitor {
         )
     }
 
-    /// Maps outlive their process by a moment, or for as long as someone reads them. Its program
-    /// does not, so a gateway counts as live only while that is loaded.
+    /// The interface that is given, or else the only one that has a gateway.
+    pub fn choose(given: Option<&str>) -> Result<String> {
+        if let Some(name) = given {
+            return Ok(name.into());
+        }
+        let gateways = running()?;
+        let mut served = Interface::all()?;
+        served.retain(|it| gateways.iter().any(|gateway| gateway.ifindex == it.index));
+        match &served.into_iter().map(|it| it.name).collect::<Vec<_>>()[..] {
+            [] => bail!("no gateway is running: start one with `pburst serve`"),
+            [only] => Ok(only.clone()),
+            several => bail!(
+                "several interfaces are served: give --iface with one of {}",
+                several.join(", ")
+            ),
+        }
+    }
+
     pub fn find(interface: &str) -> Result<Self> {
         let interface = Interface::find(interface)?;
-        if !caps::has_cap(None, caps::CapSet::Effective, caps::Capability::CAP_SYS_ADMIN)? {
-            bail!("not permitted to open a gateway's maps without CAP_SYS_ADMIN: run as root");
-        }
-        let here = (namespace_id()?, interface.index);
-        let record = |id| -> Option<GatewayRecord> {
-            let map = Array::<_, [u8; size_of::<GatewayRecord>()]>::try_from(Map::Array(
-                MapData::from_id(id).ok()?,
-            ));
-            Some(zerocopy::transmute!(map.ok()?.get(&0, 0).ok()?))
-        };
-        let is_live = |gateway: &GatewayRecord| {
-            loaded_programs().flatten().any(|program| program.id() == gateway.program_id)
-        };
-        let named = loaded_maps().flatten().filter(|map| map.name_as_str() == Some(maps::GATEWAY));
-        let gateway = named
-            .filter_map(|map| record(map.id()))
-            .find(|g| (g.namespace, g.ifindex) == here && is_live(g));
+        let gateway = running()?.into_iter().find(|gateway| gateway.ifindex == interface.index);
         let gateway = gateway.with_context(|| {
             format!("no gateway is running on {}: start one with `pburst serve`", interface.name)
         })?;

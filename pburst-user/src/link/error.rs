@@ -7,6 +7,10 @@ use std::io;
 pub enum LinkError {
     #[error("there is no interface {name:?}: give one of {}", .known.join(", "))]
     NoInterface { name: String, known: Vec<String> },
+    #[error("no Ethernet interface is up: bring one up, or name one with --iface")]
+    NoCandidate,
+    #[error("there are several interfaces: give --iface with one of {}", .0.join(", "))]
+    Candidates(Vec<String>),
     #[error("{0} is not an Ethernet interface: give one that is (see `ip link`)")]
     NotEthernet(String),
     #[error(

@@ -82,6 +82,26 @@ impl Interface {
         Self::describe(message, &messages).ok_or_else(|| LinkError::NotEthernet(name.to_owned()))
     }
 
+    /// Those that are Ethernet.
+    pub fn all() -> Result<Vec<Self>, LinkError> {
+        let messages = list()?;
+        Ok(messages.iter().filter_map(|message| Self::describe(message, &messages)).collect())
+    }
+
+    /// The name that is given, or else that of the only interface on which IPX could be spoken.
+    pub fn choose(given: Option<&str>) -> Result<String, LinkError> {
+        if let Some(name) = given {
+            return Ok(name.into());
+        }
+        let candidates = Self::all()?.into_iter().filter(|it| it.is_up && it.master.is_none());
+        let mut names: Vec<_> = candidates.map(|it| it.name).collect();
+        match names.len() {
+            0 => Err(LinkError::NoCandidate),
+            1 => Ok(names.remove(0)),
+            _ => Err(LinkError::Candidates(names)),
+        }
+    }
+
     /// As it is now, whatever its name. None if it has gone.
     pub fn with_index(index: u32) -> Result<Option<Self>, LinkError> {
         let messages = list()?;

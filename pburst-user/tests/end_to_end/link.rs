@@ -130,6 +130,22 @@ fn a_gateway_whose_interface_is_removed_says_so_and_ends() {
 }
 
 #[test]
+fn the_only_interface_and_the_only_gateway_need_no_naming_and_several_are_listed() {
+    let site = Site::new();
+    for verb in ["serve ~/served", "servers", "check"] {
+        let said = site.refused(&format!("$PBURST {verb}"));
+        assert!(said.contains("give --iface with one of client, gateway"), "{said}");
+    }
+    assert!(site.refused("$PBURST status").contains("no gateway is running: start"));
+    site.run("ip link set client down");
+    let _first = site.start("$PBURST serve --name BENCH ~/served");
+    assert!(site.run("$PBURST status").starts_with("BENCH on gateway"));
+    assert!(site.run("$PBURST steer").starts_with("sockets"));
+    let _second = site.start("$PBURST serve --iface client ~/served");
+    assert!(site.refused("$PBURST steer").contains("one of client, gateway"));
+}
+
+#[test]
 fn check_names_each_problem_with_its_remedy_and_hears_who_is_asking() {
     let site = Site::new();
     let listener =
