@@ -1,6 +1,7 @@
 //! `pburst demo`: a gateway and a client on a network that nothing else can see.
 
 use super::say;
+use crate::control::ip::ip;
 use crate::control::monitor::Monitor;
 use anyhow::{Context, Result, ensure};
 use nix::sched::{CloneFlags, unshare};
@@ -36,12 +37,7 @@ pub fn private_network(one: &str, other: &str) -> Result<()> {
         format!("set {other} up"),
         "set lo up".into(),
     ] {
-        let status = Command::new("ip")
-            .arg("link")
-            .args(step.split(' '))
-            .status()
-            .context("cannot run `ip`: install iproute2")?;
-        ensure!(status.success(), "`ip link {step}` failed: the kernel needs veth");
+        ip(&format!("link {step}"))?;
     }
     Ok(())
 }

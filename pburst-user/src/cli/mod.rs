@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod demo;
+mod lan;
 mod listen;
 mod passwd;
 mod remote;
@@ -27,6 +28,7 @@ const EXAMPLES: &str = "\
 Examples:
   pburst demo                                     try it, on a private network
   pburst serve --iface eth0 --name DOS /srv/dos   serve a folder, read-only, as DOS/SYS:
+  pburst serve --lan --writable /srv/dos          serve emulators, on a network of their own
   pburst check --iface eth0 --listen              find out why a client sees no server
   pburst top --iface eth0                         watch the stations";
 

@@ -1,8 +1,10 @@
 //! `pburst serve`.
 
+use super::lan::{LanOptions, print_directions};
 use super::say;
 use crate::control::config::Config;
 use crate::control::config::values::{MetricsAddress, NetworkKey, NetworkNumber, ServerName};
+use crate::control::lan::Plan;
 use crate::control::serve;
 use crate::link::{Choice, Interface};
 use crate::store::names::CodePage;
@@ -14,6 +16,7 @@ const EXAMPLES: &str = "\
 Examples:
   pburst serve --iface eth0 --name DOS /srv/dos
   pburst serve --iface eth0 --writable --code-page 850 --metrics 9137 /srv/dos
+  pburst serve --lan --name DOS --writable /srv/dos
   pburst serve --config /etc/pburst/pburst.toml
 
 Options override the configuration file. SIGHUP reloads its volumes and accounts.";
@@ -86,6 +89,8 @@ pub struct Serve {
     /// Only check the settings, and print what they come to
     #[arg(long)]
     dry_run: bool,
+    #[command(flatten)]
+    lan: LanOptions,
 }
 
 fn network(text: &str) -> Result<(NetworkKey, NetworkNumber), String> {
@@ -101,6 +106,15 @@ impl Serve {
             self.iface.push(Interface::choose(None)?);
         }
         if !self.dry_run {
+            let plan = self.lan.plan();
+            if plan.is_some() {
+                // A mistake in the settings should be the only thing said.
+                let config = self.config()?;
+                config.engine_settings()?;
+                serve::store_settings(&config)?;
+            }
+            let _lan = plan.as_ref().map(Plan::build).transpose()?;
+            plan.as_ref().map_or(Ok(()), print_directions)?;
             let options = serve::Options { capture: self.capture.clone(), log_xdp: self.log_xdp };
             return serve::serve(Box::new(move || self.config()), &options);
         }
@@ -137,6 +151,7 @@ impl Serve {
         if !self.iface.is_empty() {
             config.interfaces.clone_from(&self.iface);
         }
+        config.interfaces.extend(self.lan.plan().map(|plan| plan.gateway()));
         config.link = self.link.unwrap_or(config.link);
         config.burst = if self.no_burst { Some(false) } else { config.burst };
         config.networks.extend(self.network.iter().cloned());

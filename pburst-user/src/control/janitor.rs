@@ -3,6 +3,7 @@
 //! The gateway has given up its privileges by then, so a second process keeps them. It is given all
 //! of its work when it starts, and then waits only for a pipe to close.
 
+use super::ip::ip;
 use crate::link::Interface;
 use anyhow::{Context, Result};
 use std::os::unix::process::CommandExt;
@@ -12,6 +13,8 @@ use std::process::{Child, Command, Stdio};
 #[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub enum Undo {
     StripVlanTags(u32),
+    Remove(u32),
+    TakeDown(u32),
 }
 
 /// Dropping it has the work done, and waits for that.
@@ -45,11 +48,19 @@ pub fn run(work: &str) -> Result<()> {
 }
 
 impl Undo {
-    fn run(self) -> Result<()> {
-        let Self::StripVlanTags(index) = self;
-        if let Some(interface) = Interface::with_index(index)? {
-            interface.set_vlan_stripping(true);
-        }
-        Ok(())
+    pub fn run(self) -> Result<()> {
+        let (Self::StripVlanTags(index) | Self::Remove(index) | Self::TakeDown(index)) = self;
+        let Some(interface) = Interface::with_index(index)? else { return Ok(()) };
+        let done = match self {
+            Self::StripVlanTags(_) => {
+                interface.set_vlan_stripping(true);
+                return Ok(());
+            }
+            // `ip` takes this for an index.
+            Self::Remove(_) => ip(&format!("link del dev if{index}")),
+            Self::TakeDown(_) => ip(&format!("link set dev {} down", interface.name)),
+        };
+        // The next gateway may be clearing the same things away.
+        if Interface::with_index(index)?.is_some() { done.map(drop) } else { Ok(()) }
     }
 }

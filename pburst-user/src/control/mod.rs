@@ -3,7 +3,9 @@
 pub mod config;
 pub mod confinement;
 mod host_users;
+pub mod ip;
 pub mod janitor;
+pub mod lan;
 pub mod logging;
 mod metrics;
 pub mod monitor;

@@ -18,6 +18,7 @@ const IFLA_XDP_PROG_ID: u16 = 4;
 #[expect(clippy::struct_excessive_bools, reason = "they are the kernel's flags")]
 pub struct Interface {
     pub name: String,
+    pub alias: Option<String>,
     pub index: u32,
     pub mac: Node,
     pub mtu: u32,
@@ -118,6 +119,7 @@ impl Interface {
         let master = number(attributes, libc::IFLA_MASTER);
         Some(Self {
             name: name.to_owned(),
+            alias: attribute(attributes, libc::IFLA_IFALIAS).map(from_padded),
             index: head.index,
             mac,
             mtu: number(attributes, libc::IFLA_MTU).unwrap_or(0),

@@ -3,6 +3,7 @@
 
 mod backup;
 mod control;
+mod lan;
 mod link;
 mod monitoring;
 mod privileges;
