@@ -12,6 +12,7 @@ mod mapping;
 mod netlink;
 mod packet;
 pub mod program;
+mod record_lock;
 mod ring;
 mod sizing;
 mod xdp;
@@ -24,6 +25,7 @@ pub use interface::{Interface, namespace_id};
 pub use mapping::SharedRecords;
 pub use netlink::InterfaceNews;
 pub use packet::PacketLink;
+pub use record_lock::RecordLock;
 pub use sizing::{LARGEST_ZERO_COPY_MTU, PoolSize, zero_copy_obstacle};
 pub use xdp::RingMonitor;
 

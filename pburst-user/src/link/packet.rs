@@ -100,7 +100,7 @@ fn messages(vectors: &mut [libc::iovec]) -> Batch<libc::mmsghdr> {
     vectors.iter_mut().map(message).collect()
 }
 
-fn counted(result: i32) -> Result<usize, Errno> {
+pub(super) fn counted(result: i32) -> Result<usize, Errno> {
     usize::try_from(result)
         .map_err(|_| Errno::from_io_error(&io::Error::last_os_error()).unwrap_or(Errno::IO))
 }

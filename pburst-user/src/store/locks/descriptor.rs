@@ -1,11 +1,11 @@
 //! One open file's locks on the host.
 
 use super::LockKind;
+use crate::link::RecordLock;
 use crate::store::{Error, Result};
-use nix::errno::Errno;
-use nix::fcntl::{FcntlArg, fcntl};
+use rustix::io::Errno;
 use std::ops::Range;
-use std::os::fd::OwnedFd;
+use std::os::fd::{AsFd, OwnedFd};
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -17,28 +17,19 @@ pub struct Descriptor {
     pub is_enforcing: bool,
 }
 
-/// The range must not be empty: to the host a length of zero means "to the end".
-fn request(range: &Range<u64>, kind: Option<LockKind>) -> libc::flock {
-    let l_type = match kind {
+fn request(range: &Range<u64>, kind: Option<LockKind>) -> RecordLock {
+    let kind = match kind {
         Some(LockKind::Shared) => libc::F_RDLCK,
         Some(LockKind::Exclusive) => libc::F_WRLCK,
         None => libc::F_UNLCK,
     };
-    libc::flock {
-        l_type: l_type as _,
-        l_whence: libc::SEEK_SET as _,
-        l_start: range.start.cast_signed(),
-        l_len: (range.end - range.start).cast_signed(),
-        l_pid: 0,
-    }
+    RecordLock::new(kind, range)
 }
 
 impl Descriptor {
     /// Whether no other descriptor's lock stands in the way.
     pub(super) fn permits(&self, range: &Range<u64>, kind: LockKind) -> bool {
-        let mut found = request(range, Some(kind));
-        fcntl(&self.fd, FcntlArg::F_OFD_GETLK(&mut found)).is_err()
-            || i32::from(found.l_type) == libc::F_UNLCK
+        request(range, Some(kind)).test(self.fd.as_fd()).unwrap_or(true)
     }
 
     /// The host gives no exclusive lock on a file opened for reading.
@@ -52,16 +43,16 @@ impl Descriptor {
 
     /// Takes a lock, or with no `kind` drops one.
     pub(super) fn set(&self, range: &Range<u64>, kind: Option<LockKind>) -> Result<()> {
-        match fcntl(&self.fd, FcntlArg::F_OFD_SETLK(&request(range, kind))) {
-            Ok(_) => Ok(()),
-            Err(Errno::EAGAIN | Errno::EACCES) => Err(Error::LockedOnHost),
-            Err(errno @ (Errno::EOPNOTSUPP | Errno::ENOSYS | Errno::EINVAL)) => {
+        match request(range, kind).set(self.fd.as_fd()) {
+            Ok(()) => Ok(()),
+            Err(Errno::AGAIN | Errno::ACCESS) => Err(Error::LockedOnHost),
+            Err(errno @ (Errno::OPNOTSUPP | Errno::NOSYS | Errno::INVAL)) => {
                 tracing::warn!(
                     "the file system has no locks ({errno}): only this gateway's clients see them"
                 );
                 Ok(())
             }
-            Err(errno) => Err(Error::Io(rustix::io::Errno::from_raw_os_error(errno as i32))),
+            Err(errno) => Err(Error::Io(errno)),
         }
     }
 }
