@@ -1,7 +1,21 @@
 //! Installs what a task needs and the machine lacks.
 
 use anyhow::{Context, Result};
-use xshell::{Shell, cmd};
+use xshell::{Cmd, Shell, cmd};
+
+/// Debian's own compiler, which comes with the source of its library. rustup's cannot build that.
+pub const RUST: [&str; 3] = ["rustc-web", "cargo-web", "rust-web-src"];
+
+/// `cargo build` with that compiler, which also builds `library` for the target.
+pub fn cargo_build<'a>(shell: &'a Shell, library: &str) -> Cmd<'a> {
+    cmd!(shell, "/usr/bin/cargo build -Z build-std={library}")
+        .env("RUSTC", "/usr/bin/rustc")
+        .env("RUSTC_BOOTSTRAP", "1")
+}
+
+pub fn own_architecture(shell: &Shell) -> Result<String> {
+    Ok(cmd!(shell, "dpkg --print-architecture").read()?)
+}
 
 /// What a command line must start with to run as root.
 pub fn sudo(shell: &Shell) -> Result<&'static [&'static str]> {

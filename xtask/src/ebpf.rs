@@ -13,10 +13,8 @@ const CRATES: [&str; 2] = ["pburst-common", "pburst-ebpf"];
 const LLVM: &str = "/usr/lib/llvm-22/bin";
 const LINKER_VERSION: &str = "0.13.0";
 
-/// Uses Debian's compiler: it comes with matching library source and LLVM, and rustup's cannot
-/// build Debian's `core`.
 pub fn build(shell: &Shell) -> Result<()> {
-    debian::ensure_packages(shell, &["rustc-web", "cargo-web", "rust-web-src", "llvm-22-dev"])?;
+    debian::ensure_packages(shell, &[&debian::RUST[..], &["llvm-22-dev"]].concat())?;
     let home = PathBuf::from(shell.var("HOME")?);
     let linker = home.join(format!(".cache/pburst/bpf-linker-{LINKER_VERSION}"));
     shell.set_var("PATH", format!("{}/bin:{LLVM}:{}", linker.display(), shell.var("PATH")?));
@@ -37,15 +35,12 @@ pub fn build(shell: &Shell) -> Result<()> {
         flags.push(format!("--remap-path-prefix={}=crates", registry.display()));
     }
     let out = target_dir().join("bpf");
-    let target = ["--target", "bpfel-unknown-none", "-Z", "build-std=core"];
-    cmd!(
-        shell,
-        "/usr/bin/cargo build -p pburst-ebpf --profile ebpf {target...} --target-dir {out}"
-    )
-    .env("RUSTC", "/usr/bin/rustc")
-    .env("RUSTC_BOOTSTRAP", "1")
-    .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
-    .run()?;
+    debian::cargo_build(shell, "core")
+        .args(["-p", "pburst-ebpf", "--profile", "ebpf", "--target", "bpfel-unknown-none"])
+        .arg("--target-dir")
+        .arg(&out)
+        .env("CARGO_ENCODED_RUSTFLAGS", flags.join("\x1f"))
+        .run()?;
 
     let built = out.join("bpfel-unknown-none/ebpf/pburst-ebpf");
     cmd!(shell, "{LLVM}/llvm-objcopy --strip-debug {built} {OBJECT}").run()?;

@@ -1,5 +1,6 @@
 //! The repository's tasks, run as `cargo xtask TASK`.
 
+mod architecture;
 mod debian;
 mod ebpf;
 mod lab;
@@ -7,6 +8,7 @@ mod package;
 mod test;
 
 use anyhow::Result;
+use architecture::Architecture;
 use clap::Parser;
 use std::path::{Path, PathBuf};
 use xshell::{Shell, cmd};
@@ -29,7 +31,11 @@ enum Task {
         seconds: u32,
     },
     /// Build a Debian package
-    Package,
+    Package {
+        /// Build a static program and its package for each of these instead
+        #[arg(long, value_delimiter = ',')]
+        arch: Vec<Architecture>,
+    },
 }
 
 /// Arguments for the program that the task runs.
@@ -52,7 +58,7 @@ fn main() -> Result<()> {
         Task::Bench(passed) => lab::bench(&shell, &passed.arguments),
         Task::Soak(passed) => lab::soak(&shell, &passed.arguments),
         Task::Fuzz { seconds } => lab::fuzz(&shell, seconds),
-        Task::Package => package::build(&shell),
+        Task::Package { arch } => package::build(&shell, &arch),
     }
 }
 

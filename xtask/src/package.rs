@@ -1,5 +1,6 @@
 //! Builds the Debian package from `pburst-user/debian`.
 
+use crate::architecture::Architecture;
 use crate::{build_release, debian, root, target_dir};
 use anyhow::{Context, Result};
 use std::path::Path;
@@ -21,14 +22,34 @@ const COMPLETIONS: [(&str, &str); 3] = [
     ("fish", "usr/share/fish/vendor_completions.d/pburst.fish"),
 ];
 
-pub fn build(shell: &Shell) -> Result<()> {
+/// With no architecture, the package is for this machine and uses its libraries.
+pub fn build(shell: &Shell, architectures: &[Architecture]) -> Result<()> {
     debian::ensure_programs(shell, &[("dpkg-shlibdeps", "dpkg-dev"), ("strip", "binutils")])?;
-    let (pburst, out) = (build_release(shell)?, target_dir().join("debian"));
-    let stage = out.join("stage");
+    let (native, out) = (build_release(shell)?, target_dir().join("debian"));
     shell.remove_path(&out)?;
+    if architectures.is_empty() {
+        let stripped = out.join("pburst");
+        cmd!(shell, "install -D --strip {native} {stripped}").run()?;
+        let depends = libraries(shell, &out, &stripped)? + ", ";
+        return pack(shell, &native, &stripped, &debian::own_architecture(shell)?, &depends);
+    }
+    architectures
+        .iter()
+        .try_for_each(|it| pack(shell, &native, &it.build_static(shell)?, it.name(), ""))
+}
 
+/// `pburst` runs on this machine, and writes the manual pages for `program`.
+fn pack(
+    shell: &Shell,
+    pburst: &Path,
+    program: &Path,
+    architecture: &str,
+    libraries: &str,
+) -> Result<()> {
+    let out = target_dir().join("debian");
+    let stage = out.join(architecture);
     let installed = stage.join("usr/bin/pburst");
-    cmd!(shell, "install -D --strip {pburst} {installed}").run()?;
+    cmd!(shell, "install -D {program} {installed}").run()?;
     for (name, folder, mode) in FILES {
         let to = stage.join(folder).join(name);
         cmd!(shell, "install -D -m {mode} {SOURCES}/{name} {to}").quiet().run()?;
@@ -51,8 +72,8 @@ pub fn build(shell: &Shell) -> Result<()> {
     let control = shell
         .read_file(root().join(SOURCES).join("control"))?
         .replace("@VERSION@", env!("CARGO_PKG_VERSION"))
-        .replace("@ARCHITECTURE@", &cmd!(shell, "dpkg --print-architecture").read()?)
-        .replace("@LIBRARIES@", &libraries(shell, &out, &installed)?);
+        .replace("@ARCHITECTURE@", architecture)
+        .replace("@LIBRARIES@, ", libraries);
     shell.write_file(stage.join("DEBIAN/control"), control)?;
     cmd!(shell, "chmod -R go-w,a+rX {stage}").quiet().run()?;
     Ok(cmd!(shell, "dpkg-deb --root-owner-group --build {stage} {out}").run()?)
