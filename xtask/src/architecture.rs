@@ -26,7 +26,11 @@ impl Architecture {
         self.names()[0]
     }
 
-    /// Returns the program, which lies alone in its folder.
+    /// It lies alone in its folder.
+    pub fn static_program(self) -> PathBuf {
+        target_dir().join("static").join(self.name()).join("pburst")
+    }
+
     pub fn build_static(self, shell: &Shell) -> Result<PathBuf> {
         let [name, target, prefix] = self.names();
         let is_native = debian::own_architecture(shell)? == name;
@@ -49,8 +53,8 @@ impl Architecture {
             .args(["--target", target, "--config", &flags, "--target-dir"])
             .arg(&work)
             .run()?;
-        let folder = shell.create_dir(target_dir().join("static").join(name))?;
-        shell.copy_file(work.join(target).join("release/pburst"), &folder)?;
-        Ok(folder.join("pburst"))
+        let (built, program) = (work.join(target).join("release/pburst"), self.static_program());
+        cmd!(shell, "install -D {built} {program}").quiet().run()?;
+        Ok(program)
     }
 }

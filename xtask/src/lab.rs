@@ -7,7 +7,7 @@ use xshell::{Shell, cmd};
 
 const FUZZ_TARGETS: [&str; 2] = ["parsers", "engine"];
 
-fn build(shell: &Shell) -> Result<PathBuf> {
+pub fn build(shell: &Shell) -> Result<PathBuf> {
     cmd!(shell, "cargo build --release --locked -p pburst-user --features lab --bins").run()?;
     Ok(target_dir().join("release/pburst-lab"))
 }

@@ -3,6 +3,7 @@
 mod architecture;
 mod debian;
 mod ebpf;
+mod kernels;
 mod lab;
 mod package;
 mod test;
@@ -19,6 +20,8 @@ enum Task {
     Demo(Passed),
     /// Run rustfmt, clippy, the unit tests and the end-to-end tests
     Test,
+    /// Run the gateway on Debian's kernels, real drivers, NFS, CIFS and ARM, in QEMU
+    TestKernels(kernels::TestKernels),
     /// Rebuild the committed eBPF object, installing the toolchain if need be
     BuildEbpf,
     /// Measure every figure of docs/performance.md
@@ -54,6 +57,7 @@ fn main() -> Result<()> {
     match Task::parse() {
         Task::Demo(passed) => demo(&shell, &passed.arguments),
         Task::Test => test::run(&shell),
+        Task::TestKernels(task) => task.run(&shell),
         Task::BuildEbpf => ebpf::build(&shell),
         Task::Bench(passed) => lab::bench(&shell, &passed.arguments),
         Task::Soak(passed) => lab::soak(&shell, &passed.arguments),

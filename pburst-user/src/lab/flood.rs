@@ -3,7 +3,7 @@
 use super::{noise, unhex};
 use crate::burst::packet::Header as BurstHeader;
 use crate::client::{Net, Options, Runner, Server, locate};
-use crate::link::Choice;
+use crate::link::{Choice, Interface, Link, PacketLink, Pool};
 use crate::ncp::calls::transport::BurstTerms;
 use crate::ncp::header::{Header, REPLY_LEN, kind};
 use crate::wire::Field;
@@ -29,6 +29,20 @@ pub fn flood(interface: &str, stop: &AtomicBool) -> Result<u64> {
         station(&net, &server, seed, || stop.load(Ordering::Relaxed) || net.now() > end)
     })))?;
     Ok(net.tally().frames_sent)
+}
+
+/// Broadcasts so many queries for a server, slowly enough for an emulated card, and hears nothing.
+pub fn chatter(interface: &str, count: usize) -> Result<()> {
+    let (mut link, mut pool) = (PacketLink::open(&Interface::find(interface)?)?, Pool::new(64)?);
+    let query = unhex(
+        "ffffffffffff 525400000099 8137 ffff 0022 0011 00000000 ffffffffffff 0452 00000000 525400000099 4008 00030278",
+    );
+    for _ in 0..count {
+        let mut outbox = pool.copy(&query).into_iter().collect();
+        link.send(&mut pool, &mut outbox)?;
+        std::thread::sleep(Duration::from_micros(500));
+    }
+    Ok(())
 }
 
 async fn station(net: &Net, server: &Server, seed: u64, is_over: impl Fn() -> bool) -> Option<()> {

@@ -2,6 +2,7 @@
 //! and no stable API.
 
 mod bench;
+mod counter;
 #[cfg(test)]
 mod durability;
 mod flood;
@@ -35,12 +36,20 @@ enum Task {
     },
     /// Measure every figure of docs/performance.md
     Bench(bench::Bench),
+    Count(counter::Count),
+    /// Broadcast IPX queries
+    Chatter {
+        interface: String,
+        count: usize,
+    },
 }
 
 pub fn main() -> Result<()> {
     match Task::parse() {
         Task::Soak { first, seeds } => simulation::soak(first..first + seeds),
         Task::Bench(bench) => bench.run(),
+        Task::Count(count) => count.run(),
+        Task::Chatter { interface, count } => flood::chatter(&interface, count),
     }
 }
 
