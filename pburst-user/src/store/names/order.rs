@@ -3,6 +3,7 @@
 //! A file keeps its slot whatever happens to its neighbours. A search's position is then nothing
 //! but a slot number, and cannot skip or repeat.
 
+use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::ffi::{OsStr, OsString};
 use std::sync::Arc;
@@ -36,6 +37,8 @@ struct File {
     /// Searches that had begun by then pass it over, or one that copies files would never end.
     since: Epoch,
     named: Epoch,
+    /// A search has come by it under this name, and might again if it moved.
+    is_met: Cell<bool>,
     /// For a file beyond the narrow slots, the one among them that stands for it.
     stand_in: Option<u32>,
 }
@@ -101,6 +104,7 @@ impl Order {
                 (Slot::File(file), _) if width == Width::Wide || file.stand_in.is_none() => file,
                 _ => return None,
             };
+            file.is_met.set(file.is_met.get() || (file.since < began && began != Epoch::LATEST));
             (file.since < began).then_some((slot, &*file.host))
         })
     }
@@ -129,7 +133,10 @@ impl Order {
 
     pub fn add(&mut self, host: &OsStr, inode: u64) {
         let (since, named) = (self.epoch, self.epoch);
-        self.name(File { host: host.into(), inode, since, named, stand_in: None }, None);
+        self.name(
+            File { host: host.into(), inode, since, named, is_met: false.into(), stand_in: None },
+            None,
+        );
     }
 
     pub fn remove(&mut self, host: &OsStr) {
@@ -141,20 +148,25 @@ impl Order {
     /// In the same slot, so that a search under way does not meet the file again.
     pub fn rename(&mut self, old: &OsStr, new: &OsStr) {
         if let Some((slot, file)) = self.depart(old) {
-            self.name(File { host: new.into(), named: self.epoch, ..file }, Some(slot));
+            self.name(
+                File { host: new.into(), named: self.epoch, is_met: false.into(), ..file },
+                Some(slot),
+            );
         }
     }
 
     /// Programs save by putting a new file under the old name. A search must meet that name once,
     /// so it goes back to its slot. The old file, if it is there under a name that no search has
-    /// begun with, makes way.
+    /// begun with or met, makes way.
     fn name(&mut self, mut file: File, slot: Option<u32>) {
         self.remove(&file.host);
         let upper = file.host.to_ascii_uppercase();
         let known = self.departed.iter().rposition(|departed| departed.upper == upper);
         let may_return = |departed: &Departed| {
             self.vacant.contains(&departed.slot)
-                || self.file(departed.slot).is_some_and(|there| there.named == self.epoch)
+                || self
+                    .file(departed.slot)
+                    .is_some_and(|there| there.named == self.epoch && !there.is_met.get())
         };
         let departed = known.filter(|&at| may_return(&self.departed[at]));
         let Some(departed) = departed.and_then(|at| self.departed.remove(at)) else {
@@ -248,6 +260,19 @@ mod tests {
             met.extend(order.from(position, Width::Wide, began).map(|(_, host)| host.to_owned()));
             assert_eq!(met, ["0", "1", "2"]);
         }
+    }
+
+    /// An equal search that begins again, as a repeated request does, takes the first one along.
+    #[test]
+    fn a_renamed_file_that_has_been_met_does_not_make_way_for_its_old_name() {
+        let mut order = order_of(2);
+        let began = order.begin_search(Width::Wide);
+        order.rename("0".as_ref(), "NEW".as_ref());
+        assert_eq!(order.from(0, Width::Wide, began).next(), Some((2, "NEW".as_ref())));
+        order.add("0".as_ref(), 9);
+        let began = order.begin_search(Width::Wide);
+        let rest: Vec<_> = order.from(3, Width::Wide, began).map(|(_, host)| host).collect();
+        assert_eq!(rest, ["1", "0"]);
     }
 
     proptest! {
