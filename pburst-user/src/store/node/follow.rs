@@ -39,6 +39,15 @@ impl Node {
         self.pin_in_place(root, key)?.ok_or(gone)
     }
 
+    /// Before a client moves the file. A node that still has a name from before a rename on the
+    /// host can find it only while it is in this folder.
+    pub(in crate::store) fn gather_twins(&self) {
+        let twins = self.key.map(|key| self.tree().twins(key)).unwrap_or_default();
+        for twin in twins.into_iter().map(|key| self.retained(key)) {
+            let _may_be_gone = twin.pin();
+        }
+    }
+
     /// None if it is not where it was last seen.
     fn pin_in_place(&self, root: &Root, key: usize) -> Result<Option<Pinned>> {
         let pinned = match root.pin(&self.host_path()) {

@@ -148,6 +148,15 @@ impl Tree {
         }
     }
 
+    /// The other records of the same file, retained.
+    pub fn twins(&mut self, key: usize) -> Vec<Key> {
+        let all = self.by_id.get(&self.records[key].identity.id).cloned().unwrap_or_default();
+        all.into_iter()
+            .filter(|&other| other != key)
+            .map(|other| self.retain(Some(other)))
+            .collect()
+    }
+
     pub fn renumber(&mut self, key: usize, identity: Identity) {
         self.unindex(key);
         self.records[key].identity = identity;

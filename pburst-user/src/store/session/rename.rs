@@ -82,6 +82,7 @@ impl Session {
         if !has_wildcards(&from.name) {
             self.note_vacating(source, entry);
         }
+        entry.node.gather_twins();
 
         rename_without_replacing((source.fd(), &old.host), (sink.fd(), &name.host))?;
         let names = if let Some(sink) = other {

@@ -228,3 +228,13 @@ fn a_folder_that_has_gone_still_tells_its_last_path() {
     fs::remove_dir_all(host.path("Data")).unwrap();
     assert_eq!(client.session.path_of(&folder, Short).unwrap(), [&b"DATA"[..], b"SUB"]);
 }
+
+#[test]
+fn a_node_follows_a_file_that_the_host_renames_and_a_station_then_moves() {
+    let host = Host::new(&["A", "D/X"]);
+    let mut client = host.client();
+    let node = client.node("A");
+    fs::rename(host.path("A"), host.path("B")).unwrap();
+    host.client().rename("B", "D/C").unwrap();
+    assert_eq!(client.path(&node), "D/C");
+}
