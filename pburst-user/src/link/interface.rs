@@ -13,6 +13,8 @@ use std::os::unix::net::{self as unix, UnixDatagram};
 use zerocopy::FromBytes;
 
 const IFLA_XDP_PROG_ID: u16 = 4;
+const CAN_REDIRECT: u64 = 1 << 1;
+const CAN_ZERO_COPY: u64 = 1 << 3;
 
 #[derive(Clone, Debug)]
 #[expect(clippy::struct_excessive_bools, reason = "they are the kernel's flags")]
@@ -46,8 +48,11 @@ pub struct Abilities {
 impl Interface {
     /// None before Linux 6.3.
     pub fn abilities(&self) -> Option<Abilities> {
-        let features = xdp::nic::NicIndex::new(self.index).query_capabilities().ok()?.xdp_features;
-        Some(Abilities { xdp: features.redirect(), zero_copy: features.zero_copy() })
+        let features = netlink::xdp_features(self.index)?;
+        Some(Abilities {
+            xdp: features & CAN_REDIRECT != 0,
+            zero_copy: features & CAN_ZERO_COPY != 0,
+        })
     }
 
     /// Why its driver's own XDP must not be used.

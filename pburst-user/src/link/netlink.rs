@@ -76,6 +76,56 @@ pub(super) fn links() -> io::Result<Vec<Message>> {
     }
 }
 
+/// `nlmsghdr`, then `genlmsghdr`.
+#[derive(FromBytes, IntoBytes, Immutable)]
+#[repr(C)]
+struct GenericHead {
+    length: u32,
+    family: u16,
+    request_flags: u16,
+    sequence_and_port: [u32; 2],
+    command: u8,
+    version: [u8; 3],
+}
+
+/// The bits of `enum netdev_xdp_act`. None before Linux 6.3.
+pub(super) fn xdp_features(index: u32) -> Option<u64> {
+    const CONTROL: u16 = 0x10;
+    const GET_FAMILY: u8 = 3;
+    const FAMILY_ID: u16 = 1;
+    const FAMILY_NAME: u16 = 2;
+    const GET_DEVICE: u8 = 1;
+    const DEVICE_INDEX: u16 = 1;
+    const XDP_FEATURES: u16 = 3;
+    let found = ask(CONTROL, GET_FAMILY, FAMILY_NAME, b"netdev\0\0")?;
+    let family = u16::read_from_bytes(attribute(&found, FAMILY_ID)?).ok()?;
+    let device = ask(family, GET_DEVICE, DEVICE_INDEX, index.as_bytes())?;
+    u64::read_from_bytes(attribute(&device, XDP_FEATURES)?).ok()
+}
+
+/// A generic request with one attribute. Returns those of the reply.
+fn ask(family: u16, command: u8, kind: u16, value: &[u8]) -> Option<Vec<u8>> {
+    let protocol = Some(net::netlink::GENERIC);
+    let socket =
+        net::socket_with(AddressFamily::NETLINK, SocketType::RAW, SocketFlags::CLOEXEC, protocol)
+            .ok()?;
+    let attribute = [[4 + value.len() as u16, kind].as_bytes(), value].concat();
+    let head = GenericHead {
+        length: (size_of::<GenericHead>() + attribute.len()) as u32,
+        family,
+        request_flags: libc::NLM_F_REQUEST as u16,
+        sequence_and_port: [0; 2],
+        command,
+        version: [1, 0, 0],
+    };
+    net::send(&socket, &[head.as_bytes(), &attribute].concat(), SendFlags::empty()).ok()?;
+    let mut buffer = [0; 4096];
+    let (len, _) =
+        rustix::io::retry_on_intr(|| net::recv(&socket, &mut buffer, RecvFlags::empty())).ok()?;
+    let (head, attributes) = GenericHead::read_from_prefix(&buffer[..len]).ok()?;
+    (head.family == family).then(|| attributes.into())
+}
+
 pub(super) fn attribute(mut attributes: &[u8], wanted: u16) -> Option<&[u8]> {
     loop {
         let ([len, kind], _) = <[u16; 2]>::read_from_prefix(attributes).ok()?;
