@@ -13,6 +13,9 @@ use zerocopy::FromZeros;
 const XDP_MAX_TX_SKB_BUDGET: i32 = 9;
 /// Frames in flight count against this in copy mode; the default holds two bursts.
 const SEND_BUFFER: usize = 8 << 20;
+/// Where the rings are mapped from. On a 32-bit processor libc's type cannot hold the second.
+const RX_RING_PAGE: u64 = 0;
+const TX_RING_PAGE: u64 = 0x8000_0000;
 
 pub(super) struct Xsk {
     pub fill: Ring<u64>,
@@ -55,8 +58,8 @@ impl Xsk {
             });
         Ok(Self {
             fill: Ring::map(socket, libc::XDP_UMEM_PGOFF_FILL_RING, &fill, fill_size)?,
-            rx: Ring::map(socket, libc::XDP_PGOFF_RX_RING.unsigned_abs(), &rx, rx_size)?,
-            tx: Ring::map(socket, libc::XDP_PGOFF_TX_RING.unsigned_abs(), &tx, tx_size)?,
+            rx: Ring::map(socket, RX_RING_PAGE, &rx, rx_size)?,
+            tx: Ring::map(socket, TX_RING_PAGE, &tx, tx_size)?,
             completion: Ring::map(
                 socket,
                 libc::XDP_UMEM_PGOFF_COMPLETION_RING,
