@@ -27,7 +27,7 @@ pub enum Width {
 pub struct Epoch(u64);
 
 impl Epoch {
-    /// For a search whose beginning is not known. It meets every file.
+    /// For a look that ends within its call. It meets every file.
     pub const LATEST: Self = Self(u64::MAX);
 }
 

@@ -48,7 +48,8 @@ impl Session {
             Some((contents, began)) if Arc::ptr_eq(contents, &folder.contents) => *began,
             // The disc has been changed.
             Some(_) => return Err(Error::SearchLost),
-            None => Epoch::LATEST,
+            // An equal search has come to its end, and this one goes on as if it began now.
+            None => locked.order_mut().begin_search(query.width),
         };
         progress.folder = Some((Arc::clone(&folder.contents), began));
 

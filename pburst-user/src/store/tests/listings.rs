@@ -142,3 +142,19 @@ fn required_attributes_narrow_a_search() {
         assert_eq!(first.name(Short), name.as_bytes());
     }
 }
+
+#[test]
+fn a_search_that_outlasts_an_equal_one_meets_a_newcomer_once() {
+    let host = Host::new(&["A", "B", "C"]);
+    let mut client = host.client();
+    let names = client.list("*.*");
+    client.erase(&names[1]).unwrap();
+    client.create("NEW", PLAIN).unwrap();
+    let newcomer = client.next("*.*", 3).unwrap();
+    assert_eq!(newcomer.name(Short), b"NEW");
+    client.create(&names[1], PLAIN).unwrap();
+    let first = client.next("*.*", newcomer.slot + 1);
+    let rest = std::iter::successors(first, |last| client.next("*.*", last.slot + 1));
+    let rest: Vec<_> = rest.map(|entry| String::from_utf8(entry.name(Short)).unwrap()).collect();
+    assert_eq!(rest, [&*names[2], &names[1]]);
+}
