@@ -45,8 +45,11 @@ impl Architecture {
             debian::ensure_packages(shell, &[&debian::RUST[..], &[&gcc, &libc]].concat())?;
             debian::cargo_build(shell, "std")
         };
+        // In a static program `getrandom` would fall back to /dev/random, which a container may
+        // lack, and which can block for ever on a machine that has just started.
         let flags = format!(
-            "target.{target}.rustflags=['-Ctarget-feature=+crt-static', '-Clinker={prefix}-gcc', '-Cstrip=symbols']"
+            "target.{target}.rustflags=['-Ctarget-feature=+crt-static', '-Clinker={prefix}-gcc', \
+             '-Cstrip=symbols', '--cfg=getrandom_backend=\"linux_getrandom\"']"
         );
         cargo
             .args(["--release", "--locked", "-p", "pburst-user", "--bin", "pburst"])
