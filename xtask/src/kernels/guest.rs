@@ -98,7 +98,8 @@ impl Guest {
     pub fn serve(&mut self, command: &str) -> Result<String> {
         self.run(&format!(": >/tmp/log; {command} >>/tmp/log 2>&1 & gateway=$!"))?;
         self.run(
-            "while [ -e /proc/$gateway/exe ] && ! grep -q 'is ready' /tmp/log; do sleep 0.2; done",
+            "for n in $(seq 200); do [ -e /proc/$gateway/exe ] || break; \
+             grep -q 'is ready' /tmp/log && break; sleep 0.3; done",
         )?;
         let log = self.log()?;
         ensure!(log.contains("is ready"), "{log}");

@@ -24,6 +24,8 @@ fn start<const N: usize>(
     let (shell, work) = (host.0, host.0.current_dir());
     let expand = |text: &str| text.replace('~', &work.to_string_lossy());
     shell.write_file("export/COUNT", [0; 4])?;
+    cmd!(shell, "chown -R 1234:1234 export").quiet().run()?;
+    cmd!(shell, "chmod 700 export").quiet().run()?;
     shell.write_file("server.conf", expand(config))?;
     let server = expand(server);
     let mut words = server.split_whitespace();
@@ -47,9 +49,7 @@ pub fn nfs(host: &Host<'_>, kernel: Kernel) -> Result<()> {
     let server = "ganesha.nfsd -F -f ~/server.conf -L ~/server.log -p ~/server.pid";
     let mount = "mount -t nfs4 -o vers=4.2,addr=192.0.2.1,clientaddr=$OWN 192.0.2.1:/export /srv";
     let mut guests = start::<2>(host, kernel, server, config, mount)?;
-    cmd!(host.0, "chown -R 1234:1234 export").quiet().run()?;
     step("an export that squashes root", || {
-        cmd!(host.0, "chmod 700 export").quiet().run()?;
         guests.iter_mut().zip(["ONE", "TWO"]).try_for_each(|(guest, name)| {
             ensure!(guest.run("cat /srv/COUNT").is_err(), "root can read it");
             guest
