@@ -88,7 +88,7 @@ impl Freshness {
 
     /// Returns whether the stamp has changed.
     fn restamp(&mut self, folder: BorrowedFd<'_>, system: FileSystem) -> Result<bool> {
-        let status = host::status(folder)?;
+        let status = host::fresh_status(folder)?;
         let stamp = [status.stx_ctime, status.stx_mtime].map(|time| (time.tv_sec, time.tv_nsec));
         if self.stamp.replace(stamp) == Some(stamp) {
             return Ok(false);

@@ -168,6 +168,11 @@ pub fn status(fd: BorrowedFd<'_>) -> Result<Statx, Errno> {
     fs::statx(fd, "", AtFlags::EMPTY_PATH, StatxFlags::BASIC_STATS | StatxFlags::BTIME)
 }
 
+/// Asks the file server, where a network mount would answer from its cache.
+pub fn fresh_status(fd: BorrowedFd<'_>) -> Result<Statx, Errno> {
+    fs::statx(fd, "", AtFlags::EMPTY_PATH | AtFlags::STATX_FORCE_SYNC, StatxFlags::BASIC_STATS)
+}
+
 /// When the inode was made, where the file system says.
 pub fn birth(status: &Statx) -> Option<(i64, u32)> {
     let is_known = status.stx_mask & StatxFlags::BTIME.bits() != 0;
