@@ -5,12 +5,12 @@ use super::{Copier, Local, attributes, is_worth_tidying, parent_of, require_pare
 use crate::client::{Entry, Opening, Protocol};
 use crate::store::{Attributes, Mode, Time};
 use anyhow::{Context, Result, bail, ensure};
+use rustix::fs::{Timespec, Timestamps, UTIME_OMIT, futimens};
 use std::fs::{self, Permissions};
 use std::io::{self, Seek};
 use std::os::fd::AsFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
 use std::path::Path;
-use std::time::{Duration, UNIX_EPOCH};
 
 const WRITE_PERMISSIONS: u32 = 0o222;
 
@@ -113,7 +113,10 @@ impl Copier<'_> {
             self.warn_once(&local.display().to_string(), warning);
         }
         entry.modified.map_or(Ok(()), |Time(seconds)| {
-            file.set_modified(UNIX_EPOCH + Duration::from_secs(seconds.max(0).unsigned_abs()))
+            // The standard library's call stops at 2038 in a static 32-bit program.
+            let last_modification = Timespec { tv_sec: seconds.max(0), tv_nsec: 0 };
+            let last_access = Timespec { tv_sec: 0, tv_nsec: UTIME_OMIT };
+            Ok(futimens(file, &Timestamps { last_access, last_modification })?)
         })
     }
 
