@@ -10,7 +10,7 @@ use caps::{CapSet, Capability};
 use rustix::process::{Resource, getrlimit};
 use std::time::Duration;
 
-const OLDEST_KERNEL: (u32, u32) = (5, 15);
+const OLDEST_KERNEL: (u32, u32) = (5, 10);
 /// Drivers take XDP only while a frame fits one page.
 const LARGEST_XDP_MTU: u32 = 3498;
 
@@ -79,7 +79,7 @@ fn kernel() -> Finding {
     let is_old = (numbers.next().unwrap_or(0), numbers.next().unwrap_or(0)) < OLDEST_KERNEL;
     (
         format!("Linux {release}"),
-        if is_old { Problem("upgrade to 5.15 or later".into()) } else { Fine },
+        if is_old { Problem("upgrade to 5.10 or later".into()) } else { Fine },
     )
 }
 
@@ -152,15 +152,19 @@ fn vlan_offload(interface: &Interface) -> Finding {
 }
 
 fn bridge(interface: &Interface) -> Finding {
-    let remedy = "give the gateway a veth pair of its own, with the far end in the bridge";
+    let remedy = |bridge: &str| format!("serve with `--lan --join {bridge}`");
     match (&interface.master, interface.driver.as_deref()) {
         (Some(master), _) => (
             format!("a port of {master}"),
-            Problem(format!("clients on its other ports cannot reach the gateway; {remedy}")),
+            Problem(format!(
+                "clients on its other ports cannot reach the gateway; {}",
+                remedy(master)
+            )),
         ),
-        (None, Some("bridge")) => {
-            ("this is a bridge".into(), Note(format!("for driver mode, {remedy}")))
-        }
+        (None, Some("bridge")) => (
+            "this is a bridge".into(),
+            Note(format!("for driver mode, {}", remedy(&interface.name))),
+        ),
         (None, _) => ("not in one".into(), Fine),
     }
 }
