@@ -9,13 +9,16 @@ mod client;
 mod control;
 mod discovery;
 mod engine;
+mod frame;
 #[cfg(any(test, feature = "lab"))]
 #[doc(hidden)]
 pub mod lab;
 mod link;
 mod ncp;
+mod os;
 mod smb;
 mod store;
+mod text;
 mod wire;
 
 /// Runs the `pburst` command with this process's arguments.

@@ -4,7 +4,7 @@
 use super::Ranges;
 use super::packet::{HEADER_LEN, Header, REQUEST_LEN, Request};
 use crate::engine::{Io, MAX_PIECES, Piece, Transfer};
-use crate::link::Frame;
+use crate::frame::Frame;
 use crate::wire::{Field, Packet};
 use std::time::Instant;
 

@@ -7,7 +7,7 @@ use super::packet::{
 use super::reply::Reply;
 use super::{LARGEST_BURST, Ranges};
 use crate::engine::{Direction, Fault, Io, Transfer, addressable};
-use crate::link::Frame;
+use crate::frame::Frame;
 use crate::ncp::{Completion, file_handle};
 use crate::store::{FileAccess, Mode, Result};
 use crate::wire::{Field, Little, Packet, Route};

@@ -5,7 +5,7 @@
 
 use super::packet::{HEADER_LEN, Header, READ_PREFIX_LEN, ReadPrefix, flag, read_pad, split};
 use crate::engine::Transfer;
-use crate::link::Frame;
+use crate::frame::Frame;
 use crate::wire::{Field, Little, Route};
 use std::ops::Range;
 use zerocopy::FromBytes;

@@ -99,7 +99,7 @@ fn link(interface: &Interface) -> Finding {
         (true, false) => {
             ("no carrier".into(), Problem("connect the cable, or bring up the other end".into()))
         }
-        (true, true) => (format!("up, {}", crate::wire::text::node(interface.mac)), Fine),
+        (true, true) => (format!("up, {}", crate::text::node(interface.mac)), Fine),
     }
 }
 

@@ -3,8 +3,9 @@
 use super::say;
 use crate::discovery::names::{self, Message, operation};
 use crate::discovery::novell::{Query, RouteEntry, Service, entries, rip, sap};
-use crate::link::{BATCH, Interface, Link, PacketLink, Pool, Watch};
-use crate::wire::text::{from_padded, node};
+use crate::frame::Pool;
+use crate::link::{BATCH, Interface, Link, PacketLink, Watch};
+use crate::text::{from_padded, node};
 use crate::wire::{Field, Packet};
 use anyhow::Result;
 use pburst_common::ipx::socket;

@@ -18,7 +18,7 @@ mod transfer;
 pub use demo::private_network;
 
 use crate::control::logging;
-use crate::wire::text::printable;
+use crate::text::printable;
 use anyhow::Result;
 use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 use std::io::Write;

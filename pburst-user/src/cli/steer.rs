@@ -3,7 +3,7 @@
 use super::{say, say_json};
 use crate::control::monitor::Monitor;
 use crate::control::steering::Steering;
-use crate::wire::text::{node, parse_node};
+use crate::text::{node, parse_node};
 use anyhow::Result;
 use pburst_common::ipx::Node;
 use pburst_common::maps::rule;

@@ -172,7 +172,7 @@ fn graph(
 mod tests {
     use super::*;
     use crate::link::{Attach, Mode};
-    use crate::wire::text::padded;
+    use crate::text::padded;
     use pburst_common::counters::{EngineCounters, RingCounters, XdpCounters};
     use pburst_common::maps::StationRecord;
 

@@ -6,7 +6,7 @@ use super::{Failures, bytes, say};
 use crate::client::copy::{Copier, DEFAULT_LANES, Progress, is_worth_tidying};
 use crate::client::{Connection, Entry, NO_VOLUME, locate};
 use crate::store::names::has_wildcards;
-use crate::wire::text::{node, printable};
+use crate::text::{node, printable};
 use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::Write;

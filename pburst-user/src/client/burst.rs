@@ -10,7 +10,7 @@ use crate::burst::packet::{
 use crate::burst::{LARGEST_BURST, Ranges, SMALLEST_PACKET};
 use crate::ncp::Completion;
 use crate::ncp::calls::transport::BurstTerms;
-use crate::wire::text::padded;
+use crate::text::padded;
 use crate::wire::{Field, Little, Packet};
 use pburst_common::ipx;
 use std::ops::Range;

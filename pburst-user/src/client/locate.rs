@@ -3,7 +3,7 @@
 use super::{Error, Net, Options, Protocol, Result, Server, Socket};
 use crate::discovery::names::{self, Message, operation};
 use crate::discovery::novell::{FILE_SERVER, Query, RouteEntry, Service, entries, rip, sap};
-use crate::wire::text::from_padded;
+use crate::text::from_padded;
 use crate::wire::{Field, Packet, Route, Segment};
 use pburst_common::ipx::{Address, BROADCAST, packet_type, socket};
 use std::time::Duration;

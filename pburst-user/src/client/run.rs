@@ -1,6 +1,7 @@
 //! Runs client code on a real link.
 
 use super::Net;
+use crate::frame::Frame;
 use crate::link::program::{self, Program};
 use crate::link::{self, Choice, Interface, Link, Opened, PoolSize, Watch};
 use anyhow::{Context as _, ensure};
@@ -98,7 +99,7 @@ impl Runner {
         }
     }
 
-    fn exchange(&mut self, frames: &mut Vec<link::Frame>, now: Instant) -> std::io::Result<()> {
+    fn exchange(&mut self, frames: &mut Vec<Frame>, now: Instant) -> std::io::Result<()> {
         let (link, inner) = (&mut self.opened.link, &mut *self.net.inner());
         if !inner.outbox.is_empty() || link.has_backlog() {
             link.send(&mut inner.pool, &mut inner.outbox)?;
@@ -131,7 +132,7 @@ impl Runner {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::link::Pool;
+    use crate::frame::Pool;
     use std::collections::BTreeSet;
 
     /// This test needs root.

@@ -1,6 +1,6 @@
 //! Log lines, on standard error. Any station can cause them, so each kind has a rate limit.
 
-use crate::store::lock;
+use crate::os::lock;
 use std::collections::HashMap;
 use std::io::IsTerminal;
 use std::sync::Mutex;

@@ -1,11 +1,11 @@
 //! One interface's maps: published by its gateway, and found and read by anyone else.
 
 use crate::engine::Board;
-use crate::link::program::Program;
+use crate::link::program::{Program, XdpBytes, sum_over_cpus};
 use crate::link::{Attach, Interface, Mode, SharedRecords, namespace_id};
 use crate::store::Time;
+use crate::text::{from_padded, node, padded};
 use crate::wire::Protocol;
-use crate::wire::text::{from_padded, node, padded};
 use anyhow::{Context, Result, bail};
 use aya::maps::{Array, Map, MapData, PerCpuArray, loaded_maps};
 use aya::programs::loaded_programs;
@@ -13,12 +13,9 @@ use pburst_common::counters::{EngineCounters, Reading, RingCounters, XdpCounters
 use pburst_common::framing::Framing;
 use pburst_common::maps::{self, GatewayRecord, StationRecord};
 use serde::Serialize;
-use std::borrow::Borrow;
 use std::os::fd::AsFd;
 use std::sync::Arc;
 use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
-
-type XdpBytes = [u8; size_of::<XdpCounters>()];
 
 pub struct Monitor {
     pub interface: String,
@@ -30,14 +27,6 @@ pub struct Monitor {
 
 fn records<T: FromBytes + IntoBytes + Immutable>(map: &MapData) -> Result<SharedRecords<T>> {
     Ok(SharedRecords::of_map(map.fd().as_fd(), map.info()?.max_entries() as usize)?)
-}
-
-pub fn sum_over_cpus<T: Borrow<MapData>>(map: &PerCpuArray<T, XdpBytes>) -> Result<XdpCounters> {
-    let mut total = XdpCounters::default();
-    for bytes in &*map.get(&0, 0)? {
-        total += zerocopy::transmute!(*bytes);
-    }
-    Ok(total)
 }
 
 /// In this network namespace. Maps outlive their process by a moment, or for as long as someone
@@ -171,7 +160,7 @@ impl Monitor {
     }
 
     pub fn xdp_counters(&self) -> Result<XdpCounters> {
-        self.xdp.as_ref().map_or(Ok(XdpCounters::default()), sum_over_cpus)
+        Ok(self.xdp.as_ref().map(sum_over_cpus).transpose()?.unwrap_or_default())
     }
 
     pub fn status(&self) -> Result<Status> {

@@ -4,10 +4,11 @@ use super::janitor::{Janitor, Undo};
 use super::monitor::Monitor;
 use crate::discovery::novell::INTERNAL_NODE;
 use crate::engine;
+use crate::frame::Pool;
 use crate::link::program::{self, Program};
 use crate::link::{
     self, Attach, Choice, Interface, InterfaceNews, LARGEST_ZERO_COPY_MTU, Link, Mode, Opened,
-    Pool, ReceiveFilter, RingMonitor,
+    ReceiveFilter, RingMonitor,
 };
 use anyhow::{Context, Result, bail};
 use std::io::ErrorKind;

@@ -61,9 +61,10 @@ impl Steering {
                 .insert(node, new, 0)
                 .context("the station list is full: forget a station first")?,
             None => {
-                self.rules.remove(&node).ok().with_context(|| {
-                    format!("{} is on neither list", crate::wire::text::node(node))
-                })?;
+                self.rules
+                    .remove(&node)
+                    .ok()
+                    .with_context(|| format!("{} is on neither list", crate::text::node(node)))?;
             }
         }
         let policy = match (self.stations(rule::ALLOW)?.len(), self.stations(rule::BLOCK)?.len()) {

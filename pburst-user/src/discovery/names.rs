@@ -3,8 +3,8 @@
 use super::Networks;
 use crate::engine::Io;
 use crate::smb::mailslot;
+use crate::text::{node, padded};
 use crate::wire::identity::{COMMENT, OS_VERSION, SERVER_TYPE};
-use crate::wire::text::{node, padded};
 use crate::wire::{Field, Packet, Reader, Route, Terminated, Truncated, layout};
 use pburst_common::ipx::{Address, packet_type, socket};
 use std::time::{Duration, Instant};

@@ -75,7 +75,7 @@ impl Networks {
         if !is_neighbour || [0, u32::MAX, known.number].contains(&heard) {
             return;
         }
-        let (router, framing) = (crate::wire::text::node(remote.node), segment.framing.name());
+        let (router, framing) = (crate::text::node(remote.node), segment.framing.name());
         if known.is_configured {
             tracing::warn!(
                 "{router} numbers the {framing} network {heard:08X}, but {:08X} is configured",

@@ -3,7 +3,7 @@
 use super::Networks;
 use crate::engine::Io;
 use crate::engine::services::{self, Services};
-use crate::wire::text::{node, padded, until_nul};
+use crate::text::{node, padded, until_nul};
 use crate::wire::{Field, Packet, Reader, Truncated, layout};
 use pburst_common::ipx::{Address, Node, packet_type, socket};
 use std::sync::Arc;

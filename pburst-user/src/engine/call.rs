@@ -2,8 +2,8 @@
 
 use super::Key;
 use crate::store::{Error, Session};
+use crate::text::node;
 use crate::wire::Truncated;
-use crate::wire::text::node;
 use std::time::{Duration, Instant};
 
 /// A lock on the host is released without a word to us.

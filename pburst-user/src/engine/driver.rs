@@ -2,8 +2,10 @@
 
 use super::scheduler::MAX_RUNNING;
 use super::{Engine, Job, Transfer};
-use crate::link::{BATCH, Frame, Link, SharedRecords, Watch};
-use crate::store::{MAX_VOLUMES, Volume, lock};
+use crate::frame::Frame;
+use crate::link::{BATCH, Link, SharedRecords, Watch};
+use crate::os::lock;
+use crate::store::{MAX_VOLUMES, Volume};
 use pburst_common::counters::EngineCounters;
 use pburst_common::maps::StationRecord;
 use rustix::event::{EventfdFlags, eventfd};

@@ -3,10 +3,9 @@
 use super::scheduler::Scheduler;
 use super::stations::Stations;
 use super::{Direction, Fault, Job, Settings, Transfer};
-use crate::link::{Frame, Pool};
+use crate::frame::{Frame, Pool};
 use crate::store::{Error, OpenFile, Store};
-use crate::wire::Protocol;
-use crate::wire::Route;
+use crate::wire::{Protocol, Route};
 use pburst_common::counters::EngineCounters;
 use rand::rngs::StdRng;
 use std::collections::{BTreeSet, VecDeque};

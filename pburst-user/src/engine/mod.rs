@@ -25,10 +25,9 @@ pub use relay::Relay;
 pub use transfer::{Direction, MAX_PIECES, Piece, Transfer, addressable};
 
 use crate::discovery::{Discovery, NetworkRule};
-use crate::link::{Frame, Pool};
+use crate::frame::{Frame, Pool};
 use crate::store::{Limits, Patience, Store};
-use crate::wire::Packet;
-use crate::wire::Protocol;
+use crate::wire::{Packet, Protocol};
 use crate::{ncp, smb};
 use io::Timer;
 use pburst_common::counters::EngineCounters;

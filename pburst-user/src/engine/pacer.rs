@@ -2,7 +2,7 @@
 //! arrive back to back, and each gap then costs the client most of a second.
 
 use super::Io;
-use crate::link::Frame;
+use crate::frame::Frame;
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 

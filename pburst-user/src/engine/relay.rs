@@ -85,7 +85,7 @@ impl Relay {
     pub fn close_links(&self) {
         self.term.fetch_add(1, SeqCst);
         self.mailbox.ring();
-        crate::store::lock(&self.driver).links.clear();
+        crate::os::lock(&self.driver).links.clear();
     }
 
     fn lead(self: &Arc<Self>, term: u64, prepare: impl FnOnce(&mut Driver) -> io::Result<()>) {

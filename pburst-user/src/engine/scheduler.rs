@@ -4,7 +4,7 @@
 //! serves the other reads, and the replies.
 
 use super::{Direction, Transfer};
-use crate::link::{Frame, Pool};
+use crate::frame::{Frame, Pool};
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 

@@ -1,7 +1,7 @@
 //! The services that other machines advertise: filled as they are heard, and read from any thread.
 
+use crate::os::lock;
 use crate::store::accounts::USER_IDS;
-use crate::store::lock;
 use pburst_common::ipx::Address;
 use std::collections::BTreeMap;
 use std::ops::Range;

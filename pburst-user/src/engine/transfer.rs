@@ -1,7 +1,7 @@
 //! File data on its way between frames and the host, with no copy between.
 
 use super::Key;
-use crate::link::Frame;
+use crate::frame::Frame;
 use crate::store::{Error, FileAccess, Patience, Result};
 use arrayvec::ArrayVec;
 use std::io::{IoSlice, IoSliceMut};

@@ -3,7 +3,8 @@
 use super::{noise, unhex};
 use crate::burst::packet::Header as BurstHeader;
 use crate::client::{Net, Options, Runner, Server, locate};
-use crate::link::{Choice, Interface, Link, PacketLink, Pool};
+use crate::frame::Pool;
+use crate::link::{Choice, Interface, Link, PacketLink};
 use crate::ncp::calls::transport::BurstTerms;
 use crate::ncp::header::{Header, REPLY_LEN, kind};
 use crate::wire::Field;

@@ -5,7 +5,7 @@ use super::rig::{Rig, assert_nothing_is_left};
 use super::stations::{NcpStation, SmbStation};
 use crate::burst::packet::{Header, Missing};
 use crate::discovery::novell::{RouteEntry, Service, entries};
-use crate::link::Pool;
+use crate::frame::Pool;
 use crate::smb::header::Block;
 use crate::store::names::{CodePage, Ledger, Listing, NameSpace, Pattern, rename_by_template};
 use crate::wire::{Field, Packet, Reader, Truncated};

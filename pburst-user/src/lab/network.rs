@@ -1,7 +1,8 @@
 //! Private networks, and real `pburst` processes on them.
 
 use super::private_network;
-use crate::link::{Interface, Link, PacketLink, Pool};
+use crate::frame::Pool;
+use crate::link::{Interface, Link, PacketLink};
 use anyhow::{Context, Result, bail, ensure};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;

@@ -1,7 +1,7 @@
 //! An engine with a folder and a made-up clock, fed one frame at a time.
 
 use crate::engine::{self, Engine, Job};
-use crate::link::Pool;
+use crate::frame::Pool;
 use crate::store::accounts::Accounts;
 use crate::store::{self, Grant, Store, VolumeSettings};
 use crate::wire::{Packet, Route, Segment};

@@ -4,7 +4,7 @@
 use super::rig::{self, FRAMES, GATEWAY_MAC};
 use crate::client::{Flag, Net};
 use crate::engine::{Engine, Job};
-use crate::link::Pool;
+use crate::frame::Pool;
 use crate::store::Store;
 use crate::wire::Packet;
 use pburst_common::counters::EngineCounters;

@@ -1,6 +1,7 @@
 //! Records both directions in a pcap file, which tcpdump cannot: it sees no AF_XDP traffic.
 
-use super::{Frame, Link, Pool, Watch};
+use super::{Link, Watch};
+use crate::frame::{Frame, Pool};
 use pcap_file::pcap::{PcapPacket, PcapWriter};
 use std::collections::VecDeque;
 use std::fs::File;

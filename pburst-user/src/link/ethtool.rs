@@ -40,7 +40,7 @@ fn call(interface: &str, command: u32, argument: u32) -> Option<Words> {
 }
 
 pub(super) fn driver(interface: &str) -> Option<String> {
-    Some(crate::wire::text::from_padded(&ask(interface, GET_DRIVER_INFO)?[1..].as_bytes()[..32]))
+    Some(crate::text::from_padded(&ask(interface, GET_DRIVER_INFO)?[1..].as_bytes()[..32]))
 }
 
 /// The receive queues in use, which may be fewer than the device has.

@@ -38,7 +38,7 @@ impl ReceiveFilter {
             mr_ifindex: self.index.cast_signed(),
             mr_type: kind,
             mr_alen: address.len() as libc::c_ushort,
-            mr_address: crate::wire::text::padded(address, 0),
+            mr_address: crate::text::padded(address, 0),
         };
         // SAFETY: the request holds no pointer.
         unsafe {

@@ -3,7 +3,7 @@
 
 use super::netlink::{self, Message, attribute};
 use super::{LinkError, ethtool};
-use crate::wire::text::from_padded;
+use crate::text::from_padded;
 use pburst_common::ipx::Node;
 use pburst_common::maps::MAX_QUEUES;
 use std::io;

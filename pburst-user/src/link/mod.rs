@@ -1,34 +1,31 @@
-//! Frames in and out. Knows no protocol, and is the only home of `unsafe`.
+//! Frames in and out. Knows no protocol.
 
-#![expect(unsafe_code, reason = "rings, maps and frames are memory shared with the kernel")]
+#![expect(unsafe_code, reason = "rings and maps are memory shared with the kernel")]
 
 pub mod capture;
 mod error;
 mod ethtool;
 mod filter;
-mod frame;
 mod interface;
-mod mapping;
 mod netlink;
 mod packet;
 pub mod program;
-mod record_lock;
 mod ring;
+mod shared_records;
 mod sizing;
 mod xdp;
 mod xsk;
 
 pub use error::LinkError;
 pub use filter::ReceiveFilter;
-pub use frame::{Frame, Pool};
 pub use interface::{Interface, namespace_id};
-pub use mapping::SharedRecords;
 pub use netlink::InterfaceNews;
 pub use packet::PacketLink;
-pub use record_lock::RecordLock;
+pub use shared_records::SharedRecords;
 pub use sizing::{LARGEST_ZERO_COPY_MTU, PoolSize, zero_copy_obstacle};
 pub use xdp::RingMonitor;
 
+use crate::frame::{Frame, Pool};
 use arrayvec::ArrayVec;
 use pburst_common::maps::MAX_QUEUES;
 use program::Program;

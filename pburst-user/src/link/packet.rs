@@ -1,7 +1,9 @@
 //! The AF_PACKET link, for hosts that cannot have XDP: a system call for each batch.
 
 use super::xsk::{check, set_option, set_record};
-use super::{BATCH, Frame, Interface, Link, LinkError, Pool, Watch};
+use super::{BATCH, Interface, Link, LinkError, Watch};
+use crate::frame::{Frame, Pool};
+use crate::os::counted;
 use arrayvec::ArrayVec;
 use caps::Capability;
 use pburst_common::framing::{ETHERNET_MTU, ETHERTYPE_IPX, ETHERTYPE_VLAN};
@@ -98,11 +100,6 @@ fn messages(vectors: &mut [libc::iovec]) -> Batch<libc::mmsghdr> {
         message
     };
     vectors.iter_mut().map(message).collect()
-}
-
-pub(super) fn counted(result: i32) -> Result<usize, Errno> {
-    usize::try_from(result)
-        .map_err(|_| Errno::from_io_error(&io::Error::last_os_error()).unwrap_or(Errno::IO))
 }
 
 fn restore_tag(frame: &mut Frame, tag: u16) {

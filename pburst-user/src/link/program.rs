@@ -2,11 +2,13 @@
 
 use super::error::{LinkError, XDP_NEEDS, errno, root_cause};
 use super::{Attach, Interface};
-use aya::maps::{HashMap, Map, MapData, XskMap};
+use aya::maps::{HashMap, Map, MapData, MapError, PerCpuArray, XskMap};
 use aya::programs::{Xdp, XdpMode, loaded_programs};
 use aya::{Ebpf, EbpfLoader};
 use aya_log::EbpfLogger;
+use pburst_common::counters::XdpCounters;
 use pburst_common::maps;
+use std::borrow::Borrow;
 use std::os::fd::BorrowedFd;
 
 static OBJECT: &[u8] = aya::include_bytes_aligned!("../../bpf/pburst.o");
@@ -118,6 +120,19 @@ pub fn describe(id: u32) -> String {
         Some(name) => format!("{name:?} (id {id})"),
         None => format!("id {id}"),
     }
+}
+
+/// One processor's value in the map of the program's counters.
+pub type XdpBytes = [u8; size_of::<XdpCounters>()];
+
+pub fn sum_over_cpus<T: Borrow<MapData>>(
+    map: &PerCpuArray<T, XdpBytes>,
+) -> Result<XdpCounters, MapError> {
+    let mut total = XdpCounters::default();
+    for bytes in &*map.get(&0, 0)? {
+        total += zerocopy::transmute!(*bytes);
+    }
+    Ok(total)
 }
 
 #[cfg(test)]

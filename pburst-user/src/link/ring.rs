@@ -2,7 +2,7 @@
 //!
 //! The cursors run freely and wrap at 2^32, which takes 88 minutes at 10 Gbit/s.
 
-use super::mapping::Mapping;
+use crate::os::Mapping;
 use std::io;
 use std::os::fd::BorrowedFd;
 use std::ptr::NonNull;

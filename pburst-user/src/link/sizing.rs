@@ -3,8 +3,8 @@
 //! In zero-copy mode the card receives everything into our frames, the host's own traffic too. What
 //! does not fit one is lost.
 
-use super::frame::SMALL_CHUNK;
-use super::{BATCH, Choice, Interface, Pool};
+use super::{BATCH, Choice, Interface};
+use crate::frame::{Pool, SMALL_CHUNK};
 use std::io;
 
 /// The most that AF_XDP takes where pages have 4 KiB.

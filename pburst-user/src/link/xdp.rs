@@ -1,11 +1,11 @@
 //! The AF_XDP link: a socket on every queue of one interface, all sharing one UMEM.
 
 use super::error::{LinkError, XDP_NEEDS};
-use super::frame::{Frame, Pool};
 use super::program::Program;
 use super::sizing::{fill_ring, largest_mtu, zero_copy_obstacle};
 use super::xsk::{self, Binding, Xsk};
 use super::{Attach, BATCH, Interface, Link, Mode, Opened, Watch};
+use crate::frame::{Frame, Pool};
 use pburst_common::counters::RingCounters;
 use rustix::io::Errno;
 use std::collections::VecDeque;

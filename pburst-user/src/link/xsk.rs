@@ -1,7 +1,7 @@
 //! One AF_XDP socket: its options, its rings and its binding to a queue.
 
-use super::frame::Pool;
 use super::ring::Ring;
+use crate::frame::Pool;
 use pburst_common::counters::RingCounters;
 use rustix::io::Errno;
 use rustix::net::{self, AddressFamily, SendFlags, SocketFlags, SocketType};

@@ -6,7 +6,7 @@ use crate::store::names::{
     CodePage, NCP_ESCAPE, NCP_WILDCARDS, NameSpace, components, has_wildcards,
 };
 use crate::store::{Error, Node, Target};
-use crate::wire::text::until_nul;
+use crate::text::until_nul;
 use std::collections::BTreeMap;
 
 /// A client uses this handle from the start, without asking for it.

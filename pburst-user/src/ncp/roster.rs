@@ -2,8 +2,9 @@
 
 use super::header::Code;
 use crate::engine::services::Services;
+use crate::os::lock;
+use crate::store::Time;
 use crate::store::accounts::User;
-use crate::store::{Time, lock};
 use pburst_common::ipx::Address;
 use std::collections::{BTreeMap, HashSet};
 use std::sync::atomic::{AtomicU16, Ordering};

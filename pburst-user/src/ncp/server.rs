@@ -6,7 +6,7 @@ use super::{Completion, State, Worker};
 use crate::burst::packet as burst;
 use crate::engine::services::Services;
 use crate::engine::{Connections, Fault, Io};
-use crate::link::Frame;
+use crate::frame::Frame;
 use crate::wire::{Field, Packet, Route};
 use pburst_common::ipx::{Address, packet_type};
 use rustc_hash::FxHashSet;

@@ -1,19 +1,18 @@
 //! The part of a connection that stays on the engine's thread: sequence numbers, the saved reply,
 //! the watchdog, and the calls that move file data.
 
+use super::calls::Named;
 use super::calls::transport::{
-    ConnectBurst, NegotiateBuffer, NegotiatePacket, ReadFile, WriteFile,
+    self, ConnectBurst, NegotiateBuffer, NegotiatePacket, ReadFile, WriteFile,
 };
-use super::calls::{Named, transport};
 use super::header::{Code, Header, REPLY_LEN, kind, watchdog};
 use super::roster::Roster;
 use super::{Completion, Worker};
 use crate::burst::{Channel, Context, LARGEST_BURST, SMALLEST_PACKET, packet as burst};
 use crate::engine::{Call, Conversation, Direction, Fault, Io, Job, Piece, Transfer};
-use crate::link::Frame;
+use crate::frame::Frame;
 use crate::store::{Error, Mode};
-use crate::wire::Protocol;
-use crate::wire::{Field, Packet, Reader, Route, Truncated};
+use crate::wire::{Field, Packet, Protocol, Reader, Route, Truncated};
 use bytes::BytesMut;
 use pburst_common::ipx::{self, packet_type, socket};
 use rand::RngExt;

@@ -3,7 +3,7 @@
 use super::commands::Named;
 use super::header::{Block, Header, slice};
 use super::transaction::{self, Payload, Primary, Sizes, Transact};
-use crate::wire::text::until_nul;
+use crate::text::until_nul;
 use crate::wire::{Field, Reader};
 use bytes::BytesMut;
 

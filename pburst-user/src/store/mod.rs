@@ -37,11 +37,12 @@ pub use session::{
 };
 pub use volume::{Volume, VolumeSettings};
 
+use crate::os::lock;
 use accounts::{Accounts, Throttle};
 use locks::LockManager;
 use source::{Reconfine, Source};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 /// NCP numbers volumes with a byte, and old clients look only this far.
 pub const MAX_VOLUMES: usize = 32;
@@ -158,11 +159,6 @@ impl Store {
     fn next_serial(&self) -> u64 {
         self.serial.fetch_add(1, Ordering::Relaxed)
     }
-}
-
-/// A panic in one call must not take every later call with it.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]

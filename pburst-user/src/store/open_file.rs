@@ -3,8 +3,9 @@
 use super::host::{self, FileId, Root};
 use super::locks::{Claim, Descriptor, Holder, Lease, Program, Records, Request, Use, Waiter};
 use super::{
-    Attributes, Changes, Entry, Error, Info, LockKind, Mode, Node, Result, Span, Store, Time, lock,
+    Attributes, Changes, Entry, Error, Info, LockKind, Mode, Node, Result, Span, Store, Time,
 };
+use crate::os::lock;
 use rustix::io::{self, Errno};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};

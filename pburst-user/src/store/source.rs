@@ -4,7 +4,8 @@
 //! The next use opens whatever the path then leads to.
 
 use super::host::{FileId, Root};
-use super::{Error, Result, lock};
+use super::{Error, Result};
+use crate::os::lock;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 use std::time::{Duration, Instant};

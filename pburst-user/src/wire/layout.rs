@@ -185,7 +185,7 @@ pub struct Terminated(pub Vec<u8>);
 
 impl Field for Terminated {
     fn read<const BIG: bool>(reader: &mut Reader<'_>) -> Result<Self, Truncated> {
-        let text = super::text::until_nul(reader.0);
+        let text = crate::text::until_nul(reader.0);
         reader.0 = reader.0.get(text.len() + 1..).unwrap_or_default();
         Ok(Self(text.to_vec()))
     }

@@ -3,7 +3,6 @@
 pub mod identity;
 pub mod layout;
 pub mod route;
-pub mod text;
 
 pub(crate) use layout::layout;
 pub use layout::{Counted, Field, Little, Reader, Rest, Terminated, Truncated};

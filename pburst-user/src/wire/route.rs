@@ -1,6 +1,6 @@
 //! How a packet came, and so how to answer it: in the same framing, on the same VLAN.
 
-use crate::link::Frame;
+use crate::frame::Frame;
 use arrayvec::ArrayVec;
 use pburst_common::classify::classify;
 use pburst_common::framing::{ETHERTYPE_IPX, ETHERTYPE_VLAN, Framing};
@@ -179,7 +179,7 @@ impl Packet {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::link::Pool;
+    use crate::frame::Pool;
 
     #[test]
     fn every_framing_and_size_survives_the_trip_with_clean_padding() {

@@ -30,7 +30,7 @@ pub fn save(file: &File, is_folder: bool, attributes: Attributes) -> bool {
 /// The value is text such as `0x21`. In one of Samba's binary records that may be empty, and two
 /// copies of a version follow it; then, from version 2, a word of flags; and then the attributes.
 fn parse(value: &[u8]) -> Option<u8> {
-    let text = crate::wire::text::until_nul(value);
+    let text = crate::text::until_nul(value);
     let version_at = (text.len() + 1).next_multiple_of(2);
     let fields_at = (version_at + 4).next_multiple_of(4);
     match value.get(version_at) {

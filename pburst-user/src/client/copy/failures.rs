@@ -2,7 +2,7 @@
 
 use super::Copier;
 use crate::client::{Entry, Error};
-use crate::wire::text::printable;
+use crate::text::printable;
 use anyhow::{Result, anyhow, bail, ensure};
 use std::path::Path;
 

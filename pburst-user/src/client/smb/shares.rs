@@ -4,7 +4,7 @@ use super::SmbClient;
 use crate::client::{Error, Result};
 use crate::smb::commands::Named;
 use crate::smb::transaction::{self, Payload, Sizes, Transact, TransactMore};
-use crate::wire::text::until_nul;
+use crate::text::until_nul;
 use crate::wire::{Field, Reader, Terminated, layout};
 
 const PIPE: &[u8] = b"\\PIPE\\LANMAN";

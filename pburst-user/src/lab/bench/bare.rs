@@ -3,10 +3,11 @@
 use super::{CLIENT_CPU, FILE, FILE_SIZE, Figures, GATEWAY_CPU, Setting, megabytes_per_second};
 use crate::client::load::{self, Load};
 use crate::client::{Options, locate};
+use crate::frame::Pool;
 use crate::lab::world::{Conditions, World};
 use crate::lab::{rig, unhex};
 use crate::link::program::{self, Program};
-use crate::link::{self, Choice, Interface, Opened, Pool, pin_thread};
+use crate::link::{self, Choice, Interface, Opened, pin_thread};
 use anyhow::{Context, Result};
 use aya::programs::{TestRun, TestRunOptions, Xdp};
 use pburst_common::framing::Framing;

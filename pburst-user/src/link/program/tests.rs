@@ -1,7 +1,8 @@
 //! The program in the kernel, through `BPF_PROG_TEST_RUN`. These tests need root.
 
 use super::*;
-use crate::link::{Pool, XdpLink};
+use crate::frame::Pool;
+use crate::link::XdpLink;
 use aya::maps::{Array, PerCpuArray};
 use aya::programs::{TestRun, TestRunOptions};
 use pburst_common::classify::{Rejection, classify};
@@ -41,7 +42,7 @@ fn bound() -> (Program, impl Sized) {
 
 fn counters(program: &mut Program) -> XdpCounters {
     let map = PerCpuArray::try_from(&*program.map(maps::XDP)).unwrap();
-    crate::control::monitor::sum_over_cpus(&map).unwrap()
+    super::sum_over_cpus(&map).unwrap()
 }
 
 /// The verdict, and the counters that it moved.

@@ -4,7 +4,7 @@ use super::{Call, Result};
 use crate::ncp::objects::{self, Object, Value};
 use crate::ncp::{Completion, Worker};
 use crate::store::names::{CodePage, NCP_ESCAPE, NameSpace, Pattern};
-use crate::wire::text::{padded, until_nul};
+use crate::text::{padded, until_nul};
 use crate::wire::{Counted, Field, Reader, Truncated, layout};
 use bytes::BufMut;
 

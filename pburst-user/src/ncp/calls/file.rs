@@ -6,7 +6,7 @@ use crate::store::names::NameSpace;
 use crate::store::{
     Attributes, Changes, DosTime, Entry, Error, Filter, Handle, IfExists, Mode, Open, Opened, Owner,
 };
-use crate::wire::text::padded;
+use crate::text::padded;
 use crate::wire::{Counted, layout};
 
 pub(super) const OPEN_REFUSALS: Refusals =

@@ -6,7 +6,7 @@ use crate::ncp::paths::{self, Spelling};
 use crate::ncp::{Completion, Worker};
 use crate::store::names::{NARROW_SLOTS, NameSpace, Pattern, Width};
 use crate::store::{Entry, Error, Filter, Query, Target};
-use crate::wire::text::padded;
+use crate::text::padded;
 use crate::wire::{Counted, Field, Rest, layout};
 
 const START: u16 = 0xFFFF;

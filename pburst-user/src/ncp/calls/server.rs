@@ -3,7 +3,7 @@
 use super::{Call, Result};
 use crate::ncp::{Completion, Worker};
 use crate::store::{MAX_VOLUMES, Time};
-use crate::wire::text::padded;
+use crate::text::padded;
 use crate::wire::{Counted, Field, layout};
 
 /// Tools that list users ask about every number up to the one reported.

@@ -3,7 +3,7 @@
 use super::{Call, Result};
 use crate::ncp::Worker;
 use crate::store::{Error, MAX_VOLUMES, Space, Volume};
-use crate::wire::text::padded;
+use crate::text::padded;
 use crate::wire::{Counted, layout};
 use std::sync::Arc;
 

@@ -161,7 +161,7 @@ fn the_bindery_shows_users_groups_and_who_is_logged_in_but_only_after_a_login() 
                 .ok()
         };
         let objects = std::iter::successors(next(u32::MAX), |last| next(last.object.id));
-        objects.map(|found| crate::wire::text::from_padded(&found.object.name)).collect::<Vec<_>>()
+        objects.map(|found| crate::text::from_padded(&found.object.name)).collect::<Vec<_>>()
     };
     assert_eq!(scan(&mut alice), ["BENCH", "ALICE", "BOB", "EVERYONE", "STAFF"]);
     assert_eq!(scan(&mut stranger), ["BENCH"]);

@@ -5,7 +5,7 @@ use crate::ncp::calls::bindery::{
     GetObjectId, GetObjectName, IsInSet, ObjectName, ReadProperty, ScanObjects, ScanProperties,
 };
 use crate::ncp::calls::{connection, login, server};
-use crate::wire::text::{from_padded, padded};
+use crate::text::{from_padded, padded};
 use pburst_common::ipx::socket;
 
 const FILE_SERVER: u16 = 4;

@@ -5,7 +5,7 @@ use super::*;
 use crate::ncp::calls::long_names::{self, wanted};
 use crate::ncp::calls::long_paths::DOS;
 use crate::ncp::calls::{directory, file, search};
-use crate::wire::text::from_padded;
+use crate::text::from_padded;
 
 /// A station with a drive at `DATA/SUB`, on a gateway whose files hold their own paths.
 fn mapped(files: &[&str]) -> (Rig, NcpStation, u8) {

@@ -3,7 +3,7 @@
 
 use super::*;
 use crate::lab::rig::GATEWAY_MAC;
-use crate::wire::text::padded;
+use crate::text::padded;
 use pburst_common::framing::Framing;
 
 /// The gateway of the recordings, whose cable had the number 00000A01.

@@ -8,7 +8,7 @@ use crate::smb::worker::decode;
 use crate::smb::{Status, Worker};
 use crate::store::names::NameSpace;
 use crate::store::{Entry, Error, Resource, Target};
-use crate::wire::text::padded;
+use crate::text::padded;
 use crate::wire::{Counted, Field, Rest, Terminated, layout};
 use bytes::BytesMut;
 

@@ -4,8 +4,8 @@ use super::Result;
 use crate::smb::transaction::Payload;
 use crate::smb::{Status, Worker};
 use crate::store::Time;
+use crate::text::padded;
 use crate::wire::identity::{COMMENT, OS_VERSION, SERVER_TYPE};
-use crate::wire::text::padded;
 use crate::wire::{Field, Reader, Rest, Terminated, layout};
 
 const PIPE: &[u8] = b"\\PIPE\\LANMAN";

@@ -6,7 +6,7 @@ use crate::smb::header::Block;
 use crate::smb::{Status, Worker};
 use crate::store::names::{NameSpace, Pattern, Width, has_wildcards, is_device};
 use crate::store::{Attributes, Entry, Error, Filter, Query, Target, Time};
-use crate::wire::text::padded;
+use crate::text::padded;
 use crate::wire::{Field, Reader, Rest, layout};
 
 pub(super) const VOLUME_LABEL: u16 = 0x08;

@@ -269,7 +269,7 @@ fn an_empty_write_and_close_only_sets_the_size() {
 fn a_temporary_files_name_comes_bare() {
     let (mut rig, mut station, _) = opened();
     let name = station.raw(&mut rig, 0x0E, &block("0000 00000000", 0, b"\x04\\\0")).1.bytes;
-    assert!(rig.path(&crate::wire::text::from_padded(&name)).is_file());
+    assert!(rig.path(&crate::text::from_padded(&name)).is_file());
 }
 
 #[test]

@@ -1,7 +1,7 @@
 use super::*;
 use crate::smb::commands::find::{FindFirst, FindNext};
 use crate::smb::transaction::{self, Answer, Payload, Sizes};
-use crate::wire::text::from_padded;
+use crate::text::from_padded;
 
 /// The entries of one reply to SEARCH.
 fn search(
@@ -46,11 +46,8 @@ fn a_search_resumes_from_its_key_as_often_as_asked_and_fits_the_clients_buffer()
     assert_eq!(search(&after(&first[24])).1, rest);
     assert_eq!(search(&after(&rest[6])).0, Status(1, 18));
     assert!(rest.iter().all(|entry| entry[12] == 0 && &entry[17..21] == b"mine"));
-    let names: Vec<_> = first
-        .iter()
-        .chain(&rest)
-        .map(|entry| crate::wire::text::from_padded(&entry[30..]))
-        .collect();
+    let names: Vec<_> =
+        first.iter().chain(&rest).map(|entry| crate::text::from_padded(&entry[30..])).collect();
     assert_eq!(
         names,
         [".".into(), "..".into()]

@@ -1,7 +1,7 @@
 //! LAN Manager's challenge and response.
 
 use super::Challenge;
-use crate::wire::text::padded;
+use crate::text::padded;
 use des::Des;
 use des::cipher::{BlockCipherEncrypt, KeyInit};
 

@@ -10,7 +10,8 @@ pub use ledger_file::LEDGER_FILE;
 
 use super::host::{self, FileId, FileSystem, Pinned, Root};
 use super::names::{CodePage, Ledger, Listing, Names, Order};
-use super::{Error, Result, lock};
+use super::{Error, Result};
+use crate::os::lock;
 use freshness::{Freshness, Stale};
 use rustix::fs::{self, AtFlags, StatxFlags};
 use rustix::io::Errno;

@@ -1,7 +1,8 @@
 //! The kernel's word on which names have changed in a folder, so that a large one need not be
 //! read again each time that the host adds a file.
 
-use crate::store::{host, lock};
+use crate::os::lock;
+use crate::store::host;
 use rustix::fs::inotify::{self, CreateFlags, ReadFlags, Reader, WatchFlags};
 use std::collections::{HashMap, HashSet};
 use std::ffi::{OsStr, OsString};

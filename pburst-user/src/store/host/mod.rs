@@ -157,7 +157,7 @@ pub fn path_of(fd: BorrowedFd<'_>) -> String {
 /// Its path on the host, for the log.
 pub fn name_of(fd: BorrowedFd<'_>) -> String {
     let path = std::fs::read_link(path_of(fd)).unwrap_or_default();
-    crate::wire::text::printable(&path.to_string_lossy())
+    crate::text::printable(&path.to_string_lossy())
 }
 
 fn kind(status: &Statx) -> FileType {

@@ -1,7 +1,7 @@
 //! One open file's locks on the host.
 
 use super::LockKind;
-use crate::link::RecordLock;
+use crate::os::RecordLock;
 use crate::store::{Error, Result};
 use rustix::io::Errno;
 use std::ops::Range;

@@ -1,6 +1,6 @@
 //! Telling a connection that what it waits for may now be had.
 
-use crate::store::lock;
+use crate::os::lock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 

@@ -5,9 +5,10 @@
 
 use super::waiting::Queue;
 use super::{Handle, Owner, Session};
+use crate::os::lock;
 use crate::store::host::FileId;
 use crate::store::locks::{Claim, Name, Use};
-use crate::store::{Charge, Error, LockKind, Mode, Resource, Result, Span, Target, lock};
+use crate::store::{Charge, Error, LockKind, Mode, Resource, Result, Span, Target};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;

@@ -20,7 +20,8 @@ pub use search::Query;
 use super::accounts::{Credentials, GUEST, User};
 use super::locks::Program;
 use super::volume::Admission;
-use super::{Error, Mode, Node, OpenFile, Quota, Result, Rights, Store, Volume, lock, rights};
+use super::{Error, Mode, Node, OpenFile, Quota, Result, Rights, Store, Volume, rights};
+use crate::os::lock;
 use pburst_common::ipx;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -127,7 +128,7 @@ impl Session {
 
     /// What was opened under the old name stays open, under the new one's rights.
     pub fn log_in(&mut self, user: Arc<User>) {
-        tracing::info!("{} logged in as {}", crate::wire::text::node(self.node), user.name);
+        tracing::info!("{} logged in as {}", crate::text::node(self.node), user.name);
         self.user = Some(user);
     }
 

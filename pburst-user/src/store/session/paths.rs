@@ -1,12 +1,13 @@
 //! Following paths, and looking up names.
 
 use super::Session;
+use crate::os::lock;
 use crate::store::folder::Locked;
 use crate::store::host::{FileId, Pinned};
 use crate::store::locks::{Name, Program, Use};
 use crate::store::names::{FIRST_SLOT, NameSpace, Names, components};
 use crate::store::rights::LOGIN;
-use crate::store::{Entry, Error, Node, Result, Rights, Space, Target, Volume, lock};
+use crate::store::{Entry, Error, Node, Result, Rights, Space, Target, Volume};
 use std::sync::Arc;
 
 impl Session {

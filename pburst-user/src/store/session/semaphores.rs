@@ -2,7 +2,8 @@
 
 use super::waiting::Queue;
 use super::{Owner, Session};
-use crate::store::{Charge, Error, Resource, Result, lock};
+use crate::os::lock;
+use crate::store::{Charge, Error, Resource, Result};
 
 pub(super) struct Held {
     name: Vec<u8>,

@@ -1,7 +1,7 @@
 //! The place that a call keeps in a queue, from one try to the next.
 
 use super::{Lockable, Session};
-use crate::store::lock;
+use crate::os::lock;
 use crate::store::locks::Waiter;
 use std::sync::Arc;
 

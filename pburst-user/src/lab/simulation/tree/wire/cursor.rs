@@ -1,7 +1,7 @@
 //! Where a listing stands, in each of the ways to list.
 
 use super::Path;
-use crate::wire::text::until_nul;
+use crate::text::until_nul;
 use std::fmt;
 
 /// How long function 87's record of an entry is, without its name.

@@ -40,6 +40,6 @@ impl RecordLock {
         // SAFETY: both commands read and write only one `flock64`, which is what `self` is.
         let result =
             unsafe { libc::syscall(FCNTL, fd.as_raw_fd(), command, std::ptr::from_mut(self)) };
-        super::packet::counted(result as i32).map(drop)
+        super::counted(result as i32).map(drop)
     }
 }

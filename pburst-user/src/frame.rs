@@ -3,13 +3,15 @@
 //! Exactly one [`Frame`] exists for each chunk, or none while the chunk is on the list of strays.
 //! Holding the `Frame` is therefore the sole right to the chunk's bytes.
 
-use super::mapping::Mapping;
+#![expect(unsafe_code, reason = "frames are memory shared with the kernel")]
+
+use crate::os::Mapping;
 use std::ops::{Deref, DerefMut};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::{fmt, io};
 
 /// The least that AF_XDP takes.
-pub(super) const SMALL_CHUNK: usize = 2048;
+pub const SMALL_CHUNK: usize = 2048;
 /// A tagged Ethernet frame without its checksum.
 const LARGEST_FRAME: usize = 1518;
 
@@ -40,7 +42,7 @@ impl Frame {
 
     /// Only the part of `address` that lies within a chunk counts.
     #[inline]
-    pub(super) fn place(&mut self, address: usize, len: usize) {
+    pub fn place(&mut self, address: usize, len: usize) {
         let size = 1 << self.arena.chunk_bits;
         let start = address & (size - 1);
         assert!(start + len <= size);
@@ -48,13 +50,13 @@ impl Frame {
     }
 
     #[inline]
-    pub(super) fn chunk(&self) -> usize {
+    pub fn chunk(&self) -> usize {
         self.address() >> self.arena.chunk_bits
     }
 
     /// The first byte's offset in the UMEM.
     #[inline]
-    pub(super) fn address(&self) -> usize {
+    pub fn address(&self) -> usize {
         (self.span >> LEN_BITS) as usize
     }
 
@@ -108,7 +110,7 @@ impl Pool {
         Self::with_chunks_of(SMALL_CHUNK, chunks)
     }
 
-    pub(super) fn with_chunks_of(size: usize, chunks: usize) -> io::Result<Self> {
+    pub fn with_chunks_of(size: usize, chunks: usize) -> io::Result<Self> {
         assert!(size.is_power_of_two() && (SMALL_CHUNK..1 << LEN_BITS).contains(&size));
         let memory = Mapping::anonymous(chunks * size)?;
         memory.prefer_huge_pages();
@@ -168,17 +170,17 @@ impl Pool {
         self.arena.chunks
     }
 
-    pub(super) fn chunk_size(&self) -> usize {
+    pub fn chunk_size(&self) -> usize {
         1 << self.arena.chunk_bits
     }
 
     #[inline]
-    pub(super) fn owns(&self, frame: &Frame) -> bool {
+    pub fn owns(&self, frame: &Frame) -> bool {
         Arc::ptr_eq(&self.arena, &frame.arena)
     }
 
     /// The address and length of the whole block.
-    pub(super) fn region(&self) -> (usize, usize) {
+    pub fn region(&self) -> (usize, usize) {
         (self.arena.memory.at::<u8>(0, 0).as_ptr() as usize, self.arena.chunks * self.chunk_size())
     }
 
