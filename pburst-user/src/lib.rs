@@ -8,6 +8,7 @@ mod cli;
 mod client;
 mod control;
 mod discovery;
+mod dos;
 mod engine;
 mod frame;
 #[cfg(any(test, feature = "lab"))]

@@ -6,10 +6,11 @@ use super::packet::{
 };
 use super::reply::Reply;
 use super::{LARGEST_BURST, Ranges};
+use crate::dos::Mode;
 use crate::engine::{Direction, Fault, Io, Transfer, addressable};
 use crate::frame::Frame;
 use crate::ncp::{Completion, file_handle};
-use crate::store::{FileAccess, Mode, Result};
+use crate::store::{FileAccess, Result};
 use crate::wire::{Field, Little, Packet, Route};
 use std::time::{Duration, Instant};
 use zerocopy::IntoBytes;

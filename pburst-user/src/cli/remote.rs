@@ -3,8 +3,8 @@
 pub use super::remote_path::RemotePath;
 use crate::client::{Options, Runner, Server, locate};
 use crate::control::config::values::parse_framing;
+use crate::dos::CodePage;
 use crate::link::{Choice, Interface};
-use crate::store::names::CodePage;
 use crate::wire::Protocol;
 use anyhow::Result;
 use pburst_common::framing::Framing;

@@ -2,7 +2,7 @@
 
 use super::copy::{is_worth_tidying, scratch_name};
 use super::{Connection, Error, File, Net, Opening, Options, Server};
-use crate::store::Mode;
+use crate::dos::Mode;
 use anyhow::{Context, Result, ensure};
 use futures_util::future::join_all;
 use futures_util::{StreamExt, TryStreamExt, stream};

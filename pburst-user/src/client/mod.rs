@@ -21,10 +21,9 @@ pub use run::Flag;
 pub use run::Runner;
 pub use smb::SmbClient;
 
+use crate::dos::{Attributes, CodePage, Mode, Time};
 use crate::ncp::Completion;
 use crate::smb::Status;
-use crate::store::names::CodePage;
-use crate::store::{Attributes, Mode, Time};
 pub use crate::wire::Protocol;
 use crate::wire::{Route, Truncated};
 use pburst_common::framing::Framing;

@@ -1,9 +1,9 @@
 //! One interface's maps: published by its gateway, and found and read by anyone else.
 
+use crate::dos::Time;
 use crate::engine::Board;
 use crate::link::program::{Program, XdpBytes, sum_over_cpus};
 use crate::link::{Attach, Interface, Mode, SharedRecords, namespace_id};
-use crate::store::Time;
 use crate::text::{from_padded, node, padded};
 use crate::wire::Protocol;
 use anyhow::{Context, Result, bail};

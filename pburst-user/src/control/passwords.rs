@@ -3,9 +3,8 @@
 use super::config::Config;
 use super::config::text::Source;
 use super::privileges::Identity;
-use crate::store::accounts::{
-    EVERYONE, GUEST, LONGEST_NAME, USER_IDS, User, is_legal_name, lanman,
-};
+use crate::dos::{GUEST, lanman};
+use crate::store::accounts::{EVERYONE, LONGEST_NAME, USER_IDS, User, is_legal_name};
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;

@@ -3,12 +3,13 @@
 use super::config::Config;
 use super::monitor::Monitor;
 use super::ports::Ports;
-use super::privileges::Identity;
-use super::{confinement, logging, metrics, privileges};
+use super::privileges::{self, Identity};
+use super::{confinement, logging, metrics};
+use crate::dos::Time;
 use crate::engine::{Driver, Engine, Relay, SPARE_FRAMES};
 use crate::link::program::{KernelLog, Program};
 use crate::link::{Interface, PoolSize, capture};
-use crate::store::{self, Grant, Store, Time};
+use crate::store::{self, Grant, Store};
 use anyhow::{Context, Result, bail};
 use rustix::fs::Access;
 use rustix::io::Errno;

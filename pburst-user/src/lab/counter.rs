@@ -1,8 +1,8 @@
 //! A client that updates one record under a lock, as a database does.
 
 use crate::client::{Connection, File, Opening, Options, Protocol, Runner, locate};
+use crate::dos::Mode;
 use crate::link::Choice;
-use crate::store::Mode;
 use anyhow::{Context, Result};
 use std::time::Duration;
 

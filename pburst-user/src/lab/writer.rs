@@ -1,8 +1,8 @@
 //! A client that keeps its own count of what the gateway has acknowledged.
 
 use crate::client::{Connection, Opening, Options, Protocol, Runner, locate};
+use crate::dos::Mode;
 use crate::link::Choice;
-use crate::store::Mode;
 use anyhow::{Result, bail};
 use std::ops::ControlFlow;
 

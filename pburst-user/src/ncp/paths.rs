@@ -2,9 +2,8 @@
 
 use super::calls::Result;
 use super::{Completion, Worker};
-use crate::store::names::{
-    CodePage, NCP_ESCAPE, NCP_WILDCARDS, NameSpace, components, has_wildcards,
-};
+use crate::dos::{CodePage, NCP_ESCAPE, NCP_WILDCARDS};
+use crate::store::names::{NameSpace, components, has_wildcards};
 use crate::store::{Error, Node, Target};
 use crate::text::until_nul;
 use std::collections::BTreeMap;

@@ -3,7 +3,7 @@
 //! It counts the days since 1980 in 14 bits. Loaded in 2025 or later, it is 16,384 days behind,
 //! and closes each file that it has written with a date in the early 1980s.
 
-use crate::store::Time;
+use crate::dos::Time;
 
 const DAY: i64 = 86_400;
 const WRAP: i64 = 16_384 * DAY;

@@ -2,7 +2,8 @@
 
 use super::host::FileId;
 use super::names::{NameSpace, Names, Pattern, unpadded};
-use super::{Attributes, Info, Node};
+use super::{Info, Node};
+use crate::dos::Attributes;
 use std::sync::Arc;
 
 /// A name in a folder. It need not exist, and may have wildcards. Empty, it is the folder itself.

@@ -5,7 +5,6 @@
 
 mod access;
 pub mod accounts;
-mod dates;
 mod entry;
 mod error;
 mod folder;
@@ -22,11 +21,10 @@ mod source;
 mod volume;
 
 pub use access::{FileAccess, Patience};
-pub use dates::{DosTime, Time};
 pub use entry::{Entry, Filter, Target};
 pub use error::{Error, Result};
-pub use host::{Attributes, Changes, Info, Space};
-pub use locks::{LockKind, Mode, Span};
+pub use host::{Changes, Info, Space};
+pub use locks::{LockKind, Span};
 pub use node::Node;
 pub use open_file::OpenFile;
 pub use quota::{Charge, Limits, Quota, Resource};

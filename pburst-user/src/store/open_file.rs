@@ -2,9 +2,8 @@
 
 use super::host::{self, FileId, Root};
 use super::locks::{Claim, Descriptor, Holder, Lease, Program, Records, Request, Use, Waiter};
-use super::{
-    Attributes, Changes, Entry, Error, Info, LockKind, Mode, Node, Result, Span, Store, Time,
-};
+use super::{Changes, Entry, Error, Info, LockKind, Node, Result, Span, Store};
+use crate::dos::{Attributes, Mode, Time};
 use crate::os::lock;
 use rustix::io::{self, Errno};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};

@@ -2,10 +2,10 @@
 
 use super::folder::Cache;
 use super::host::{FileId, Root};
-use super::names::CodePage;
 use super::node::Tree;
 use super::source::{Reconfine, Source};
 use super::{Error, Grant, Result};
+use crate::dos::CodePage;
 use crate::os::lock;
 use std::os::fd::OwnedFd;
 use std::path::PathBuf;

@@ -3,7 +3,7 @@
 use super::failures::cannot_write;
 use super::{Copier, Local, attributes, is_worth_tidying, parent_of, require_parent};
 use crate::client::{Entry, Opening, Protocol};
-use crate::store::{Attributes, Mode, Time};
+use crate::dos::{Attributes, Mode, Time};
 use anyhow::{Context, Result, bail, ensure};
 use rustix::fs::{Timespec, Timestamps, UTIME_OMIT, futimens};
 use std::fs::{self, Permissions};

@@ -6,7 +6,7 @@
 
 use super::Copier;
 use crate::client::{Entry, Error, Opening, Result};
-use crate::store::Mode;
+use crate::dos::Mode;
 
 /// Linux follows this many links in one path.
 const DEEPEST: usize = 40;

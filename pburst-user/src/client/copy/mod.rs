@@ -11,7 +11,7 @@ mod put_file;
 pub use failures::is_worth_tidying;
 
 use super::{Connection, Error, File, Net, Opening, Options, Server};
-use crate::store::Mode;
+use crate::dos::Mode;
 use anyhow::{Context, Result, anyhow, ensure};
 use futures_util::future::join_all;
 use std::cell::Cell;

@@ -3,8 +3,7 @@
 use super::failures::cannot_read;
 use super::{Copier, attributes};
 use crate::client::Entry;
-use crate::store::names::is_legal_long;
-use crate::store::{Attributes, Time};
+use crate::dos::{Attributes, Time, is_legal_long};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::collections::HashMap;
 use std::fs;

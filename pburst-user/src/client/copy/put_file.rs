@@ -6,7 +6,7 @@
 use super::failures::cannot_read;
 use super::{Copier, Local, TOO_LARGE, attributes, is_worth_tidying, scratch_name};
 use crate::client::{Entry, File, Opening, Protocol};
-use crate::store::{Attributes, Mode, Time};
+use crate::dos::{Attributes, Mode, Time};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use std::fs;
 use std::os::unix::fs::MetadataExt;

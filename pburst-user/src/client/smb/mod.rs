@@ -6,19 +6,16 @@ mod transfer;
 use super::retry::{Timer, Window};
 use super::{Entry, Error, File, NO_VOLUME, Opening, Options, Result, Server, Socket};
 use crate::discovery::names::{self, Name};
+use crate::dos::{Attributes, GUEST, Mode, Time, lanman};
 use crate::smb::Status;
 use crate::smb::chain::{LINK_LEN, Link};
-use crate::smb::commands::data;
 use crate::smb::commands::file::{self, open_function};
 use crate::smb::commands::find::{self, flag, level};
-use crate::smb::commands::trans2;
-use crate::smb::commands::{Named, Text, info, is_and_x, session};
+use crate::smb::commands::{Named, Text, data, info, is_and_x, session, trans2};
 use crate::smb::header::{Block, HEADER_LEN, Header, LONG_NAMES, next_sequence};
 use crate::smb::transaction::{
     self, Answer, Part, Payload, Secondary, Sizes, Transact2, Transact2More,
 };
-use crate::store::accounts::{GUEST, lanman};
-use crate::store::{Attributes, Mode, Time};
 use crate::wire::{Field, Packet, Reader, Rest, Route, Terminated};
 use rand::RngExt;
 

@@ -7,10 +7,10 @@ pub mod values;
 use super::passwords::PasswordFile;
 use crate::discovery::NetworkRule;
 use crate::discovery::names::LONGEST_NAME;
+use crate::dos::{CodePage, GUEST};
 use crate::engine::{self, Tuning};
 use crate::link::{Choice, MAX_INTERFACES};
 use crate::store::accounts::is_legal_name;
-use crate::store::names::CodePage;
 use crate::store::{self, Limits, MAX_VOLUMES};
 use crate::wire::Protocol;
 use anyhow::{Result, bail, ensure};
@@ -93,7 +93,7 @@ impl Config {
 
     /// One folder as volume SYS, for guests.
     pub fn for_folder(path: PathBuf, code_page: CodePage, is_writable: bool, cd_rom: bool) -> Self {
-        let guests = || vec![Spanned::new(0..0, store::accounts::GUEST.to_owned())];
+        let guests = || vec![Spanned::new(0..0, GUEST.to_owned())];
         let write = if is_writable { guests() } else { Vec::new() };
         let volume =
             Volume { path: Spanned::new(0..0, path), code_page, read: guests(), write, cd_rom };

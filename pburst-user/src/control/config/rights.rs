@@ -1,8 +1,9 @@
 //! Turns the lists of users and groups into who may do what.
 
 use super::{Config, Names, PasswordFile};
+use crate::dos::GUEST;
 use crate::store::Grant;
-use crate::store::accounts::{Accounts, EVERYONE, GUEST, LONGEST_NAME, is_legal_name};
+use crate::store::accounts::{Accounts, EVERYONE, LONGEST_NAME, is_legal_name};
 use anyhow::Result;
 use std::sync::Arc;
 use toml::Spanned;

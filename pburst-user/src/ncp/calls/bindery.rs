@@ -1,9 +1,10 @@
 //! Reading the bindery.
 
 use super::{Call, Result};
+use crate::dos::{CodePage, NCP_ESCAPE};
 use crate::ncp::objects::{self, Object, Value};
 use crate::ncp::{Completion, Worker};
-use crate::store::names::{CodePage, NCP_ESCAPE, NameSpace, Pattern};
+use crate::store::names::{NameSpace, Pattern};
 use crate::text::{padded, until_nul};
 use crate::wire::{Counted, Field, Reader, Truncated, layout};
 use bytes::BufMut;

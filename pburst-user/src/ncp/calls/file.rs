@@ -1,11 +1,10 @@
 //! Files, by their 8.3 names.
 
 use super::{Call, Refusals, Result};
+use crate::dos::{Attributes, DosTime, Mode};
 use crate::ncp::{Completion, Worker, file_handle};
 use crate::store::names::NameSpace;
-use crate::store::{
-    Attributes, Changes, DosTime, Entry, Error, Filter, Handle, IfExists, Mode, Open, Opened, Owner,
-};
+use crate::store::{Changes, Entry, Error, Filter, Handle, IfExists, Open, Opened, Owner};
 use crate::text::padded;
 use crate::wire::{Counted, layout};
 

@@ -2,10 +2,11 @@
 
 use super::bindery::ObjectName;
 use super::{Call, Result};
+use crate::dos::Challenge;
 use crate::ncp::paths::Directories;
 use crate::ncp::{Completion, Worker, objects};
 use crate::store::Error;
-use crate::store::accounts::{self, Challenge, Credentials, User};
+use crate::store::accounts::{self, Credentials, User};
 use crate::wire::{Counted, layout};
 use std::sync::Arc;
 

@@ -6,12 +6,11 @@ use super::file::{
 use super::long_paths::{OS2, Origin, Path, name_space};
 use super::search::Stamp;
 use super::{Call, Refusals, Result};
+use crate::dos::{Attributes, DosTime, Time};
 use crate::ncp::Worker;
 use crate::ncp::paths::{self, Spelling};
 use crate::store::names::{NameSpace, Width, has_wildcards};
-use crate::store::{
-    Attributes, Changes, DosTime, Entry, Error, IfExists, Open, OpenAction, Rights, Target, Time,
-};
+use crate::store::{Changes, Entry, Error, IfExists, Open, OpenAction, Rights, Target};
 use crate::wire::{Counted, Field, Reader, Rest, Truncated, layout};
 
 const MAY_KEEP_NAME: u8 = 0x01;

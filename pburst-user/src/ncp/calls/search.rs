@@ -61,8 +61,8 @@ layout! { little
     struct Stamp { time: u16, date: u16, by: u32 }
 }
 
-impl From<crate::store::Time> for Stamp {
-    fn from(time: crate::store::Time) -> Self {
+impl From<crate::dos::Time> for Stamp {
+    fn from(time: crate::dos::Time) -> Self {
         let dos = time.to_dos();
         Self { time: dos.time, date: dos.date, by: 0 }
     }

@@ -1,8 +1,9 @@
 //! The server itself, and polite answers about what it does not have.
 
 use super::{Call, Result};
+use crate::dos::Time;
 use crate::ncp::{Completion, Worker};
-use crate::store::{MAX_VOLUMES, Time};
+use crate::store::MAX_VOLUMES;
 use crate::text::padded;
 use crate::wire::{Counted, Field, layout};
 

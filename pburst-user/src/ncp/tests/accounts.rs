@@ -1,9 +1,9 @@
 use super::calls::path;
 use super::*;
+use crate::dos::netware;
 use crate::lab::rig::{ALICE_ID as ID, snapshot};
 use crate::ncp::calls::bindery::{self, ObjectName};
 use crate::ncp::calls::{connection, login};
-use crate::store::accounts::netware;
 use crate::wire::{Counted, Little};
 
 fn user(name: &str) -> ObjectName {

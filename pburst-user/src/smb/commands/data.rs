@@ -1,11 +1,12 @@
 //! Reading and writing.
 
 use super::{Command, Result, done};
+use crate::dos::Mode;
 use crate::engine::addressable;
 use crate::smb::chain::LINK_LEN;
 use crate::smb::header::{Block, HEADER_LEN, Header, slice};
 use crate::smb::{Status, Worker};
-use crate::store::{Handle, Mode};
+use crate::store::Handle;
 use crate::wire::{Field, Reader, Rest, Truncated, layout};
 use std::sync::atomic::Ordering;
 

@@ -3,10 +3,11 @@
 use super::info::{Summary, attributes};
 use super::search::{VOLUME_LABEL, filter};
 use super::{Command, Failure, Result, done};
+use crate::dos::Mode;
 use crate::smb::header::Block;
 use crate::smb::{Status, Worker};
 use crate::store::names::NameSpace;
-use crate::store::{Error, Filter, IfExists, Mode, Open, OpenAction, Opened, Target};
+use crate::store::{Error, Filter, IfExists, Open, OpenAction, Opened, Target};
 use crate::wire::{Field, Reader, Terminated, layout};
 
 /// The mode of a program that uses file control blocks.

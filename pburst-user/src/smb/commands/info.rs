@@ -1,9 +1,10 @@
 //! Attributes, dates and disk space.
 
 use super::{Command, Result, done};
+use crate::dos::{Attributes, DosTime, Mode, Time};
 use crate::smb::Worker;
 use crate::smb::header::Block;
-use crate::store::{Attributes, Changes, DosTime, Filter, Info, Mode, Space, Time};
+use crate::store::{Changes, Filter, Info, Space};
 use crate::wire::{Reader, layout};
 
 layout! { little

@@ -1,9 +1,9 @@
 //! The Remote Administration Protocol: the shares, the time, and who the server is.
 
 use super::Result;
+use crate::dos::Time;
 use crate::smb::transaction::Payload;
 use crate::smb::{Status, Worker};
-use crate::store::Time;
 use crate::text::padded;
 use crate::wire::identity::{COMMENT, OS_VERSION, SERVER_TYPE};
 use crate::wire::{Field, Reader, Rest, Terminated, layout};

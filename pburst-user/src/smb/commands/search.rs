@@ -2,10 +2,11 @@
 
 use super::info::bits;
 use super::{Command, Result, Text};
+use crate::dos::{Attributes, Time, is_device};
 use crate::smb::header::Block;
 use crate::smb::{Status, Worker};
-use crate::store::names::{NameSpace, Pattern, Width, has_wildcards, is_device};
-use crate::store::{Attributes, Entry, Error, Filter, Query, Target, Time};
+use crate::store::names::{NameSpace, Pattern, Width, has_wildcards};
+use crate::store::{Entry, Error, Filter, Query, Target};
 use crate::text::padded;
 use crate::wire::{Field, Reader, Rest, layout};
 

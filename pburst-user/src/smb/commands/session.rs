@@ -1,11 +1,12 @@
 //! Dialects, logins and tree connections.
 
 use super::{Command, Result, Text, done};
+use crate::dos::Time;
 use crate::smb::header::Block;
 use crate::smb::worker::USER_NUMBER;
 use crate::smb::{Status, Worker};
 use crate::store::accounts::Credentials;
-use crate::store::{Error, Resource, Time};
+use crate::store::{Error, Resource};
 use crate::wire::{Field, Reader, Rest, Terminated, layout};
 
 /// What our own client calls its system. Like any that needs no pacing, it has to say so.

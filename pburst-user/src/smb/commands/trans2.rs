@@ -2,10 +2,11 @@
 
 use super::info::{Dates, Standard, bits, replacing};
 use super::{Failure, Result, find};
+use crate::dos::Mode;
 use crate::smb::transaction::Payload;
 use crate::smb::{Status, Worker};
 use crate::store::names::NameSpace;
-use crate::store::{Changes, Entry, Filter, Info, Mode, Node, Space};
+use crate::store::{Changes, Entry, Filter, Info, Node, Space};
 use crate::wire::{Counted, Field, Rest, Terminated, layout};
 use bytes::BytesMut;
 

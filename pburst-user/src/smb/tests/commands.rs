@@ -1,8 +1,8 @@
 use super::*;
+use crate::dos::lanman;
 use crate::lab::NcpStation;
 use crate::lab::rig::{office, snapshot};
 use crate::smb::transaction::{self, Payload, Sizes};
-use crate::store::accounts::lanman;
 
 /// Sends one WRITE_MPX piece of four bytes. Returns the masks of the replies, and their delays.
 fn piece(

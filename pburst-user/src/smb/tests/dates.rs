@@ -1,5 +1,5 @@
 use super::*;
-use crate::store::Time;
+use crate::dos::Time;
 use std::os::unix::fs::MetadataExt;
 
 const DAY: u32 = 86_400;

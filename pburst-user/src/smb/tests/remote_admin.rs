@@ -1,9 +1,9 @@
 //! What `NET VIEW`, `NET TIME` and Windows ask on `\PIPE\LANMAN`.
 
 use super::*;
+use crate::dos::Time;
 use crate::smb::header::LONG_NAMES;
 use crate::smb::transaction::{self, Answer, Part, Payload, Sizes};
-use crate::store::Time;
 
 /// Returns the reply's parameters and data. `formats` and `arguments` follow the function.
 fn ask(flags2: u16, function: u8, formats: &str, arguments: &str) -> [Vec<u8>; 2] {

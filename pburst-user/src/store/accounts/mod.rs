@@ -1,18 +1,16 @@
 //! Users, groups and the proofs of their passwords.
 
-pub mod lanman;
-pub mod netware;
 mod throttle;
 
 pub(super) use throttle::Throttle;
 
+use crate::dos::{Challenge, GUEST, lanman, netware};
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Arc, LazyLock};
 use subtle::ConstantTimeEq;
 
 /// The bindery has room for this much.
 pub const LONGEST_NAME: usize = 47;
-pub const GUEST: &str = "GUEST";
 /// The group of all users.
 pub const EVERYONE: &str = "EVERYONE";
 /// Lower object IDs are the gateway's own.
@@ -20,8 +18,6 @@ pub const USER_IDS: std::ops::Range<u32> = 0x0100_0000..0x7000_0000;
 
 static GUEST_USER: LazyLock<Arc<User>> =
     LazyLock::new(|| Arc::new(User { name: GUEST.into(), id: 2, netware: [0; 16], lanman: None }));
-
-pub type Challenge = [u8; 8];
 
 /// Fresh, and with unequal halves: equal ones give every NetWare password the same response.
 pub fn challenge() -> Challenge {

@@ -2,10 +2,10 @@
 
 use super::watch::Watcher;
 use super::{Contents, Folder};
+use crate::dos::CodePage;
 use crate::os::lock;
 use crate::store::Result;
 use crate::store::host::{Identity, Pinned, Root};
-use crate::store::names::CodePage;
 use std::collections::HashMap;
 use std::os::fd::AsFd;
 use std::sync::atomic::{AtomicUsize, Ordering};

@@ -9,8 +9,9 @@ pub use cache::Cache;
 pub use ledger_file::LEDGER_FILE;
 
 use super::host::{self, FileId, FileSystem, Pinned, Root};
-use super::names::{CodePage, Ledger, Listing, Names, Order};
+use super::names::{Ledger, Listing, Names, Order};
 use super::{Error, Result};
+use crate::dos::CodePage;
 use crate::os::lock;
 use freshness::{Freshness, Stale};
 use rustix::fs::{self, AtFlags, StatxFlags};

@@ -7,13 +7,13 @@ mod permissions;
 mod root;
 mod space;
 
-pub use attributes::Attributes;
 pub use file_system::FileSystem;
 pub use permissions::Permissions;
 pub use root::Root;
 pub use space::Space;
 
-use super::{Error, Result, Time};
+use super::{Error, Result};
+use crate::dos::{Attributes, Time};
 use rustix::fs::{self, AtFlags, FileType, Mode, OFlags, ResolveFlags, Statx, StatxFlags};
 use rustix::io::Errno;
 use std::ffi::{OsStr, OsString};

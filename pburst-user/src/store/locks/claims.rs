@@ -1,6 +1,7 @@
 //! Who has each file open or locked whole, and what that leaves for others.
 
-use super::{LockKind, Mode, Program, Records, Waiter};
+use super::{LockKind, Program, Records, Waiter};
+use crate::dos::Mode;
 use crate::store::host::FileId;
 use crate::store::{Error, Result};
 use std::collections::HashMap;

@@ -6,7 +6,6 @@
 mod claims;
 mod descriptor;
 mod mirror;
-mod mode;
 mod names;
 mod records;
 mod semaphores;
@@ -15,7 +14,6 @@ mod waiter;
 
 pub(super) use claims::{Claim, Lease, Use};
 pub(super) use descriptor::Descriptor;
-pub use mode::Mode;
 pub use names::Name;
 pub(super) use records::Records;
 pub(super) use table::{Holder, Request};

@@ -1,7 +1,8 @@
 //! The names in one folder: which file has which short name. A file keeps its own for as long as
 //! it exists, whatever happens to its neighbours.
 
-use super::{CodePage, Ledger, NameSpace, short};
+use super::{Ledger, NameSpace, short};
+use crate::dos::{CodePage, is_legal_long};
 use std::collections::{BTreeMap, HashMap};
 use std::ffi::{OsStr, OsString};
 use std::sync::Arc;
@@ -159,7 +160,7 @@ impl Listing {
     }
 
     fn place(&mut self, host: OsString, short: String) -> Arc<Names> {
-        let long = host.to_str().filter(|name| short::is_legal_long(name, self.page));
+        let long = host.to_str().filter(|name| is_legal_long(name, self.page));
         let long = long.unwrap_or(&short).to_owned();
         let names = Arc::new(Names { host, short, long });
         self.by_host.insert(names.host.clone(), Arc::clone(&names));

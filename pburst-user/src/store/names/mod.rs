@@ -3,18 +3,16 @@
 //! Names are Unicode from the moment they leave the wire, so a double-byte character's second
 //! byte is never mistaken for a backslash or a letter.
 
-mod code_page;
 mod ledger;
 mod listing;
 mod order;
 mod short;
 mod wildcard;
 
-pub use code_page::CodePage;
 pub use ledger::Ledger;
 pub use listing::{Listing, Names};
 pub use order::{Epoch, FIRST_SLOT, NARROW_SLOTS, Order, Width};
-pub use short::{NCP_ESCAPE, NCP_WILDCARDS, is_device, is_dos_name, is_legal_long};
+pub use short::is_dos_name;
 pub use wildcard::{Pattern, has_wildcards, rename_by_template};
 
 /// Which of a file's two names a client means.

@@ -4,7 +4,8 @@
 //!
 //! Each bit of a `u128` is a place in the pattern, so matching takes one step for each character.
 
-use super::{CodePage, NameSpace, Names, short};
+use super::{NameSpace, Names, short};
+use crate::dos::CodePage;
 use std::collections::HashMap;
 
 const LONGEST: usize = 127;

@@ -1,12 +1,13 @@
 //! Making, removing and marking files and folders.
 
 use super::{Owner, Session};
+use crate::dos::{Attributes, is_legal_long};
 use crate::os::lock;
 use crate::store::folder::{LEDGER_FILE, Locked};
 use crate::store::host::{self, FileId, Pinned};
 use crate::store::locks::{Claim, Use};
-use crate::store::names::{NameSpace, has_wildcards, is_dos_name, is_legal_long, spellings};
-use crate::store::{Attributes, Changes, Entry, Error, Filter, Result, Rights, Target};
+use crate::store::names::{NameSpace, has_wildcards, is_dos_name, spellings};
+use crate::store::{Changes, Entry, Error, Filter, Result, Rights, Target};
 use rustix::fs::{self, AtFlags};
 use rustix::io::Errno;
 use std::ffi::OsString;

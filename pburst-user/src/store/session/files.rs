@@ -1,9 +1,8 @@
 //! Using and closing files by their handles.
 
 use super::{Owner, Session};
-use crate::store::{
-    Changes, Charge, Error, FileAccess, Mode, OpenFile, Result, Rights, Time, host,
-};
+use crate::dos::{Mode, Time};
+use crate::store::{Changes, Charge, Error, FileAccess, OpenFile, Result, Rights, host};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 

@@ -5,10 +5,11 @@
 
 use super::waiting::Queue;
 use super::{Handle, Owner, Session};
+use crate::dos::Mode;
 use crate::os::lock;
 use crate::store::host::FileId;
 use crate::store::locks::{Claim, Name, Use};
-use crate::store::{Charge, Error, LockKind, Mode, Resource, Result, Span, Target};
+use crate::store::{Charge, Error, LockKind, Resource, Result, Span, Target};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;

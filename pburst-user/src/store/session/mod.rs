@@ -17,10 +17,11 @@ pub use open::{IfExists, Open, OpenAction, Opened};
 pub(super) use search::Progress;
 pub use search::Query;
 
-use super::accounts::{Credentials, GUEST, User};
+use super::accounts::{Credentials, User};
 use super::locks::Program;
 use super::volume::Admission;
-use super::{Error, Mode, Node, OpenFile, Quota, Result, Rights, Store, Volume, rights};
+use super::{Error, Node, OpenFile, Quota, Result, Rights, Store, Volume, rights};
+use crate::dos::{GUEST, Mode};
 use crate::os::lock;
 use pburst_common::ipx;
 use std::collections::BTreeMap;

@@ -4,14 +4,14 @@ use super::changes::NewName;
 use super::files::Held;
 use super::paths::look_at;
 use super::{Handle, Owner, Session};
+use crate::dos::{Attributes, Mode, Time};
 use crate::store::folder::Locked;
 use crate::store::host::{self, Pinned};
 use crate::store::locks::Use;
 use crate::store::names::NameSpace;
 use crate::store::open_file::Terms;
 use crate::store::{
-    Attributes, Changes, Entry, Error, FileAccess, Mode, Node, OpenFile, Resource, Result, Rights,
-    Target, Time,
+    Changes, Entry, Error, FileAccess, Node, OpenFile, Resource, Result, Rights, Target,
 };
 use rustix::fs::{self, OFlags};
 use rustix::io::Errno;

@@ -3,10 +3,11 @@
 
 use super::Session;
 use super::changes::NewName;
+use crate::dos::Attributes;
 use crate::store::folder::Locked;
 use crate::store::host::{self, FileId, Permissions};
 use crate::store::names::{NameSpace, Names};
-use crate::store::{Attributes, Changes, Entry, OpenFile, Result};
+use crate::store::{Changes, Entry, OpenFile, Result};
 use std::collections::VecDeque;
 use std::os::fd::AsFd;
 use std::sync::Arc;

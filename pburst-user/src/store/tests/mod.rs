@@ -13,6 +13,7 @@ mod volumes;
 use super::names::NameSpace::{self, Long, Short};
 use super::names::Width;
 use super::*;
+use crate::dos::{Attributes, Mode, Time};
 use crate::lab::rig::{open_to_all, scratch_folder};
 use std::fs;
 use std::path::PathBuf;

@@ -121,9 +121,7 @@ fn fifos_and_devices_are_neither_listed_nor_opened() {
 
 #[test]
 fn a_name_that_dos_makes_is_listed_as_made_or_refused_and_is_never_another_files() {
-    for page in
-        [437, 850, 852, 866].map(|number| super::super::names::CodePage::try_from(number).unwrap())
-    {
+    for page in [437, 850, 852, 866].map(|number| crate::dos::CodePage::try_from(number).unwrap()) {
         let mut host = Host::new(&["AB.DAT"]);
         host.settings.volumes[0].code_page = page;
         host.restart();

@@ -3,10 +3,10 @@
 use super::model::Model;
 use super::{BOUNDS, FILE};
 use crate::client::{Connection, Error, File, Net, Opening, Options, locate};
+use crate::dos::Mode;
 use crate::lab::noise;
 use crate::ncp::Completion;
 use crate::smb::Status;
-use crate::store::Mode;
 use rand::RngExt;
 use rand::rngs::StdRng;
 use std::cell::RefCell;

@@ -44,7 +44,7 @@ impl Mode {
     }
 
     /// Spells out what compatibility mode denies, as NetWare 3.12 does.
-    pub(in crate::store) fn on_file(self, is_shareable: bool) -> Self {
+    pub fn on_file(self, is_shareable: bool) -> Self {
         match (self.contains(Self::COMPATIBLE) && !is_shareable, self.contains(Self::WRITE)) {
             (false, _) => self,
             (true, false) => self | Self::DENY_WRITE,
@@ -53,12 +53,12 @@ impl Mode {
     }
 
     /// Whether a station that has the file open as `held` may open it again whatever that denies.
-    pub(super) fn may_reopen(self, held: Self) -> bool {
+    pub fn may_reopen(self, held: Self) -> bool {
         (self & held).contains(Self::COMPATIBLE)
             && (!self.contains(Self::STRICT) || held.contains(Self::DENY_ALL))
     }
 
-    pub(super) fn conflicts_with(self, other: Self) -> bool {
+    pub fn conflicts_with(self, other: Self) -> bool {
         let denies = |one: Self, other: Self| one.bits() >> 2 & other.bits();
         (denies(self, other) | denies(other, self)) & Self::READ_WRITE.bits() != 0
     }
