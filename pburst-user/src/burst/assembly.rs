@@ -1,11 +1,10 @@
 //! Puts a client's burst together without copying it: each fragment stays in its frame until one
 //! `pwritev` takes them all.
 
-use super::Ranges;
-use super::packet::{HEADER_LEN, Header, REQUEST_LEN, Request};
 use crate::engine::{Io, MAX_PIECES, Piece, Transfer};
 use crate::frame::Frame;
-use crate::wire::{Field, Packet};
+use crate::wire::burst::{HEADER_LEN, Header, REQUEST_LEN, Request};
+use crate::wire::{Field, Packet, Ranges};
 use std::time::Instant;
 
 pub(super) struct Assembly {

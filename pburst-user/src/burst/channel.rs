@@ -1,17 +1,17 @@
 //! One connection's bursts, from the server's side.
 
 use super::assembly::Assembly;
-use super::packet::{
-    HEADER_LEN, Header, Missing, REQUEST_LEN, ReadPrefix, Request, flag, function, result,
-};
 use super::reply::Reply;
-use super::{LARGEST_BURST, Ranges};
 use crate::dos::Mode;
 use crate::engine::{Direction, Fault, Io, Transfer, addressable};
 use crate::frame::Frame;
 use crate::ncp::{Completion, file_handle};
 use crate::store::{FileAccess, Result};
-use crate::wire::{Field, Little, Packet, Route};
+use crate::wire::burst::{
+    HEADER_LEN, Header, LARGEST_BURST, Missing, REQUEST_LEN, ReadPrefix, Request, flag, function,
+    result,
+};
+use crate::wire::{Field, Little, Packet, Ranges, Route};
 use std::time::{Duration, Instant};
 use zerocopy::IntoBytes;
 

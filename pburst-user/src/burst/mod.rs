@@ -3,14 +3,6 @@
 
 mod assembly;
 mod channel;
-pub mod packet;
-mod ranges;
 mod reply;
 
 pub use channel::{Channel, Context};
-pub use ranges::Ranges;
-
-/// The most file data in one burst.
-pub const LARGEST_BURST: u32 = 64 << 10;
-/// The smallest IPX packet for which a burst still fits [`crate::engine::MAX_PIECES`] fragments.
-pub const SMALLEST_PACKET: usize = 512;

@@ -3,9 +3,9 @@
 //! Nothing is kept for resending. A missing part is read again, so an idle connection holds no
 //! frames although its last reply is never acknowledged.
 
-use super::packet::{HEADER_LEN, Header, READ_PREFIX_LEN, ReadPrefix, flag, read_pad, split};
 use crate::engine::Transfer;
 use crate::frame::Frame;
+use crate::wire::burst::{HEADER_LEN, Header, READ_PREFIX_LEN, ReadPrefix, flag, read_pad, split};
 use crate::wire::{Field, Little, Route};
 use std::ops::Range;
 use zerocopy::FromBytes;

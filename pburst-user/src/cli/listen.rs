@@ -1,11 +1,11 @@
 //! `pburst check --listen`: who is speaking IPX, how, and what they want.
 
 use super::say;
-use crate::discovery::names::{self, Message, operation};
-use crate::discovery::novell::{Query, RouteEntry, Service, entries, rip, sap};
 use crate::frame::Pool;
 use crate::link::{BATCH, Interface, Link, PacketLink, Watch};
 use crate::text::{from_padded, node};
+use crate::wire::names::{self, Message, operation};
+use crate::wire::novell::{Query, RouteEntry, Service, entries, rip, sap};
 use crate::wire::{Field, Packet};
 use anyhow::Result;
 use pburst_common::ipx::socket;
@@ -80,7 +80,7 @@ fn wish(packet: &Packet) -> Option<String> {
             Query { service_type: NDS, .. } => {
                 "looks for an NDS tree: set NETWARE PROTOCOL = BIND in NET.CFG".into()
             }
-            Query { service_type: crate::discovery::novell::FILE_SERVER, .. } => {
+            Query { service_type: crate::wire::novell::FILE_SERVER, .. } => {
                 "looks for a NetWare file server".into()
             }
             Query { service_type, .. } => {

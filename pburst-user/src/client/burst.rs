@@ -3,15 +3,14 @@
 use super::ncp::Calls;
 use super::retry::Window;
 use super::{Error, File, Result};
-use crate::burst::packet::{
-    HEADER_LEN, Header, Missing, READ_PREFIX_LEN, REQUEST_LEN, ReadPrefix, Request, flag, function,
-    result, split,
-};
-use crate::burst::{LARGEST_BURST, Ranges, SMALLEST_PACKET};
 use crate::ncp::Completion;
 use crate::ncp::calls::transport::BurstTerms;
 use crate::text::padded;
-use crate::wire::{Field, Little, Packet};
+use crate::wire::burst::{
+    HEADER_LEN, Header, LARGEST_BURST, Missing, READ_PREFIX_LEN, REQUEST_LEN, ReadPrefix, Request,
+    SMALLEST_PACKET, flag, function, result, split,
+};
+use crate::wire::{Field, Little, Packet, Ranges};
 use pburst_common::ipx;
 use std::ops::Range;
 use std::time::Duration;

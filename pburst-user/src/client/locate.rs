@@ -1,9 +1,9 @@
 //! Finding servers.
 
 use super::{Error, Net, Options, Protocol, Result, Server, Socket};
-use crate::discovery::names::{self, Message, operation};
-use crate::discovery::novell::{FILE_SERVER, Query, RouteEntry, Service, entries, rip, sap};
 use crate::text::from_padded;
+use crate::wire::names::{self, Message, operation};
+use crate::wire::novell::{FILE_SERVER, Query, RouteEntry, Service, entries, rip, sap};
 use crate::wire::{Field, Packet, Route, Segment};
 use pburst_common::ipx::{Address, BROADCAST, packet_type, socket};
 use std::time::Duration;

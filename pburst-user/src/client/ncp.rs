@@ -3,7 +3,6 @@
 use super::burst::Bursts;
 use super::retry::Timer;
 use super::{Entry, Error, File, Opening, Options, Result, Server, Socket};
-use crate::burst::{LARGEST_BURST, SMALLEST_PACKET};
 use crate::dos::{Attributes, DosTime, Time, netware};
 use crate::ncp::Completion;
 use crate::ncp::calls::file::{self, FileHandle};
@@ -12,6 +11,7 @@ use crate::ncp::calls::long_paths::{OS2, Origin, Path, start};
 use crate::ncp::calls::{Call, Named, bindery, login, transport, volume};
 use crate::ncp::header::{BAD_CONNECTION, Code, Header, REPLY_LEN, Status, kind};
 use crate::ncp::objects::USER;
+use crate::wire::burst::{LARGEST_BURST, SMALLEST_PACKET};
 use crate::wire::{Counted, Field, Packet, Reader, Rest, Route};
 use bytes::BytesMut;
 use rand::RngExt;

@@ -2,7 +2,6 @@
 
 use super::janitor::{Janitor, Undo};
 use super::monitor::Monitor;
-use crate::discovery::novell::INTERNAL_NODE;
 use crate::engine;
 use crate::frame::Pool;
 use crate::link::program::{self, Program};
@@ -10,6 +9,7 @@ use crate::link::{
     self, Attach, Choice, Interface, InterfaceNews, LARGEST_ZERO_COPY_MTU, Link, Mode, Opened,
     ReceiveFilter, RingMonitor,
 };
+use crate::wire::novell::INTERNAL_NODE;
 use anyhow::{Context, Result, bail};
 use std::io::ErrorKind;
 use std::os::unix::net::UnixDatagram;

@@ -1,8 +1,8 @@
 //! Being found: SAP and RIP for Novell's clients, names and announcements for Microsoft's.
 
-pub mod names;
+mod names;
 mod networks;
-pub mod novell;
+mod novell;
 
 pub use networks::NetworkRule;
 

@@ -1,66 +1,23 @@
-//! Direct IPX's name service, and the announcements that put us in a browse list.
+//! Claims and defends our name among Microsoft's clients, and announces us to their browse lists.
 
 use super::Networks;
 use crate::engine::Io;
 use crate::smb::mailslot;
 use crate::text::{node, padded};
 use crate::wire::identity::{COMMENT, OS_VERSION, SERVER_TYPE};
-use crate::wire::{Field, Packet, Reader, Route, Terminated, Truncated, layout};
+use crate::wire::names::{
+    ANNOUNCEMENT_REQUEST, Announcement, BROWSE_SLOT, HOST_ANNOUNCEMENT, LONGEST_NAME, Message,
+    Name, SERVER, WORKGROUP, WORKSTATION, name, operation,
+};
+use crate::wire::{Field, Packet, Reader, Route, Truncated};
 use pburst_common::ipx::{Address, packet_type, socket};
 use std::time::{Duration, Instant};
-
-pub const LONGEST_NAME: usize = 15;
-/// The sixteenth byte of a name.
-pub const SERVER: u8 = 0x20;
-pub const WORKSTATION: u8 = 0x00;
 
 const CLAIMS: u32 = 5;
 const CLAIM_GAP: Duration = Duration::from_millis(500);
 const ANNOUNCEMENT_MINUTES: [u64; 5] = [1, 2, 4, 8, 12];
 /// Requests for an announcement are answered no more often than this.
 const ANNOUNCEMENT_GAP: Duration = Duration::from_secs(5);
-const BROWSE_SLOT: &[u8] = b"\\MAILSLOT\\BROWSE";
-const HOST_ANNOUNCEMENT: u8 = 1;
-const ANNOUNCEMENT_REQUEST: u8 = 2;
-const MACHINE: u8 = 1;
-const WORKGROUP: u8 = 2;
-
-pub mod operation {
-    pub const CLAIM: u8 = 0xF1;
-    pub const QUERY: u8 = 0xF3;
-    pub const FOUND: u8 = 0xF4;
-    pub const MAILSLOT: u8 = 0xFC;
-}
-
-pub type Name = [u8; 16];
-
-pub fn name(text: &str, suffix: u8) -> Name {
-    let mut name = padded(text.as_bytes(), b' ');
-    name[LONGEST_NAME] = suffix;
-    name
-}
-
-layout! { little
-    struct Message { routers: [u8; 32], operation: u8, name_type: u8, id: u16, sought: Name, sender: Name }
-
-    struct Announcement {
-        operation: u8,
-        update_count: u8,
-        next_in_ms: u32,
-        name: [u8; 16],
-        os_version: [u8; 2],
-        server_type: u32,
-        browser_version: [u8; 2],
-        signature: u16,
-        comment: Terminated,
-    }
-}
-
-impl Message {
-    pub fn about(operation: u8, sought: Name, sender: Name) -> Self {
-        Self { operation, name_type: MACHINE, sought, sender, ..Self::blank() }
-    }
-}
 
 pub(super) struct Service {
     name: Name,

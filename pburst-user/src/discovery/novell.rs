@@ -1,74 +1,34 @@
-//! SAP, which says where the file service is, and RIP, which says how to get there.
+//! Advertises the file service and its network with SAP and RIP, and hears of others'.
 
 use super::Networks;
 use crate::engine::Io;
 use crate::engine::services::{self, Services};
 use crate::text::{node, padded, until_nul};
-use crate::wire::{Field, Packet, Reader, Truncated, layout};
-use pburst_common::ipx::{Address, Node, packet_type, socket};
+use crate::wire::novell::{
+    ALL_ROUTES, ANY_SERVICE, FILE_SERVER, INTERNAL_NODE, Query, RouteEntry, Service, UNREACHABLE,
+    entries, message, rip, sap,
+};
+use crate::wire::{Field, Packet, Truncated};
+use pburst_common::ipx::{Address, packet_type, socket};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub use services::FILE_SERVER;
-
-const ANY_SERVICE: u16 = 0xFFFF;
-const ALL_ROUTES: u32 = 0xFFFF_FFFF;
-pub const INTERNAL_NODE: Node = [0, 0, 0, 0, 0, 1];
-const UNREACHABLE: u16 = 16;
 const PERIOD: Duration = Duration::from_mins(1);
 /// Routers get this long to tell us the network numbers before we announce any.
 const LISTENING_TIME: Duration = Duration::from_secs(1);
 
-pub mod sap {
-    pub const GENERAL_QUERY: u16 = 1;
-    pub const GENERAL_RESPONSE: u16 = 2;
-    pub const NEAREST_QUERY: u16 = 3;
-    pub const NEAREST_RESPONSE: u16 = 4;
-}
-
-pub mod rip {
-    pub const REQUEST: u16 = 1;
-    pub const RESPONSE: u16 = 2;
-}
-
-layout! { big
-    /// A query is followed by a service type, and a response by services.
-    struct Operation { code: u16 }
-    struct Query { operation: u16, service_type: u16 }
-    struct Service { service_type: u16, name: [u8; 48], network: u32, node: Node, socket: u16, hops: u16 }
-    struct RouteEntry { network: u32, hops: u16, ticks: u16 }
-}
-
-impl Service {
-    /// None unless it could be an object in a bindery. The lower types are users, groups and queues.
-    fn heard(&self) -> Option<services::Service> {
-        let name = str::from_utf8(until_nul(&self.name)).ok()?;
-        let is_usable = (FILE_SERVER..ANY_SERVICE).contains(&self.service_type)
-            && (1..self.name.len()).contains(&name.len())
-            && name.bytes().all(|byte| byte.is_ascii_graphic() || byte == b' ');
-        is_usable.then(|| services::Service {
-            kind: self.service_type,
-            name: name.to_ascii_uppercase(),
-            address: Address::new(self.network, self.node, self.socket),
-            hops: self.hops,
-        })
-    }
-}
-
-impl RouteEntry {
-    pub fn request(network: u32) -> Vec<u8> {
-        message(rip::REQUEST, &Self { network, hops: u16::MAX, ticks: u16::MAX })
-    }
-}
-
-fn message(code: u16, entry: &impl Field) -> Vec<u8> {
-    [Operation { code }.to_bytes(), entry.to_bytes()].concat()
-}
-
-/// The operation of a SAP or RIP packet, and its entries.
-pub fn entries<T: Field>(payload: &[u8]) -> Result<(u16, impl Iterator<Item = T>), Truncated> {
-    let mut reader = Reader(payload);
-    Ok((reader.get::<Operation>()?.code, std::iter::from_fn(move || reader.get().ok())))
+/// None unless it could be an object in a bindery. The lower types are users, groups and queues.
+fn heard(entry: &Service) -> Option<services::Service> {
+    let name = str::from_utf8(until_nul(&entry.name)).ok()?;
+    let is_usable = (FILE_SERVER..ANY_SERVICE).contains(&entry.service_type)
+        && (1..entry.name.len()).contains(&name.len())
+        && name.bytes().all(|byte| byte.is_ascii_graphic() || byte == b' ');
+    is_usable.then(|| services::Service {
+        kind: entry.service_type,
+        name: name.to_ascii_uppercase(),
+        address: Address::new(entry.network, entry.node, entry.socket),
+        hops: entry.hops,
+    })
 }
 
 pub(super) struct Advertiser {
@@ -140,7 +100,7 @@ impl Advertiser {
         }
         networks.learn(io, packet);
         let mut has_rival = false;
-        for service in services.filter_map(|service| service.heard()) {
+        for service in services.filter_map(|entry| heard(&entry)) {
             let is_offered = service.hops < UNREACHABLE;
             if service.kind == FILE_SERVER && service.name.eq_ignore_ascii_case(&io.settings.name) {
                 has_rival |= is_offered && service.address.network != self.address.network;

@@ -1,6 +1,6 @@
-use super::names::{self, Message, operation};
 use crate::lab::rig::{FRAMES, GATEWAY_MAC, Rig, route, scratch_folder};
 use crate::lab::unhex;
+use crate::wire::names::{self, Message, operation};
 use crate::wire::{Field, Route};
 use pburst_common::framing::Framing;
 use pburst_common::ipx::{Address, socket};

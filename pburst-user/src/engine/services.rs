@@ -2,13 +2,13 @@
 
 use crate::os::lock;
 use crate::store::accounts::USER_IDS;
+use crate::wire::novell::FILE_SERVER;
 use pburst_common::ipx::Address;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-pub const FILE_SERVER: u16 = 4;
 /// Advertisements come each minute, and two in a row may be lost.
 const LIFE: Duration = Duration::from_secs(200);
 /// Of file servers, and again of all other kinds, so that printers cannot crowd the servers out.

@@ -1,13 +1,13 @@
 //! A bounded flood of rubbish and of bursts that never end, for the gateway to shrug off.
 
 use super::{noise, unhex};
-use crate::burst::packet::Header as BurstHeader;
 use crate::client::{Net, Options, Runner, Server, locate};
 use crate::frame::Pool;
 use crate::link::{Choice, Interface, Link, PacketLink};
 use crate::ncp::calls::transport::BurstTerms;
 use crate::ncp::header::{Header, REPLY_LEN, kind};
 use crate::wire::Field;
+use crate::wire::burst::Header as BurstHeader;
 use anyhow::Result;
 use futures_util::future::join_all;
 use pburst_common::ipx::socket;

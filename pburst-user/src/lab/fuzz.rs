@@ -3,12 +3,12 @@
 use super::noise;
 use super::rig::{Rig, assert_nothing_is_left};
 use super::stations::{NcpStation, SmbStation};
-use crate::burst::packet::{Header, Missing};
-use crate::discovery::novell::{RouteEntry, Service, entries};
 use crate::dos::CodePage;
 use crate::frame::Pool;
 use crate::smb::header::Block;
 use crate::store::names::{Ledger, Listing, NameSpace, Pattern, rename_by_template};
+use crate::wire::burst::{Header, Missing};
+use crate::wire::novell::{RouteEntry, Service, entries};
 use crate::wire::{Field, Packet, Reader, Truncated};
 use pburst_common::ipx::socket;
 use std::ffi::OsString;

@@ -2,11 +2,11 @@
 
 use super::rig::{Rig, route};
 use super::unhex;
-use crate::burst::packet::Header as BurstHeader;
 use crate::ncp::calls::Named;
 use crate::ncp::calls::transport::BurstTerms;
 use crate::ncp::header::{Header, REPLY_LEN, kind};
 use crate::smb::header::{self as smb, next_sequence};
+use crate::wire::burst::Header as BurstHeader;
 use crate::wire::{Field, Route};
 use pburst_common::ipx::socket;
 

@@ -1,8 +1,8 @@
 //! The bindery: a read-only view of accounts and servers, as NetWare objects with properties.
 
 use super::Worker;
-use crate::engine::services::FILE_SERVER;
 use crate::store::accounts::{EVERYONE, USER_IDS};
+use crate::wire::novell::FILE_SERVER;
 use pburst_common::ipx::Address;
 use std::collections::BTreeSet;
 use zerocopy::IntoBytes;

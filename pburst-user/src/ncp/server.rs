@@ -3,11 +3,10 @@
 use super::header::{BAD_CONNECTION, Header, kind, watchdog};
 use super::roster::Roster;
 use super::{Completion, State, Worker};
-use crate::burst::packet as burst;
 use crate::engine::services::Services;
 use crate::engine::{Connections, Fault, Io};
 use crate::frame::Frame;
-use crate::wire::{Field, Packet, Route};
+use crate::wire::{Field, Packet, Route, burst};
 use pburst_common::ipx::{Address, packet_type};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;

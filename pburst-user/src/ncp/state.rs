@@ -8,11 +8,12 @@ use super::calls::transport::{
 use super::header::{Code, Header, REPLY_LEN, kind, watchdog};
 use super::roster::Roster;
 use super::{Completion, Worker};
-use crate::burst::{Channel, Context, LARGEST_BURST, SMALLEST_PACKET, packet as burst};
+use crate::burst::{Channel, Context};
 use crate::dos::Mode;
 use crate::engine::{Call, Conversation, Direction, Fault, Io, Job, Piece, Transfer};
 use crate::frame::Frame;
 use crate::store::Error;
+use crate::wire::burst::{self, LARGEST_BURST, SMALLEST_PACKET};
 use crate::wire::{Field, Packet, Protocol, Reader, Route, Truncated};
 use bytes::BytesMut;
 use pburst_common::ipx::{self, packet_type, socket};

@@ -5,8 +5,8 @@ use super::commands::session::Negotiate;
 use super::header::{Block, Header, MAGIC};
 use super::state::State;
 use super::{Status, Worker};
-use crate::discovery::names::{self, LONGEST_NAME, Name};
 use crate::engine::{Connections, Fault, Io};
+use crate::wire::names::{self, LONGEST_NAME, Name};
 use crate::wire::{Packet, Reader, Route, layout};
 use pburst_common::ipx::packet_type;
 

@@ -5,7 +5,6 @@ mod transfer;
 
 use super::retry::{Timer, Window};
 use super::{Entry, Error, File, NO_VOLUME, Opening, Options, Result, Server, Socket};
-use crate::discovery::names::{self, Name};
 use crate::dos::{Attributes, GUEST, Mode, Time, lanman};
 use crate::smb::Status;
 use crate::smb::chain::{LINK_LEN, Link};
@@ -16,6 +15,7 @@ use crate::smb::header::{Block, HEADER_LEN, Header, LONG_NAMES, next_sequence};
 use crate::smb::transaction::{
     self, Answer, Part, Payload, Secondary, Sizes, Transact2, Transact2More,
 };
+use crate::wire::names::{self, Name};
 use crate::wire::{Field, Packet, Reader, Rest, Route, Terminated};
 use rand::RngExt;
 

@@ -1,13 +1,12 @@
 //! Reading and writing, with the MPX commands or a packet at a time.
 
 use super::{SmbClient, reply_block};
-use crate::burst::Ranges;
 use crate::client::{Error, File, Result};
 use crate::smb::Status;
 use crate::smb::commands::Named;
 use crate::smb::commands::data::{self, MpxPiece};
 use crate::smb::header::{Block, HEADER_LEN, slice};
-use crate::wire::{Field, Rest};
+use crate::wire::{Field, Ranges, Rest};
 
 const WRITE_DATA_AT: usize = 60;
 const CONNECTIONLESS: u16 = 0x80;

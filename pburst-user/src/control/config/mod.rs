@@ -6,13 +6,13 @@ pub mod values;
 
 use super::passwords::PasswordFile;
 use crate::discovery::NetworkRule;
-use crate::discovery::names::LONGEST_NAME;
 use crate::dos::{CodePage, GUEST};
 use crate::engine::{self, Tuning};
 use crate::link::{Choice, MAX_INTERFACES};
 use crate::store::accounts::is_legal_name;
 use crate::store::{self, Limits, MAX_VOLUMES};
 use crate::wire::Protocol;
+use crate::wire::names::LONGEST_NAME;
 use anyhow::{Result, bail, ensure};
 use serde::Deserialize;
 use std::collections::BTreeMap;

@@ -40,7 +40,7 @@ impl ServerName {
         let name: String = host
             .chars()
             .take_while(|c| !".\n".contains(*c))
-            .take(crate::discovery::names::LONGEST_NAME)
+            .take(crate::wire::names::LONGEST_NAME)
             .collect();
         name.parse().unwrap_or_else(|_| Self("PBURST".into()))
     }

@@ -2,12 +2,12 @@
 
 use super::bare::{BURST, DATA, HEADERS};
 use super::{FILE, FILE_SIZE, Figures, GATEWAY_CPU, SLICES, Setting, megabytes_per_second};
-use crate::burst::packet::{HEADER_LEN, Header, REQUEST_LEN, Request, flag, function, split};
 use crate::engine::{Driver, Relay, SPARE_FRAMES, Tuning};
 use crate::frame::{Frame, Pool};
 use crate::lab::rig::{Rig, scratch_folder};
 use crate::lab::stations::NcpStation;
 use crate::link::{Link, Watch, pin_thread};
+use crate::wire::burst::{HEADER_LEN, Header, REQUEST_LEN, Request, flag, function, split};
 use crate::wire::{Field, Little, Route};
 use anyhow::{Result, ensure};
 use std::collections::VecDeque;

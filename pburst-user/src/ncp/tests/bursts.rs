@@ -1,6 +1,6 @@
 use super::*;
-use crate::burst::packet::{Header, Missing, Request, flag, split};
 use crate::wire::Little;
+use crate::wire::burst::{Header, Missing, Request, flag, split};
 use std::ops::Range;
 use zerocopy::IntoBytes;
 

@@ -7,6 +7,10 @@ use std::time::Duration;
 use zerocopy::network_endian::{U16, U32};
 use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes, KnownLayout, Unaligned};
 
+/// The most file data in one burst.
+pub const LARGEST_BURST: u32 = 64 << 10;
+/// The smallest IPX packet in which we take or send fragments.
+pub const SMALLEST_PACKET: usize = 512;
 pub const MARK: [u8; 2] = [0x77; 2];
 pub const HEADER_LEN: usize = size_of::<Header>();
 pub const REQUEST_LEN: u32 = 24;
