@@ -5,12 +5,13 @@ use super::reply::Reply;
 use crate::dos::Mode;
 use crate::engine::{Direction, Fault, Io, Transfer, addressable};
 use crate::frame::Frame;
-use crate::ncp::{Completion, file_handle};
 use crate::store::{FileAccess, Result};
 use crate::wire::burst::{
     HEADER_LEN, Header, LARGEST_BURST, Missing, REQUEST_LEN, ReadPrefix, Request, flag, function,
     result,
 };
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::file::file_handle;
 use crate::wire::{Field, Little, Packet, Ranges, Route};
 use std::time::{Duration, Instant};
 use zerocopy::IntoBytes;

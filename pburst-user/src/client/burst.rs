@@ -3,13 +3,13 @@
 use super::ncp::Calls;
 use super::retry::Window;
 use super::{Error, File, Result};
-use crate::ncp::Completion;
-use crate::ncp::calls::transport::BurstTerms;
 use crate::text::padded;
 use crate::wire::burst::{
     HEADER_LEN, Header, LARGEST_BURST, Missing, READ_PREFIX_LEN, REQUEST_LEN, ReadPrefix, Request,
     SMALLEST_PACKET, flag, function, result, split,
 };
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::transport::BurstTerms;
 use crate::wire::{Field, Little, Packet, Ranges};
 use pburst_common::ipx;
 use std::ops::Range;

@@ -4,15 +4,14 @@ use super::burst::Bursts;
 use super::retry::Timer;
 use super::{Entry, Error, File, Opening, Options, Result, Server, Socket};
 use crate::dos::{Attributes, DosTime, Time, netware};
-use crate::ncp::Completion;
-use crate::ncp::calls::file::{self, FileHandle};
-use crate::ncp::calls::long_names::{self, EntryInfo, modify, open_mode, wanted};
-use crate::ncp::calls::long_paths::{OS2, Origin, Path, start};
-use crate::ncp::calls::{Call, Named, bindery, login, transport, volume};
-use crate::ncp::header::{BAD_CONNECTION, Code, Header, REPLY_LEN, Status, kind};
-use crate::ncp::objects::USER;
 use crate::wire::burst::{LARGEST_BURST, SMALLEST_PACKET};
-use crate::wire::{Counted, Field, Packet, Reader, Rest, Route};
+use crate::wire::ncp::bindery::{self, USER};
+use crate::wire::ncp::file::{self, FileHandle};
+use crate::wire::ncp::header::{BAD_CONNECTION, Code, Header, REPLY_LEN, Status, kind};
+use crate::wire::ncp::long_names::{self, EntryInfo, modify, open_mode, wanted};
+use crate::wire::ncp::long_paths::{OS2, Origin, Path, start};
+use crate::wire::ncp::{Completion, login, transport, volume};
+use crate::wire::{Answered, Counted, Field, Named, Packet, Reader, Rest, Route};
 use bytes::BytesMut;
 use rand::RngExt;
 
@@ -95,7 +94,7 @@ impl Calls {
         }
     }
 
-    async fn ask<R: Field, C: Named>(&mut self, call: &C) -> Result<R> {
+    async fn ask<R: Field, C: Named<Code = Code>>(&mut self, call: &C) -> Result<R> {
         let packet = self.exchange(kind::REQUEST, C::CODE, &call.to_bytes()).await?;
         Ok(R::parse(&packet.payload()[REPLY_LEN..])?)
     }
@@ -175,7 +174,7 @@ impl NcpClient {
         self.call(&login::KeyedLogin { response, user }).await
     }
 
-    pub async fn call<C: Call + Named>(&mut self, call: &C) -> Result<C::Reply> {
+    pub async fn call<C: Answered<Code = Code>>(&mut self, call: &C) -> Result<C::Reply> {
         self.calls.ask(call).await
     }
 
@@ -412,7 +411,7 @@ impl NcpClient {
 #[cfg(any(test, feature = "lab"))]
 mod locks {
     use super::{File, FileHandle, NcpClient, Result};
-    use crate::ncp::calls::lock::{ClearRecord, LogRecord, Record, flag};
+    use crate::wire::ncp::lock::{ClearRecord, LogRecord, Record, flag};
     use std::time::Duration;
 
     impl NcpClient {

@@ -1,7 +1,7 @@
 //! IPX sockets for `async` code. Whoever owns the [`Net`] moves its frames and tells it the time.
 
 use crate::frame::{Frame, Pool};
-use crate::ncp::header::watchdog;
+use crate::wire::ncp::header::watchdog;
 use crate::wire::{Envelope, Packet, Route};
 use pburst_common::ipx::{Address, BROADCAST, Node};
 use rand::RngExt;

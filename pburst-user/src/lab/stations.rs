@@ -2,12 +2,11 @@
 
 use super::rig::{Rig, route};
 use super::unhex;
-use crate::ncp::calls::Named;
-use crate::ncp::calls::transport::BurstTerms;
-use crate::ncp::header::{Header, REPLY_LEN, kind};
 use crate::smb::header::{self as smb, next_sequence};
 use crate::wire::burst::Header as BurstHeader;
-use crate::wire::{Field, Route};
+use crate::wire::ncp::header::{Code, Header, REPLY_LEN, kind};
+use crate::wire::ncp::transport::BurstTerms;
+use crate::wire::{Field, Named, Route};
 use pburst_common::ipx::socket;
 
 const BURST_CLIENT_ID: u32 = 0x3700_7E2D;
@@ -44,7 +43,7 @@ impl NcpStation {
         (reply[REPLY_LEN - 2], reply[REPLY_LEN..].into())
     }
 
-    pub fn body<C: Named>(call: &C) -> Vec<u8> {
+    pub fn body<C: Named<Code = Code>>(call: &C) -> Vec<u8> {
         let mut body = Vec::new();
         C::CODE.write(&call.to_bytes(), &mut body);
         body
@@ -52,7 +51,7 @@ impl NcpStation {
 
     /// Opens a file in the root with NCP 76, and returns the six bytes of its handle.
     pub fn open(&mut self, rig: &mut Rig, name: &str, mode: u8) -> Result<[u8; 6], u8> {
-        let call = crate::ncp::calls::file::OpenFile {
+        let call = crate::wire::ncp::file::OpenFile {
             directory: 0,
             search: 6,
             mode,

@@ -1,72 +1,10 @@
-//! Completion codes. Programs branch on the DOS errors that these become, so each is chosen for
-//! what the client makes of it.
+//! The completion code for each error. Programs branch on the DOS errors that these become, so each
+//! is chosen for what the client makes of it.
 
 use crate::store::{Error, Resource};
-use std::fmt;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Completion(pub u8);
-
-macro_rules! codes {
-    ($($name:ident = $code:literal $text:literal,)*) => {
-        impl Completion {
-            $(pub const $name: Self = Self($code);)*
-        }
-
-        impl fmt::Display for Completion {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                let text = match self.0 { $($code => $text,)* _ => "the server refused" };
-                write!(f, "{text} (NCP code {:#04X})", self.0)
-            }
-        }
-    };
-}
-
-codes! {
-    SUCCESS = 0x00 "success",
-    DISK_FULL = 0x01 "the server's disk is full",
-    MALFORMED = 0x7E "the request is malformed",
-    IN_USE = 0x80 "the file is in use",
-    OUT_OF_HANDLES = 0x81 "too many open files",
-    MAY_NOT_OPEN = 0x82 "no right to open the file, or it has 4 GiB or more",
-    IO_ERROR = 0x83 "I/O error on the server",
-    MAY_NOT_CREATE = 0x84 "no right to create files there",
-    MAY_NOT_REPLACE = 0x85 "the name exists",
-    BAD_NAME = 0x87 "the name is not allowed",
-    BAD_HANDLE = 0x88 "bad file handle",
-    MAY_NOT_DELETE = 0x8A "no right to delete",
-    MAY_NOT_RENAME = 0x8B "no right to rename",
-    MAY_NOT_MODIFY = 0x8C "no right to modify",
-    ALL_READ_ONLY = 0x90 "the file is read-only",
-    NAME_EXISTS = 0x92 "the name exists",
-    MAY_NOT_READ = 0x93 "no right to read",
-    MAY_NOT_WRITE = 0x94 "no right to write",
-    OUT_OF_MEMORY = 0x96 "a limit on the server is reached",
-    NO_VOLUME = 0x98 "no such volume",
-    CROSS_VOLUME = 0x9A "the names are on different volumes",
-    BAD_DIRECTORY_HANDLE = 0x9B "bad directory handle",
-    BAD_PATH = 0x9C "no such folder",
-    OUT_OF_DIRECTORY_HANDLES = 0x9D "too many directory handles",
-    NOT_EMPTY = 0xA0 "the folder is not empty",
-    RANGE_LOCKED = 0xA2 "part of the file is locked",
-    NO_NAME_SPACE = 0xBF "the volume has no long names",
-    NO_CONSOLE_RIGHTS = 0xC6 "no console rights",
-    CLEAR_TEXT_REFUSED = 0xD6 "clear-text passwords are refused",
-    CONNECTION_LIMIT = 0xD9 "the server has too many connections",
-    BAD_PASSWORD = 0xDE "wrong password",
-    NOT_A_MEMBER = 0xEA "not a member",
-    NO_SEGMENT = 0xEC "no such property segment",
-    UNKNOWN = 0xFB "the server does not know the call",
-    NO_OBJECT = 0xFC "no such user",
-    COLLISION = 0xFD "the lock collides with another",
-    TIMED_OUT = 0xFE "the lock was not granted in time",
-    FAILURE = 0xFF "no such file, or the request failed",
-}
+use crate::wire::ncp::Completion;
 
 impl Completion {
-    pub const NO_PROPERTY: Self = Self::UNKNOWN;
-    pub const BAD_STATION: Self = Self::COLLISION;
-
     /// Windows 95's real-mode client takes most codes for "file not found".
     #[must_use]
     pub fn for_old_shell(self) -> Self {

@@ -2,14 +2,12 @@
 
 use super::Worker;
 use crate::store::accounts::{EVERYONE, USER_IDS};
+use crate::wire::ncp::bindery::{GROUP, USER};
 use crate::wire::novell::FILE_SERVER;
 use pburst_common::ipx::Address;
 use std::collections::BTreeSet;
 use zerocopy::IntoBytes;
 
-pub const USER: u16 = 1;
-pub const GROUP: u16 = 2;
-pub const ANY_TYPE: u16 = 0xFFFF;
 const SERVER_ID: u32 = 3;
 
 pub struct Object {

@@ -1,11 +1,12 @@
 //! How NCP spells a path: from a directory handle or a volume's name, with wildcards of its own.
 
+use super::Worker;
 use super::calls::Result;
-use super::{Completion, Worker};
 use crate::dos::{CodePage, NCP_ESCAPE, NCP_WILDCARDS};
 use crate::store::names::{NameSpace, components, has_wildcards};
 use crate::store::{Error, Node, Target};
 use crate::text::until_nul;
+use crate::wire::ncp::Completion;
 use std::collections::BTreeMap;
 
 /// A client uses this handle from the start, without asking for it.

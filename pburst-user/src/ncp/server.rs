@@ -1,11 +1,12 @@
 //! Finds the connection that a packet belongs to, and makes new ones.
 
-use super::header::{BAD_CONNECTION, Header, kind, watchdog};
 use super::roster::Roster;
-use super::{Completion, State, Worker};
+use super::{State, Worker};
 use crate::engine::services::Services;
 use crate::engine::{Connections, Fault, Io};
 use crate::frame::Frame;
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::header::{BAD_CONNECTION, Header, kind, watchdog};
 use crate::wire::{Field, Packet, Route, burst};
 use pburst_common::ipx::{Address, packet_type};
 use rustc_hash::FxHashSet;

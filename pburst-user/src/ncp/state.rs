@@ -1,20 +1,20 @@
 //! The part of a connection that stays on the engine's thread: sequence numbers, the saved reply,
 //! the watchdog, and the calls that move file data.
 
-use super::calls::Named;
-use super::calls::transport::{
-    self, ConnectBurst, NegotiateBuffer, NegotiatePacket, ReadFile, WriteFile,
-};
-use super::header::{Code, Header, REPLY_LEN, kind, watchdog};
+use super::Worker;
 use super::roster::Roster;
-use super::{Completion, Worker};
 use crate::burst::{Channel, Context};
 use crate::dos::Mode;
 use crate::engine::{Call, Conversation, Direction, Fault, Io, Job, Piece, Transfer};
 use crate::frame::Frame;
 use crate::store::Error;
 use crate::wire::burst::{self, LARGEST_BURST, SMALLEST_PACKET};
-use crate::wire::{Field, Packet, Protocol, Reader, Route, Truncated};
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::header::{Code, Header, REPLY_LEN, kind, watchdog};
+use crate::wire::ncp::transport::{
+    self, ConnectBurst, NegotiateBuffer, NegotiatePacket, ReadFile, WriteFile,
+};
+use crate::wire::{Field, Named, Packet, Protocol, Reader, Route, Truncated};
 use bytes::BytesMut;
 use pburst_common::ipx::{self, packet_type, socket};
 use rand::RngExt;

@@ -1,17 +1,17 @@
 //! The part of a connection that goes to the pool with each call.
 
-use super::Completion;
-use super::calls::connection::EndOfJob;
-use super::calls::file::{CloseFile, CommitFile, GetFileSize, SetFileTime};
-use super::calls::{self, Failure, Named};
-use super::header::{Code, Header};
+use super::calls::{self, Failure};
 use super::paths::Directories;
 use super::roster::Roster;
 use crate::dos::{Challenge, Time};
 use crate::engine::{self, Clock, Fault, Outcome};
 use crate::store::accounts::User;
 use crate::store::{Error, Owner, Searches, Session};
-use crate::wire::Field;
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::connection::EndOfJob;
+use crate::wire::ncp::file::{CloseFile, CommitFile, GetFileSize, SetFileTime};
+use crate::wire::ncp::header::{Code, Header};
+use crate::wire::{Field, Named};
 use bytes::BytesMut;
 use std::sync::Arc;
 use std::time::{Duration, Instant};

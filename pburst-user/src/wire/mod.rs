@@ -4,14 +4,18 @@ pub mod burst;
 pub mod identity;
 pub mod layout;
 pub mod names;
+pub mod ncp;
 pub mod novell;
 mod ranges;
 pub mod route;
+mod tables;
 
 pub(crate) use layout::layout;
 pub use layout::{Counted, Field, Little, Reader, Rest, Terminated, Truncated};
 pub use ranges::Ranges;
 pub use route::{Envelope, Packet, Peer, Route, Segment};
+pub use tables::{Answered, Named};
+use tables::{codes, requests};
 
 /// The numbers are those of a station's record in the maps.
 #[derive(

@@ -2,85 +2,23 @@
 
 use super::{Call, Result};
 use crate::dos::{CodePage, NCP_ESCAPE};
-use crate::ncp::objects::{self, Object, Value};
-use crate::ncp::{Completion, Worker};
+use crate::ncp::Worker;
+use crate::ncp::objects::{Object, Value};
 use crate::store::names::{NameSpace, Pattern};
-use crate::text::{padded, until_nul};
-use crate::wire::{Counted, Field, Reader, Truncated, layout};
-use bytes::BufMut;
+use crate::text::padded;
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::bindery::{
+    ANY_TYPE, AccessLevel, DYNAMIC_FLAG, GetAccessLevel, GetObjectAccess, GetObjectId,
+    GetObjectName, IsInSet, ObjectId, ObjectName, ReadProperty, SEGMENT, SET_FLAG, ScanObjects,
+    ScanProperties, ScannedObject, ScannedProperty, Segment, USER, YES, level,
+};
 
-const SEGMENT: usize = 128;
-const YES: u8 = 0xFF;
-const DYNAMIC_FLAG: u8 = 0x01;
-const SET_FLAG: u8 = 0x02;
 /// The supervisor may write, and anyone logged in may read.
 const SECURITY: u8 = 0x31;
 /// Only the server may write, and anyone may read.
 const DYNAMIC_SECURITY: u8 = 0x40;
 /// What a scan gives as the last ID, when it has had none. Novell's LOGINW31 sends the second.
 const SCAN_STARTS: [u32; 2] = [0xFFFF_FFFF, 0xFF00_0000];
-
-/// The caller's standing, for writing and for reading.
-mod level {
-    pub const ANYONE: u8 = 0x00;
-    pub const LOGGED_IN: u8 = 0x11;
-    pub const THE_OBJECT: u8 = 0x22;
-}
-
-/// An object's or a property's name. It ends at a NUL, because some clients send a whole buffer.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Name(Counted);
-
-impl Field for Name {
-    fn read<const BIG: bool>(reader: &mut Reader<'_>) -> std::result::Result<Self, Truncated> {
-        Ok(until_nul(&reader.get::<Counted>()?).into())
-    }
-
-    fn write<const BIG: bool>(&self, out: &mut impl BufMut) {
-        self.0.put(out);
-    }
-
-    fn blank() -> Self {
-        Self(Counted::blank())
-    }
-}
-
-impl<T: AsRef<[u8]> + ?Sized> From<&T> for Name {
-    fn from(bytes: &T) -> Self {
-        Self(bytes.into())
-    }
-}
-
-impl std::ops::Deref for Name {
-    type Target = [u8];
-
-    fn deref(&self) -> &[u8] {
-        &self.0
-    }
-}
-
-layout! { big
-    struct ObjectName { kind: u16, name: Name }
-    struct ObjectId { id: u32, kind: u16, name: [u8; 48] }
-    struct GetObjectId { object: ObjectName }
-    struct GetObjectName { id: u32 }
-    struct ScanObjects { after: u32, pattern: ObjectName }
-    struct ScannedObject { object: ObjectId, is_dynamic: u8, security: u8, has_properties: u8 }
-    struct ScanProperties { object: ObjectName, after: u32, pattern: Name }
-    struct ScannedProperty { name: [u8; 16], flags: u8, security: u8, position: u32, has_value: u8, has_more: u8 }
-    struct ReadProperty { object: ObjectName, segment: u8, property: Name }
-    struct Segment { value: [u8; SEGMENT], has_more: u8, flags: u8 }
-    struct IsInSet { object: ObjectName, property: Name, member: ObjectName }
-    struct GetAccessLevel {}
-    struct AccessLevel { level: u8, id: u32 }
-    struct GetObjectAccess { id: u32 }
-}
-
-impl ObjectId {
-    pub fn new(id: u32, kind: u16, name: &str) -> Self {
-        Self { id, kind, name: padded(name.as_bytes(), 0) }
-    }
-}
 
 impl From<&Object> for ObjectId {
     fn from(object: &Object) -> Self {
@@ -115,22 +53,16 @@ fn security(object: &Object) -> u8 {
 }
 
 impl Call for GetObjectId {
-    type Reply = ObjectId;
-
     /// A user's ID is no secret even before a login, because the login needs it.
     fn run(self, cx: &mut Worker) -> Result<ObjectId> {
         match cx.session.store.accounts().user(&self.object.name) {
-            Some(user) if self.object.kind == objects::USER => {
-                Ok(ObjectId::new(user.id, objects::USER, &user.name))
-            }
+            Some(user) if self.object.kind == USER => Ok(ObjectId::new(user.id, USER, &user.name)),
             _ => Ok((&self.object.find(cx)?).into()),
         }
     }
 }
 
 impl Call for GetObjectName {
-    type Reply = ObjectId;
-
     fn run(self, cx: &mut Worker) -> Result<ObjectId> {
         Ok(cx
             .objects()
@@ -142,13 +74,11 @@ impl Call for GetObjectName {
 }
 
 impl Call for ScanObjects {
-    type Reply = ScannedObject;
-
     fn run(self, cx: &mut Worker) -> Result<ScannedObject> {
         let (objects, pattern) = (cx.objects(), pattern(&self.pattern.name));
         let next = objects.iter().find(|object| {
             (SCAN_STARTS.contains(&self.after) || object.id > self.after)
-                && [objects::ANY_TYPE, object.kind].contains(&self.pattern.kind)
+                && [ANY_TYPE, object.kind].contains(&self.pattern.kind)
                 && pattern.matches(&object.name)
         });
         let object = next.ok_or(Completion::NO_OBJECT)?;
@@ -162,8 +92,6 @@ impl Call for ScanObjects {
 }
 
 impl Call for ScanProperties {
-    type Reply = ScannedProperty;
-
     fn run(self, cx: &mut Worker) -> Result<ScannedProperty> {
         let (object, pattern) = (self.object.find(cx)?, pattern(&self.pattern));
         let later = (0..).zip(&object.properties).skip(self.after.wrapping_add(1) as usize);
@@ -182,8 +110,6 @@ impl Call for ScanProperties {
 }
 
 impl Call for ReadProperty {
-    type Reply = Segment;
-
     fn run(self, cx: &mut Worker) -> Result<Segment> {
         let object = self.object.find(cx)?;
         let value = object.property(&self.property).ok_or(Completion::NO_PROPERTY)?;
@@ -200,8 +126,6 @@ impl Call for ReadProperty {
 }
 
 impl Call for IsInSet {
-    type Reply = ();
-
     fn run(self, cx: &mut Worker) -> Result<()> {
         let (object, member) = (self.object.find(cx)?, self.member.find(cx)?);
         match object.property(&self.property).ok_or(Completion::NO_PROPERTY)? {
@@ -212,8 +136,6 @@ impl Call for IsInSet {
 }
 
 impl Call for GetAccessLevel {
-    type Reply = AccessLevel;
-
     fn run(self, cx: &mut Worker) -> Result<AccessLevel> {
         let nobody = AccessLevel { level: level::ANYONE, id: 0 };
         Ok(cx
@@ -224,8 +146,6 @@ impl Call for GetAccessLevel {
 }
 
 impl Call for GetObjectAccess {
-    type Reply = u8;
-
     fn run(self, cx: &mut Worker) -> Result<u8> {
         Ok(match cx.session.user() {
             Some(user) if user.id == self.id => level::THE_OBJECT,

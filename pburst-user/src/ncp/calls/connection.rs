@@ -1,29 +1,18 @@
 //! This connection and the others, as WHOAMI and USERLIST ask about them.
 
-use super::bindery::{ObjectId, ObjectName};
-use super::server::Calendar;
 use super::{Call, Result};
+use crate::ncp::Worker;
 use crate::ncp::roster::Seat;
-use crate::ncp::{Completion, Worker, objects};
-use crate::wire::{Counted, Field, Little, layout};
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::bindery::{ObjectId, ObjectName, USER};
+use crate::wire::ncp::connection::{
+    EndOfJob, GetAddress, GetAddressWide, GetLogin, GetLoginWide, GetStationNumber,
+    ListConnections, ListConnectionsWide, Login, NCP_CONNECTION, StationAddress, StationNumber,
+};
+use crate::wire::{Counted, Field, Little};
 
-const NCP_CONNECTION: u8 = 2;
 /// As many as fit the smallest packet.
 const LISTED: usize = 100;
-
-layout! { big
-    struct EndOfJob {}
-    struct GetStationNumber {}
-    struct StationNumber { digits: [u8; 2], number: u8 }
-    struct GetAddress { connection: u8 }
-    struct GetAddressWide { connection: Little<u32> }
-    struct StationAddress { address: [u8; 12], connection_type: u8 }
-    struct GetLogin { connection: u8 }
-    struct GetLoginWide { connection: Little<u32> }
-    struct Login { user: ObjectId, since: Calendar, reserved: u8 }
-    struct ListConnections { user: ObjectName }
-    struct ListConnectionsWide { after: Little<u32>, user: ObjectName }
-}
 
 impl Worker {
     /// Others are hidden until the caller has logged in.
@@ -39,7 +28,7 @@ impl Worker {
             let user = seat
                 .login
                 .as_ref()
-                .filter(|_| self.session.user().is_some() && wanted.kind == objects::USER);
+                .filter(|_| self.session.user().is_some() && wanted.kind == USER);
             user.is_some_and(|(user, _)| user.name.as_bytes().eq_ignore_ascii_case(&wanted.name))
         };
         let seats = self.roster.seats();
@@ -50,8 +39,6 @@ impl Worker {
 }
 
 impl Call for EndOfJob {
-    type Reply = ();
-
     fn run(self, cx: &mut Worker) -> Result<()> {
         let ended = cx.owner();
         cx.directories.end_task(ended.task);
@@ -60,8 +47,6 @@ impl Call for EndOfJob {
 }
 
 impl Call for GetStationNumber {
-    type Reply = StationNumber;
-
     fn run(self, cx: &mut Worker) -> Result<StationNumber> {
         let digits = [cx.number / 10 % 10, cx.number % 10].map(|digit| b'0' + digit as u8);
         Ok(StationNumber { digits, number: cx.number as u8 })
@@ -69,16 +54,12 @@ impl Call for GetStationNumber {
 }
 
 impl Call for GetAddress {
-    type Reply = StationAddress;
-
     fn run(self, cx: &mut Worker) -> Result<StationAddress> {
         GetAddressWide { connection: Little(self.connection.into()) }.run(cx)
     }
 }
 
 impl Call for GetAddressWide {
-    type Reply = StationAddress;
-
     fn run(self, cx: &mut Worker) -> Result<StationAddress> {
         let seat = cx.seat(self.connection.0).ok_or(Completion::BAD_STATION)?;
         Ok(StationAddress {
@@ -89,21 +70,17 @@ impl Call for GetAddressWide {
 }
 
 impl Call for GetLogin {
-    type Reply = Login;
-
     fn run(self, cx: &mut Worker) -> Result<Login> {
         GetLoginWide { connection: Little(self.connection.into()) }.run(cx)
     }
 }
 
 impl Call for GetLoginWide {
-    type Reply = Login;
-
     /// A number with nobody logged in is not an error: it has object ID 0.
     fn run(self, cx: &mut Worker) -> Result<Login> {
         let login = cx.seat(self.connection.0).and_then(|seat| seat.login);
         Ok(login.map_or(Login::blank(), |(user, since)| Login {
-            user: ObjectId::new(user.id, objects::USER, &user.name),
+            user: ObjectId::new(user.id, USER, &user.name),
             since: since.into(),
             reserved: 0,
         }))
@@ -111,8 +88,6 @@ impl Call for GetLoginWide {
 }
 
 impl Call for ListConnections {
-    type Reply = Counted;
-
     fn run(self, cx: &mut Worker) -> Result<Counted> {
         Ok(Counted(
             cx.connections_of(&self.user, 0)
@@ -124,8 +99,6 @@ impl Call for ListConnections {
 }
 
 impl Call for ListConnectionsWide {
-    type Reply = Counted<Little<u32>>;
-
     fn run(self, cx: &mut Worker) -> Result<Self::Reply> {
         Ok(Counted(cx.connections_of(&self.user, self.after.0).into_iter().map(Little).collect()))
     }

@@ -2,25 +2,16 @@
 
 use super::file::{ERASE_REFUSALS, MAY_NOT_CREATE, RENAME_REFUSALS};
 use super::{Call, Refusals, Result};
+use crate::ncp::Worker;
 use crate::ncp::paths::{self, Spelling};
-use crate::ncp::{Completion, Worker};
 use crate::store::names::NameSpace;
 use crate::store::{Filter, Node, Rights};
-use crate::wire::{Counted, Little, layout};
-
-layout! { big
-    struct SetHandle { handle: u8, directory: u8, path: Counted }
-    struct GetPath { directory: u8 }
-    struct AllocatePermanent { directory: u8, drive: u8, path: Counted }
-    struct AllocateTemporary { directory: u8, drive: u8, path: Counted }
-    struct Allocated { handle: u8, rights: u8 }
-    struct FreeHandle { handle: u8 }
-    struct GetRights { directory: u8, path: Counted }
-    struct GetEffectiveRights { directory: u8, path: Counted }
-    struct MakeFolder { directory: u8, rights: u8, path: Counted }
-    struct RemoveFolder { directory: u8, reserved: u8, path: Counted }
-    struct RenameFolder { directory: u8, path: Counted, new_name: Counted }
-}
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::directory::{
+    AllocatePermanent, AllocateTemporary, Allocated, FreeHandle, GetEffectiveRights, GetPath,
+    GetRights, MakeFolder, RemoveFolder, RenameFolder, SetHandle,
+};
+use crate::wire::{Counted, Little};
 
 impl Worker {
     /// NetWare's rights mask.
@@ -46,8 +37,6 @@ impl Worker {
 }
 
 impl Call for SetHandle {
-    type Reply = ();
-
     fn run(self, cx: &mut Worker) -> Result<()> {
         let folder = cx.folder(self.directory, &self.path)?;
         cx.directories.set(self.handle, folder)
@@ -55,16 +44,12 @@ impl Call for SetHandle {
 }
 
 impl Call for GetPath {
-    type Reply = Counted;
-
     fn run(self, cx: &mut Worker) -> Result<Counted> {
         cx.spell(self.directory, NameSpace::Short).map(Counted)
     }
 }
 
 impl Call for AllocatePermanent {
-    type Reply = Allocated;
-
     fn run(self, cx: &mut Worker) -> Result<Allocated> {
         let folder = cx.folder(self.directory, &self.path)?;
         cx.allocate(folder, false)
@@ -72,8 +57,6 @@ impl Call for AllocatePermanent {
 }
 
 impl Call for AllocateTemporary {
-    type Reply = Allocated;
-
     fn run(self, cx: &mut Worker) -> Result<Allocated> {
         let folder = cx.folder(self.directory, &self.path)?;
         cx.allocate(folder, true)
@@ -81,8 +64,6 @@ impl Call for AllocateTemporary {
 }
 
 impl Call for FreeHandle {
-    type Reply = ();
-
     fn run(self, cx: &mut Worker) -> Result<()> {
         cx.directories.free(self.handle);
         Ok(())
@@ -90,8 +71,6 @@ impl Call for FreeHandle {
 }
 
 impl Call for GetRights {
-    type Reply = u8;
-
     fn run(self, cx: &mut Worker) -> Result<u8> {
         let folder = cx.folder(self.directory, &self.path)?;
         Ok(cx.rights(&folder))
@@ -99,8 +78,6 @@ impl Call for GetRights {
 }
 
 impl Call for GetEffectiveRights {
-    type Reply = Little<u16>;
-
     fn run(self, cx: &mut Worker) -> Result<Little<u16>> {
         let target = cx.target(self.directory, &self.path)?;
         let node = cx.session.describe(&target)?.node;
@@ -109,7 +86,6 @@ impl Call for GetEffectiveRights {
 }
 
 impl Call for MakeFolder {
-    type Reply = ();
     const REFUSALS: Refusals = MAY_NOT_CREATE;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
@@ -119,7 +95,6 @@ impl Call for MakeFolder {
 }
 
 impl Call for RemoveFolder {
-    type Reply = ();
     const REFUSALS: Refusals = ERASE_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
@@ -129,7 +104,6 @@ impl Call for RemoveFolder {
 }
 
 impl Call for RenameFolder {
-    type Reply = ();
     const REFUSALS: Refusals = RENAME_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {

@@ -2,11 +2,16 @@
 
 use super::{Call, Refusals, Result};
 use crate::dos::{Attributes, DosTime, Mode};
-use crate::ncp::{Completion, Worker, file_handle};
+use crate::ncp::Worker;
 use crate::store::names::NameSpace;
-use crate::store::{Changes, Entry, Error, Filter, Handle, IfExists, Open, Opened, Owner};
+use crate::store::{Changes, Entry, Error, Filter, IfExists, Open, Opened, Owner};
 use crate::text::padded;
-use crate::wire::{Counted, layout};
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::file::{
+    ByteCount, CloseFile, CommitFile, CopyData, CreateFile, CreateNewFile, Details, EraseFile,
+    FileHandle, FileInfo, GetFileSize, OpenFile, OpenFileOld, OpenReply, RenameFile, SetAttributes,
+    SetFileInfo, SetFileTime, WRITE_THROUGH,
+};
 
 pub(super) const OPEN_REFUSALS: Refusals =
     &[(Error::MayNotRead, Completion::MAY_NOT_OPEN), (Error::TooLarge, Completion::MAY_NOT_OPEN)];
@@ -21,54 +26,6 @@ pub(super) const ERASE_REFUSALS: Refusals = &[
 pub(super) const RENAME_REFUSALS: Refusals =
     &[(Error::MayNotWrite, Completion::MAY_NOT_RENAME), (Error::Exists, Completion::NAME_EXISTS)];
 pub(super) const MODIFY_REFUSALS: Refusals = &[(Error::MayNotWrite, Completion::MAY_NOT_MODIFY)];
-const WRITE_THROUGH: u8 = 0x40;
-
-layout! { little
-    #[derive(Copy)]
-    struct FileHandle { invented: u16, number: u32 }
-}
-
-impl FileHandle {
-    /// The first word is the one that Linux's client would invent.
-    pub fn new(number: u32) -> Self {
-        Self { invented: (number as u16).wrapping_add(1), number }
-    }
-
-    pub fn get(self) -> Handle {
-        file_handle(self.number)
-    }
-}
-
-layout! { big
-    struct FileInfo { name: [u8; 14], details: Details }
-    struct Details {
-        attributes: u8,
-        execute_type: u8,
-        size: u32,
-        created_date: u16,
-        accessed_date: u16,
-        modified_date: u16,
-        modified_time: u16,
-    }
-    /// What the longer calls add to the details.
-    struct Ownership { owner: u32, archived_date: u16, archived_time: u16, reserved: [u8; 56] }
-    struct OpenReply { handle: FileHandle, reserved: u16, info: FileInfo }
-
-    struct OpenFile { directory: u8, search: u8, mode: u8, path: Counted }
-    struct OpenFileOld { directory: u8, search: u8, path: Counted }
-    struct CreateFile { directory: u8, attributes: u8, path: Counted }
-    struct CreateNewFile { file: CreateFile }
-    struct CloseFile { reserved: u8, handle: FileHandle }
-    struct CommitFile { reserved: u8, handle: FileHandle }
-    struct GetFileSize { reserved: u8, handle: FileHandle }
-    struct ByteCount { bytes: u32 }
-    struct SetFileTime { reserved: u8, handle: FileHandle, time: u16, date: u16 }
-    struct CopyData { reserved: u8, from: FileHandle, to: FileHandle, from_offset: u32, to_offset: u32, count: u32 }
-    struct EraseFile { directory: u8, search: u8, path: Counted }
-    struct RenameFile { directory: u8, search: u8, path: Counted, new_directory: u8, new_path: Counted }
-    struct SetAttributes { attributes: u8, directory: u8, search: u8, path: Counted }
-    struct SetFileInfo { details: Details, ownership: Ownership, directory: u8, search: u8, path: Counted }
-}
 
 impl From<&Entry> for FileInfo {
     fn from(entry: &Entry) -> Self {
@@ -114,7 +71,6 @@ pub(super) fn filter(search: u16) -> Filter {
 }
 
 impl Call for OpenFile {
-    type Reply = OpenReply;
     const REFUSALS: Refusals = OPEN_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<OpenReply> {
@@ -124,7 +80,6 @@ impl Call for OpenFile {
 }
 
 impl Call for OpenFileOld {
-    type Reply = OpenReply;
     const REFUSALS: Refusals = OPEN_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<OpenReply> {
@@ -142,7 +97,6 @@ impl CreateFile {
 }
 
 impl Call for CreateFile {
-    type Reply = OpenReply;
     const REFUSALS: Refusals = MAY_NOT_CREATE;
 
     fn run(self, cx: &mut Worker) -> Result<OpenReply> {
@@ -151,7 +105,6 @@ impl Call for CreateFile {
 }
 
 impl Call for CreateNewFile {
-    type Reply = OpenReply;
     const REFUSALS: Refusals = MAY_NOT_CREATE;
 
     fn run(self, cx: &mut Worker) -> Result<OpenReply> {
@@ -162,8 +115,6 @@ impl Call for CreateNewFile {
 }
 
 impl Call for CloseFile {
-    type Reply = ();
-
     /// As on NetWare, a task that has only inherited the handle leaves it open for its opener:
     /// Windows 95's client relies on that. Task 0 is the shell's.
     fn run(self, cx: &mut Worker) -> Result<()> {
@@ -177,23 +128,18 @@ impl Call for CloseFile {
 }
 
 impl Call for CommitFile {
-    type Reply = ();
-
     fn run(self, cx: &mut Worker) -> Result<()> {
         Ok(cx.session.file(self.handle.get(), Mode::empty())?.commit()?)
     }
 }
 
 impl Call for GetFileSize {
-    type Reply = ByteCount;
-
     fn run(self, cx: &mut Worker) -> Result<ByteCount> {
         Ok(ByteCount { bytes: cx.session.file(self.handle.get(), Mode::empty())?.size()? })
     }
 }
 
 impl Call for SetFileTime {
-    type Reply = ();
     const REFUSALS: Refusals = MODIFY_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
@@ -203,8 +149,6 @@ impl Call for SetFileTime {
 }
 
 impl Call for CopyData {
-    type Reply = ByteCount;
-
     fn run(self, cx: &mut Worker) -> Result<ByteCount> {
         let (from, to) = ((self.from.get(), self.from_offset), (self.to.get(), self.to_offset));
         Ok(ByteCount { bytes: cx.session.copy(from, to, self.count)? })
@@ -212,7 +156,6 @@ impl Call for CopyData {
 }
 
 impl Call for EraseFile {
-    type Reply = ();
     const REFUSALS: Refusals = ERASE_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
@@ -222,7 +165,6 @@ impl Call for EraseFile {
 }
 
 impl Call for RenameFile {
-    type Reply = ();
     const REFUSALS: Refusals = RENAME_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
@@ -233,7 +175,6 @@ impl Call for RenameFile {
 }
 
 impl Call for SetAttributes {
-    type Reply = ();
     const REFUSALS: Refusals = MODIFY_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
@@ -247,7 +188,6 @@ impl Call for SetAttributes {
 }
 
 impl Call for SetFileInfo {
-    type Reply = ();
     const REFUSALS: Refusals = MODIFY_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {

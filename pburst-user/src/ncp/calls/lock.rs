@@ -1,47 +1,18 @@
 //! Locks on records, files and logical names. Time-outs are in ticks of 1/18 s.
 
-use super::file::FileHandle;
 use super::{Call, Refusals, Result};
-use crate::ncp::{Completion, Worker};
+use crate::ncp::Worker;
 use crate::store::{Error, LockClass, LockKind, Lockable, Span};
-use crate::wire::{Counted, layout};
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::lock::{
+    ClearFile, ClearFileSet, ClearLogicalRecord, ClearLogicalSet, ClearRecord, ClearRecordSet,
+    FilePath, LockFileSet, LockLogicalSet, LockRecordSet, LogFile, LogLogicalRecord, LogRecord,
+    LogicalName, Record, ReleaseFile, ReleaseFileSet, ReleaseLogicalRecord, ReleaseLogicalSet,
+    ReleaseRecord, ReleaseRecordSet, flag,
+};
 
 const LOCK_REFUSALS: Refusals =
     &[(Error::Locked, Completion::TIMED_OUT), (Error::LockedOnHost, Completion::TIMED_OUT)];
-
-pub mod flag {
-    /// Otherwise it is only logged.
-    pub const LOCK: u8 = 0x01;
-    pub const SHARED: u8 = 0x02;
-}
-
-layout! { big
-    struct Record { handle: FileHandle, offset: u32, len: u32 }
-    struct FilePath { directory: u8, path: Counted }
-    struct LogicalName { name: Counted }
-
-    struct LogRecord { flags: u8, record: Record, timeout: u16 }
-    struct LogFile { directory: u8, flags: u8, timeout: u16, path: Counted }
-    struct LogLogicalRecord { flags: u8, timeout: u16, name: LogicalName }
-
-    struct LockRecordSet { flags: u8, timeout: u16 }
-    struct LockFileSet { timeout: u16 }
-    struct LockLogicalSet { flags: u8, timeout: u16 }
-
-    struct ReleaseRecord { reserved: u8, what: Record }
-    struct ClearRecord { reserved: u8, what: Record }
-    struct ReleaseFile { what: FilePath }
-    struct ClearFile { what: FilePath }
-    struct ReleaseLogicalRecord { what: LogicalName }
-    struct ClearLogicalRecord { what: LogicalName }
-
-    struct ReleaseRecordSet {}
-    struct ClearRecordSet {}
-    struct ReleaseFileSet {}
-    struct ClearFileSet {}
-    struct ReleaseLogicalSet {}
-    struct ClearLogicalSet {}
-}
 
 /// A request's way of naming what it locks.
 trait Subject {
@@ -103,7 +74,6 @@ fn unlock_set(cx: &mut Worker, class: LockClass, clear: bool) -> Result<()> {
 macro_rules! lock_calls {
     ($($call:ident: |$request:pat_param, $cx:ident| $body:expr;)*) => {$(
         impl Call for $call {
-            type Reply = ();
             const REFUSALS: Refusals = LOCK_REFUSALS;
 
             fn run(self, $cx: &mut Worker) -> Result<()> {

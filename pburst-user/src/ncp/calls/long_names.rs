@@ -3,93 +3,20 @@
 use super::file::{
     self, ERASE_REFUSALS, MAY_NOT_CREATE, MODIFY_REFUSALS, OPEN_REFUSALS, RENAME_REFUSALS, filter,
 };
-use super::long_paths::{OS2, Origin, Path, name_space};
-use super::search::Stamp;
+use super::long_paths::name_space;
 use super::{Call, Refusals, Result};
 use crate::dos::{Attributes, DosTime, Time};
 use crate::ncp::Worker;
 use crate::ncp::paths::{self, Spelling};
 use crate::store::names::{NameSpace, Width, has_wildcards};
 use crate::store::{Changes, Entry, Error, IfExists, Open, OpenAction, Rights, Target};
-use crate::wire::{Counted, Field, Reader, Rest, Truncated, layout};
-
-const MAY_KEEP_NAME: u8 = 0x01;
-
-pub mod wanted {
-    pub const NAME: u32 = 0x0001;
-    pub const NUMBERS: u32 = 0x0400;
-    pub const ALL_BUT_NUMBERS: u32 = 0x0BFF;
-}
-
-pub mod open_mode {
-    pub const OPEN: u8 = 0x01;
-    pub const REPLACE: u8 = 0x02;
-    pub const CREATE: u8 = 0x08;
-}
-
-pub mod modify {
-    pub const ATTRIBUTES: u32 = 0x0002;
-    pub const CREATION_DATE: u32 = 0x0004;
-    pub const CREATION_TIME: u32 = 0x0008;
-    pub const DATE: u32 = 0x0100;
-    pub const TIME: u32 = 0x0200;
-    pub const ACCESS_DATE: u32 = 0x0800;
-}
-
-layout! { little
-    struct EntryInfo {
-        blocks: u32,
-        attributes: u32,
-        flags: u16,
-        size: u32,
-        total_blocks: u32,
-        streams: u16,
-        created: Stamp,
-        modified: Stamp,
-        accessed_date: u16,
-        archived: Stamp,
-        inherited_rights: u16,
-        base: u32,
-        dos_base: u32,
-        volume: u32,
-        extended_attributes: [u8; 12],
-        made_in_space: u32,
-        name: Option<Counted>,
-    }
-
-    struct OpenOrCreate { space: u8, mode: u8, search: u16, wanted: u32, attributes: u32, access: u16, path: Path }
-    struct OpenedEntry { handle: u32, action: u8, reserved: u8, info: EntryInfo }
-    struct GetInfo { space: u8, wanted_space: u8, search: u16, wanted: u32, path: Path }
-    struct GetRightsAndInfo { query: GetInfo }
-    struct RightsAndInfo { rights: u16, info: EntryInfo }
-    struct Delete { space: u8, reserved: u8, search: u16, path: Path }
-    /// The components of both paths follow.
-    struct Move { space: u8, flags: u8, search: u16, from: Origin, from_count: u8, to: Origin, to_count: u8, components: Rest }
-    struct ModifyInfo {
-        space: u8,
-        reserved: u8,
-        search: u16,
-        modify: u32,
-        attributes: u32,
-        created_date: u16,
-        created_time: u16,
-        creator: u32,
-        date: u16,
-        time: u16,
-        modifier_and_archived: [u8; 12],
-        accessed_date: u16,
-        rights_and_space: [u8; 8],
-        path: Path,
-    }
-
-    struct InitializeSearch { space: u8, reserved: u8, path: Path }
-    struct Cursor { volume: u8, base: u32, position: u32 }
-    struct SearchOne { query: Query, cursor: Cursor, pattern: Counted }
-    struct SearchSet { query: Query, most: u16, cursor: Cursor, pattern: Counted }
-    struct Query { space: u8, stream: u8, search: u16, wanted: u32 }
-    struct FoundOne { cursor: Cursor, reserved: u8, info: EntryInfo }
-    struct FoundSet { cursor: Cursor, has_more: u8, count: u16, infos: Rest }
-}
+use crate::wire::ncp::long_names::{
+    Cursor, Delete, EntryInfo, FoundOne, FoundSet, GetInfo, GetRightsAndInfo, InitializeSearch,
+    MAY_KEEP_NAME, ModifyInfo, Move, OpenOrCreate, OpenedEntry, RightsAndInfo, SearchOne,
+    SearchSet, modify, open_mode, wanted,
+};
+use crate::wire::ncp::long_paths::{OS2, Path};
+use crate::wire::{Counted, Field, Reader, Truncated};
 
 impl EntryInfo {
     fn new(entry: &Entry, space: NameSpace, wanted: u32) -> Self {
@@ -118,8 +45,6 @@ impl EntryInfo {
 }
 
 impl Call for OpenOrCreate {
-    type Reply = OpenedEntry;
-
     fn run(self, cx: &mut Worker) -> Result<OpenedEntry> {
         let creates = self.mode & open_mode::CREATE != 0;
         let refusals = if creates { MAY_NOT_CREATE } else { OPEN_REFUSALS };
@@ -165,16 +90,12 @@ impl OpenOrCreate {
 }
 
 impl Call for GetInfo {
-    type Reply = EntryInfo;
-
     fn run(self, cx: &mut Worker) -> Result<EntryInfo> {
         Ok(GetRightsAndInfo { query: self }.run(cx)?.info)
     }
 }
 
 impl Call for GetRightsAndInfo {
-    type Reply = RightsAndInfo;
-
     fn run(self, cx: &mut Worker) -> Result<RightsAndInfo> {
         let GetInfo { space, wanted_space, search, wanted, path } = self.query;
         let entry = path.entry(cx, space, filter(search))?;
@@ -187,7 +108,6 @@ impl Call for GetRightsAndInfo {
 }
 
 impl Call for Delete {
-    type Reply = ();
     const REFUSALS: Refusals = ERASE_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
@@ -202,7 +122,6 @@ impl Call for Delete {
 }
 
 impl Call for Move {
-    type Reply = ();
     const REFUSALS: Refusals = RENAME_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
@@ -221,7 +140,6 @@ impl Call for Move {
 }
 
 impl Call for ModifyInfo {
-    type Reply = ();
     const REFUSALS: Refusals = MODIFY_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
@@ -252,8 +170,6 @@ impl Call for ModifyInfo {
 }
 
 impl Call for InitializeSearch {
-    type Reply = Cursor;
-
     fn run(self, cx: &mut Worker) -> Result<Cursor> {
         let folder = self.path.folder(cx, self.space)?;
         // The search itself would let a stranger take SYS for a volume with only LOGIN in it.
@@ -263,8 +179,6 @@ impl Call for InitializeSearch {
 }
 
 impl Call for SearchOne {
-    type Reply = FoundOne;
-
     fn run(self, cx: &mut Worker) -> Result<FoundOne> {
         let found =
             SearchSet { query: self.query, most: 1, cursor: self.cursor, pattern: self.pattern }
@@ -274,8 +188,6 @@ impl Call for SearchOne {
 }
 
 impl Call for SearchSet {
-    type Reply = FoundSet;
-
     fn run(self, cx: &mut Worker) -> Result<FoundSet> {
         let Self { query, most, cursor, pattern } = self;
         let (folder, space) = (cx.base(cursor.volume, cursor.base)?, name_space(query.space)?);

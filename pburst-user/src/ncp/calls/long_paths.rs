@@ -1,41 +1,16 @@
 //! Function 87's way of naming things, and its calls that only turn one name into another.
 
 use super::{Call, Result};
+use crate::ncp::Worker;
 use crate::ncp::paths::{self, Spelling};
-use crate::ncp::{Completion, Worker};
 use crate::store::names::{NameSpace, has_wildcards};
 use crate::store::{Entry, Filter, Node, Target};
-use crate::wire::{Counted, Field, Rest, layout};
-
-pub const DOS: u8 = 0;
-/// Windows 9x uses OS/2's name space for its long names.
-pub const OS2: u8 = 4;
-
-/// What a path starts from.
-pub mod start {
-    pub const HANDLE: u8 = 0x00;
-    pub const BASE: u8 = 0x01;
-    /// The first component is a volume's name.
-    pub const NOTHING: u8 = 0xFF;
-}
-
-layout! { little
-    struct Origin { volume: u8, base: u32, start: u8 }
-    struct Path { origin: Origin, components: Counted<Counted> }
-
-    struct SetShortHandle { space: u8, stream: u8, handle: u8, reserved: u8, path: Path }
-    struct AllocateShortHandle { space: u8, reserved: u8, is_temporary: u16, path: Path }
-    struct ShortHandle { handle: u8, volume: u8, reserved: u32 }
-    struct GetHandlePath { space: u8, handle: u8 }
-    struct GetBase { space: u8, reserved: [u8; 3], path: Path }
-    struct Base { base: u32, dos_base: u32, volume: u8 }
-    struct ListNameSpaces { reserved: u16, volume: u8 }
-    struct NameSpaces { count: u16, spaces: [u8; 2] }
-    struct GetFullPath { space: u8, wanted_space: u8, cookie: Cookie, path: Path }
-    struct Cookie { flags: u16, first: u32, second: u32 }
-    /// The components run from the last to the volume's name.
-    struct FullPath { cookie: Cookie, size: u16, count: u16, components: Rest }
-}
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::long_paths::{
+    AllocateShortHandle, Base, Cookie, DOS, FullPath, GetBase, GetFullPath, GetHandlePath,
+    ListNameSpaces, NameSpaces, OS2, Path, SetShortHandle, ShortHandle, start,
+};
+use crate::wire::{Counted, Field, Rest};
 
 pub(super) fn name_space(number: u8) -> Result<NameSpace> {
     match number {
@@ -106,8 +81,6 @@ impl Path {
 }
 
 impl Call for SetShortHandle {
-    type Reply = ();
-
     fn run(self, cx: &mut Worker) -> Result<()> {
         let folder = self.path.folder(cx, self.space)?;
         cx.directories.set(self.handle, folder)
@@ -115,8 +88,6 @@ impl Call for SetShortHandle {
 }
 
 impl Call for AllocateShortHandle {
-    type Reply = ShortHandle;
-
     fn run(self, cx: &mut Worker) -> Result<ShortHandle> {
         let folder = self.path.folder(cx, self.space)?;
         let volume = folder.volume.number;
@@ -129,16 +100,12 @@ impl Call for AllocateShortHandle {
 }
 
 impl Call for GetHandlePath {
-    type Reply = Counted;
-
     fn run(self, cx: &mut Worker) -> Result<Counted> {
         cx.spell(self.handle, name_space(self.space)?).map(Counted)
     }
 }
 
 impl Call for GetBase {
-    type Reply = Base;
-
     fn run(self, cx: &mut Worker) -> Result<Base> {
         let node = self.path.entry(cx, self.space, Filter::ANY)?.node;
         let base = cx.keep_base(&node);
@@ -147,8 +114,6 @@ impl Call for GetBase {
 }
 
 impl Call for ListNameSpaces {
-    type Reply = NameSpaces;
-
     fn run(self, cx: &mut Worker) -> Result<NameSpaces> {
         cx.session.store.volume(self.volume)?;
         Ok(NameSpaces { count: 2, spaces: [DOS, OS2] })
@@ -156,8 +121,6 @@ impl Call for ListNameSpaces {
 }
 
 impl Call for GetFullPath {
-    type Reply = FullPath;
-
     fn run(self, cx: &mut Worker) -> Result<FullPath> {
         const BEFORE_COMPONENTS: usize = 14;
         let entry = self.path.entry(cx, self.space, Filter::ANY)?;

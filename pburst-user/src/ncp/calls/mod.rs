@@ -1,24 +1,25 @@
 //! Every call, by number and by name. Each is a request type, a handler and a reply type.
 
-pub mod bindery;
-pub mod connection;
-pub mod directory;
-pub mod file;
-pub mod lock;
-pub mod login;
-pub mod long_names;
-pub mod long_paths;
-pub mod search;
-pub mod semaphore;
-pub mod server;
-pub mod transport;
-pub mod volume;
+mod bindery;
+mod connection;
+mod directory;
+mod file;
+mod lock;
+mod login;
+mod long_names;
+mod long_paths;
+mod search;
+mod semaphore;
+mod server;
+mod transport;
+mod volume;
 
-use super::header::Code;
-use super::{Completion, Worker};
+use super::Worker;
 use crate::engine::Fault;
 use crate::store::Error;
-use crate::wire::{Field, Truncated};
+use crate::wire::ncp::header::Code;
+use crate::wire::ncp::{self as wire, Completion};
+use crate::wire::{Answered, Field, Truncated};
 use bytes::BytesMut;
 
 pub type Result<T> = std::result::Result<T, Failure>;
@@ -55,13 +56,8 @@ impl From<Truncated> for Failure {
     }
 }
 
-pub trait Named: Field {
-    const CODE: Code;
-}
-
 /// A call that runs on the pool.
-pub trait Call: Field {
-    type Reply: Field;
+pub trait Call: Answered<Code = Code> {
     /// Where this call's codes differ from [`Completion::of`].
     const REFUSALS: Refusals = &[];
 
@@ -73,164 +69,131 @@ fn run<C: Call>(cx: &mut Worker, arguments: &[u8]) -> Result<BytesMut> {
     Ok(reply.to_bytes())
 }
 
-macro_rules! code {
-    ($function:literal) => {
-        Code($function, None)
-    };
-    ($function:literal / $subfunction:literal) => {
-        Code($function, Some($subfunction))
-    };
+type Handler = fn(&mut Worker, &[u8]) -> Result<BytesMut>;
+
+const fn row<C: Call>() -> (&'static [Code], &'static str, Handler) {
+    (C::CODES, C::NAME, run::<C>)
 }
 
-macro_rules! calls {
-    (
-        on the engine { $($engine_function:literal => $engine_call:ident,)* }
-        on the pool {$(
-            $f:literal $(/ $s:literal)? $(| $other_f:literal $(/ $other_s:literal)?)* => $module:ident::$call:ident,
-        )*}
-        refused { $($refused:pat => $what:literal,)* }
-    ) => {
-        $(impl Named for transport::$engine_call {
-            const CODE: Code = code!($engine_function);
-        })*
-        $(impl Named for $module::$call {
-            const CODE: Code = code!($f $(/ $s)?);
-        })*
+const ROWS: &[(&[Code], &str, Handler)] = &[
+    row::<wire::lock::LogFile>(),
+    row::<wire::lock::LockFileSet>(),
+    row::<wire::lock::ReleaseFile>(),
+    row::<wire::lock::ReleaseFileSet>(),
+    row::<wire::lock::ClearFile>(),
+    row::<wire::lock::ClearFileSet>(),
+    row::<wire::lock::LogLogicalRecord>(),
+    row::<wire::lock::LockLogicalSet>(),
+    row::<wire::lock::ClearLogicalRecord>(),
+    row::<wire::lock::ReleaseLogicalRecord>(),
+    row::<wire::lock::ReleaseLogicalSet>(),
+    row::<wire::lock::ClearLogicalSet>(),
+    row::<wire::volume::GetVolumeInfo>(),
+    row::<wire::connection::GetStationNumber>(),
+    row::<wire::server::GetTime>(),
+    row::<wire::server::GetMessage>(),
+    row::<wire::server::SetMessageMode>(),
+    row::<wire::directory::SetHandle>(),
+    row::<wire::directory::GetPath>(),
+    row::<wire::search::ScanFolders>(),
+    row::<wire::directory::GetRights>(),
+    row::<wire::volume::GetVolumeNumber>(),
+    row::<wire::volume::GetVolumeName>(),
+    row::<wire::directory::MakeFolder>(),
+    row::<wire::directory::RemoveFolder>(),
+    row::<wire::directory::RenameFolder>(),
+    row::<wire::directory::AllocatePermanent>(),
+    row::<wire::directory::AllocateTemporary>(),
+    row::<wire::directory::FreeHandle>(),
+    row::<wire::volume::GetVolumeInfoByHandle>(),
+    row::<wire::search::ScanEntries>(),
+    row::<wire::search::GetFolderEntry>(),
+    row::<wire::directory::GetEffectiveRights>(),
+    row::<wire::volume::GetVolumeUsage>(),
+    row::<wire::volume::GetFolderUsage>(),
+    row::<wire::search::ScanFiles>(),
+    row::<wire::file::SetFileInfo>(),
+    row::<wire::server::GetServerInfo>(),
+    row::<wire::connection::GetAddress>(),
+    row::<wire::login::ClearLogin>(),
+    row::<wire::connection::ListConnections>(),
+    row::<wire::connection::GetLogin>(),
+    row::<wire::login::GetChallenge>(),
+    row::<wire::login::KeyedLogin>(),
+    row::<wire::connection::GetAddressWide>(),
+    row::<wire::connection::ListConnectionsWide>(),
+    row::<wire::connection::GetLoginWide>(),
+    row::<wire::bindery::GetObjectId>(),
+    row::<wire::bindery::GetObjectName>(),
+    row::<wire::bindery::ScanObjects>(),
+    row::<wire::bindery::ScanProperties>(),
+    row::<wire::bindery::ReadProperty>(),
+    row::<wire::bindery::IsInSet>(),
+    row::<wire::bindery::GetAccessLevel>(),
+    row::<wire::bindery::GetObjectAccess>(),
+    row::<wire::login::VerifyPassword>(),
+    row::<wire::server::CheckConsoleRights>(),
+    row::<wire::server::GetDescription>(),
+    row::<wire::server::GetLoginStatus>(),
+    row::<wire::connection::EndOfJob>(),
+    row::<wire::login::Logout>(),
+    row::<wire::lock::LogRecord>(),
+    row::<wire::lock::LockRecordSet>(),
+    row::<wire::lock::ReleaseRecord>(),
+    row::<wire::lock::ReleaseRecordSet>(),
+    row::<wire::lock::ClearRecord>(),
+    row::<wire::lock::ClearRecordSet>(),
+    row::<wire::semaphore::OpenSemaphore>(),
+    row::<wire::semaphore::ExamineSemaphore>(),
+    row::<wire::semaphore::WaitOnSemaphore>(),
+    row::<wire::semaphore::SignalSemaphore>(),
+    row::<wire::semaphore::CloseSemaphore>(),
+    row::<wire::server::HasTransactions>(),
+    row::<wire::file::CommitFile>(),
+    row::<wire::search::StartSearch>(),
+    row::<wire::search::ContinueSearch>(),
+    row::<wire::search::FindFile>(),
+    row::<wire::file::OpenFileOld>(),
+    row::<wire::file::CloseFile>(),
+    row::<wire::file::CreateFile>(),
+    row::<wire::file::EraseFile>(),
+    row::<wire::file::RenameFile>(),
+    row::<wire::file::SetAttributes>(),
+    row::<wire::file::GetFileSize>(),
+    row::<wire::file::CopyData>(),
+    row::<wire::file::SetFileTime>(),
+    row::<wire::file::OpenFile>(),
+    row::<wire::file::CreateNewFile>(),
+    row::<wire::long_names::OpenOrCreate>(),
+    row::<wire::long_names::InitializeSearch>(),
+    row::<wire::long_names::SearchOne>(),
+    row::<wire::long_names::Move>(),
+    row::<wire::long_names::GetInfo>(),
+    row::<wire::long_names::ModifyInfo>(),
+    row::<wire::long_names::Delete>(),
+    row::<wire::long_paths::SetShortHandle>(),
+    row::<wire::long_paths::AllocateShortHandle>(),
+    row::<wire::long_names::SearchSet>(),
+    row::<wire::long_paths::GetHandlePath>(),
+    row::<wire::long_paths::GetBase>(),
+    row::<wire::long_paths::ListNameSpaces>(),
+    row::<wire::long_paths::GetFullPath>(),
+    row::<wire::long_names::GetRightsAndInfo>(),
+    row::<wire::semaphore::WaitOnSemaphoreNew>(),
+];
 
-        #[expect(clippy::unnested_or_patterns, reason = "they come from the table")]
-        pub fn dispatch(cx: &mut Worker, code: Code, arguments: &[u8]) -> Result<BytesMut> {
-            match code {
-                $(code!($f $(/ $s)?) $(| code!($other_f $(/ $other_s)?))* => run::<$module::$call>(cx, arguments),)*
-                _ => Err(Failure { completion: Completion::UNKNOWN, fault: Some(Fault::UnknownCall) }),
-            }
-        }
-
-        #[expect(clippy::unnested_or_patterns, reason = "they come from the table")]
-        pub fn name(code: Code) -> &'static str {
-            match code {
-                $(code!($engine_function) => stringify!($engine_call),)*
-                $(code!($f $(/ $s)?) $(| code!($other_f $(/ $other_s)?))* => stringify!($call),)*
-                $($refused => $what,)*
-            }
-        }
-    };
+pub fn dispatch(cx: &mut Worker, code: Code, arguments: &[u8]) -> Result<BytesMut> {
+    let unknown = Failure { completion: Completion::UNKNOWN, fault: Some(Fault::UnknownCall) };
+    ROWS.iter().find(|row| row.0.contains(&code)).ok_or(unknown)?.2(cx, arguments)
 }
 
-calls! {
-    on the engine {
-        33 => NegotiateBuffer,
-        72 => ReadFile,
-        73 => WriteFile,
-        97 => NegotiatePacket,
-        101 => ConnectBurst,
-    }
-    on the pool {
-        3 | 105 => lock::LogFile,
-        4 | 106 => lock::LockFileSet,
-        5 => lock::ReleaseFile,
-        6 => lock::ReleaseFileSet,
-        7 => lock::ClearFile,
-        8 => lock::ClearFileSet,
-        9 | 107 => lock::LogLogicalRecord,
-        10 | 108 => lock::LockLogicalSet,
-        11 => lock::ClearLogicalRecord,
-        12 => lock::ReleaseLogicalRecord,
-        13 => lock::ReleaseLogicalSet,
-        14 => lock::ClearLogicalSet,
-        18 => volume::GetVolumeInfo,
-        19 => connection::GetStationNumber,
-        20 => server::GetTime,
-        21/1 | 21/11 => server::GetMessage,
-        21/2 | 21/3 => server::SetMessageMode,
-        22/0 => directory::SetHandle,
-        22/1 => directory::GetPath,
-        22/2 => search::ScanFolders,
-        22/3 => directory::GetRights,
-        22/5 => volume::GetVolumeNumber,
-        22/6 => volume::GetVolumeName,
-        22/10 => directory::MakeFolder,
-        22/11 => directory::RemoveFolder,
-        22/15 => directory::RenameFolder,
-        22/18 => directory::AllocatePermanent,
-        22/19 | 22/22 => directory::AllocateTemporary,
-        22/20 => directory::FreeHandle,
-        22/21 => volume::GetVolumeInfoByHandle,
-        22/30 => search::ScanEntries,
-        22/31 => search::GetFolderEntry,
-        22/42 => directory::GetEffectiveRights,
-        22/44 => volume::GetVolumeUsage,
-        22/45 => volume::GetFolderUsage,
-        23/15 => search::ScanFiles,
-        23/16 => file::SetFileInfo,
-        23/17 => server::GetServerInfo,
-        23/19 => connection::GetAddress,
-        23/20 => login::ClearLogin,
-        23/21 => connection::ListConnections,
-        23/22 => connection::GetLogin,
-        23/23 => login::GetChallenge,
-        23/24 => login::KeyedLogin,
-        23/26 => connection::GetAddressWide,
-        23/27 => connection::ListConnectionsWide,
-        23/28 => connection::GetLoginWide,
-        23/53 => bindery::GetObjectId,
-        23/54 => bindery::GetObjectName,
-        23/55 => bindery::ScanObjects,
-        23/60 => bindery::ScanProperties,
-        23/61 => bindery::ReadProperty,
-        23/67 => bindery::IsInSet,
-        23/70 => bindery::GetAccessLevel,
-        23/72 => bindery::GetObjectAccess,
-        23/74 => login::VerifyPassword,
-        23/200 => server::CheckConsoleRights,
-        23/201 => server::GetDescription,
-        23/205 => server::GetLoginStatus,
-        24 => connection::EndOfJob,
-        25 => login::Logout,
-        26 | 109 => lock::LogRecord,
-        27 | 110 => lock::LockRecordSet,
-        28 => lock::ReleaseRecord,
-        29 => lock::ReleaseRecordSet,
-        30 => lock::ClearRecord,
-        31 => lock::ClearRecordSet,
-        32/0 | 111/0 => semaphore::OpenSemaphore,
-        32/1 | 111/1 => semaphore::ExamineSemaphore,
-        32/2 => semaphore::WaitOnSemaphore,
-        32/3 | 111/3 => semaphore::SignalSemaphore,
-        32/4 | 111/4 => semaphore::CloseSemaphore,
-        34/0 => server::HasTransactions,
-        59 | 61 => file::CommitFile,
-        62 => search::StartSearch,
-        63 => search::ContinueSearch,
-        64 => search::FindFile,
-        65 => file::OpenFileOld,
-        66 => file::CloseFile,
-        67 => file::CreateFile,
-        68 => file::EraseFile,
-        69 => file::RenameFile,
-        70 => file::SetAttributes,
-        71 => file::GetFileSize,
-        74 => file::CopyData,
-        75 => file::SetFileTime,
-        76 => file::OpenFile,
-        77 => file::CreateNewFile,
-        87/1 => long_names::OpenOrCreate,
-        87/2 => long_names::InitializeSearch,
-        87/3 => long_names::SearchOne,
-        87/4 => long_names::Move,
-        87/6 => long_names::GetInfo,
-        87/7 => long_names::ModifyInfo,
-        87/8 => long_names::Delete,
-        87/9 => long_paths::SetShortHandle,
-        87/12 => long_paths::AllocateShortHandle,
-        87/20 => long_names::SearchSet,
-        87/21 => long_paths::GetHandlePath,
-        87/22 => long_paths::GetBase,
-        87/24 => long_paths::ListNameSpaces,
-        87/28 => long_paths::GetFullPath,
-        87/29 => long_names::GetRightsAndInfo,
-        111/2 => semaphore::WaitOnSemaphoreNew,
-    }
-    refused {
+pub fn name(code: Code) -> &'static str {
+    ROWS.iter().find(|row| row.0.contains(&code)).map_or(family(code), |row| row.1)
+}
+
+/// What a call that we do not have is about.
+fn family(code: Code) -> &'static str {
+    match code {
         Code(17, _) => "print spooling",
         Code(21, _) => "sending messages",
         Code(22, _) => "trustees, quotas or salvage",

@@ -1,72 +1,22 @@
 //! Listing a folder by its 8.3 names. The client carries the position, so searches nest.
 
-use super::file::{FileInfo, Ownership, filter};
+use super::file::filter;
 use super::{Call, Result};
+use crate::ncp::Worker;
 use crate::ncp::paths::{self, Spelling};
-use crate::ncp::{Completion, Worker};
 use crate::store::names::{NARROW_SLOTS, NameSpace, Pattern, Width};
 use crate::store::{Entry, Error, Filter, Query, Target};
 use crate::text::padded;
-use crate::wire::{Counted, Field, Rest, layout};
+use crate::wire::Field;
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::file::{FileInfo, Ownership};
+use crate::wire::ncp::search::{
+    ContinueSearch, DirectoryEntry, FOLDER_STAMP, FindFile, FolderInfo, Found, GetFolderEntry,
+    START, ScanEntries, ScanFiles, ScanFolders, ScannedEntry, ScannedFile, ScannedFolder,
+    SearchStarted, StartSearch,
+};
 
-const START: u16 = 0xFFFF;
 const END: u16 = NARROW_SLOTS as u16;
-/// Tells a folder's record from a file's.
-const FOLDER_STAMP: u16 = 0xD1D1;
-
-layout! { big
-    struct StartSearch { directory: u8, path: Counted }
-    struct SearchStarted { volume: u8, search: u16, position: u16, rights: u8 }
-    struct ContinueSearch { volume: u8, search: u16, position: u16, attributes: u8, pattern: Counted }
-    struct FindFile { position: u16, directory: u8, attributes: u8, path: Counted }
-    /// A `FileInfo` or a `FolderInfo` follows.
-    struct Found { position: u16, search: u16, info: Rest }
-    struct FolderInfo {
-        name: [u8; 14],
-        attributes: u8,
-        rights: u8,
-        date: u16,
-        time: u16,
-        owner: u32,
-        reserved: u16,
-        stamp: u16,
-    }
-
-    struct ScanFiles { position: u16, directory: u8, attributes: u8, path: Counted }
-    struct ScannedFile { position: u16, info: FileInfo, ownership: Ownership }
-    /// Asks for the first folder at or after a position, counted from 1.
-    struct ScanFolders { directory: u8, position: u16, path: Counted }
-    struct ScannedFolder { name: [u8; 16], date: u16, time: u16, owner: u32, rights: u8, reserved: u8, position: u16 }
-}
-
-layout! { little
-    struct ScanEntries { directory: u8, attributes: u8, position: u32, path: Counted }
-    struct ScannedEntry { position: u32, entry: DirectoryEntry }
-    struct GetFolderEntry { directory: u8 }
-    struct DirectoryEntry {
-        folder: u32,
-        attributes: u32,
-        id_flags_and_name_space: [u8; 3],
-        name_len: u8,
-        name: [u8; 12],
-        created: Stamp,
-        archived: Stamp,
-        modified: Stamp,
-        size: u32,
-        reserved: [u8; 44],
-        inherited_rights: u16,
-        accessed_date: u16,
-        more_reserved: [u8; 28],
-    }
-    struct Stamp { time: u16, date: u16, by: u32 }
-}
-
-impl From<crate::dos::Time> for Stamp {
-    fn from(time: crate::dos::Time) -> Self {
-        let dos = time.to_dos();
-        Self { time: dos.time, date: dos.date, by: 0 }
-    }
-}
 
 impl From<&Entry> for DirectoryEntry {
     fn from(entry: &Entry) -> Self {
@@ -159,8 +109,6 @@ impl Worker {
 }
 
 impl Call for StartSearch {
-    type Reply = SearchStarted;
-
     fn run(self, cx: &mut Worker) -> Result<SearchStarted> {
         let folder = cx.folder(self.directory, &self.path)?;
         let (volume, rights) = (folder.volume.number, cx.rights(&folder));
@@ -174,8 +122,6 @@ impl Call for StartSearch {
 }
 
 impl Call for ContinueSearch {
-    type Reply = Found;
-
     fn run(self, cx: &mut Worker) -> Result<Found> {
         let folder = cx.searches.get(self.search)?.0.clone();
         let name = paths::decode(&self.pattern, Spelling::Classic, folder.volume.code_page());
@@ -187,8 +133,6 @@ impl Call for ContinueSearch {
 }
 
 impl Call for FindFile {
-    type Reply = Found;
-
     fn run(self, cx: &mut Worker) -> Result<Found> {
         let found = cx.after_path(
             self.directory,
@@ -201,8 +145,6 @@ impl Call for FindFile {
 }
 
 impl Call for ScanFiles {
-    type Reply = ScannedFile;
-
     fn run(self, cx: &mut Worker) -> Result<ScannedFile> {
         let (position, entry) = cx.after_path(
             self.directory,
@@ -215,7 +157,6 @@ impl Call for ScanFiles {
 }
 
 impl Call for ScanFolders {
-    type Reply = ScannedFolder;
     const REFUSALS: super::Refusals = &[(Error::NotFound, Completion::BAD_PATH)];
 
     fn run(self, cx: &mut Worker) -> Result<ScannedFolder> {
@@ -237,8 +178,6 @@ impl Call for ScanFolders {
 }
 
 impl Call for ScanEntries {
-    type Reply = ScannedEntry;
-
     fn run(self, cx: &mut Worker) -> Result<ScannedEntry> {
         let target = cx.target(self.directory, &self.path)?;
         let (filter, from) = (filter(self.attributes.into()), self.position.wrapping_add(1));
@@ -250,8 +189,6 @@ impl Call for ScanEntries {
 }
 
 impl Call for GetFolderEntry {
-    type Reply = DirectoryEntry;
-
     fn run(self, cx: &mut Worker) -> Result<DirectoryEntry> {
         let target = Target::new(cx.directory(self.directory)?, "", NameSpace::Short);
         Ok((&cx.session.describe(&target)?).into())

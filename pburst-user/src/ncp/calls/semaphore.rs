@@ -1,9 +1,14 @@
 //! Semaphores. Time-outs are in ticks of 1/18 s.
 
 use super::{Call, Refusals, Result};
-use crate::ncp::{Completion, Worker};
+use crate::ncp::Worker;
 use crate::store::Error;
-use crate::wire::{Counted, Little, layout};
+use crate::wire::Little;
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::semaphore::{
+    CloseSemaphore, ExamineSemaphore, OpenSemaphore, SemaphoreOpened, SemaphoreState,
+    SignalSemaphore, WaitOnSemaphore, WaitOnSemaphoreNew,
+};
 
 const SEMAPHORE_REFUSALS: Refusals = &[
     (Error::Locked, Completion::TIMED_OUT),
@@ -12,21 +17,7 @@ const SEMAPHORE_REFUSALS: Refusals = &[
     (Error::NotLocked, Completion(1)),
 ];
 
-layout! { big
-    struct OpenSemaphore { initial: i8, name: Counted }
-    struct SemaphoreOpened { handle: Little<u32>, opens: u8 }
-    struct ExamineSemaphore { handle: Little<u32> }
-    struct SemaphoreState { value: i8, opens: u8 }
-    struct WaitOnSemaphore { handle: Little<u32>, timeout: u16 }
-    /// Function 111 differs from 32 only in this byte order.
-    struct WaitOnSemaphoreNew { handle: Little<u32>, timeout: Little<u16> }
-    struct SignalSemaphore { handle: Little<u32> }
-    struct CloseSemaphore { handle: Little<u32> }
-}
-
 impl Call for OpenSemaphore {
-    type Reply = SemaphoreOpened;
-
     fn run(self, cx: &mut Worker) -> Result<SemaphoreOpened> {
         if self.initial < 0 {
             return Err(Completion::FAILURE.into());
@@ -37,7 +28,6 @@ impl Call for OpenSemaphore {
 }
 
 impl Call for ExamineSemaphore {
-    type Reply = SemaphoreState;
     const REFUSALS: Refusals = SEMAPHORE_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<SemaphoreState> {
@@ -47,7 +37,6 @@ impl Call for ExamineSemaphore {
 }
 
 impl Call for WaitOnSemaphore {
-    type Reply = ();
     const REFUSALS: Refusals = SEMAPHORE_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
@@ -56,7 +45,6 @@ impl Call for WaitOnSemaphore {
 }
 
 impl Call for WaitOnSemaphoreNew {
-    type Reply = ();
     const REFUSALS: Refusals = SEMAPHORE_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
@@ -65,7 +53,6 @@ impl Call for WaitOnSemaphoreNew {
 }
 
 impl Call for SignalSemaphore {
-    type Reply = ();
     const REFUSALS: Refusals = SEMAPHORE_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
@@ -74,7 +61,6 @@ impl Call for SignalSemaphore {
 }
 
 impl Call for CloseSemaphore {
-    type Reply = ();
     const REFUSALS: Refusals = SEMAPHORE_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {

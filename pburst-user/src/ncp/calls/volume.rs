@@ -4,36 +4,15 @@ use super::{Call, Result};
 use crate::ncp::Worker;
 use crate::store::{Error, MAX_VOLUMES, Space, Volume};
 use crate::text::padded;
-use crate::wire::{Counted, layout};
+use crate::wire::Counted;
+use crate::wire::ncp::volume::{
+    Blocks, FolderUsage, GetFolderUsage, GetVolumeInfo, GetVolumeInfoByHandle, GetVolumeName,
+    GetVolumeNumber, GetVolumeUsage, UsageTail, VolumeInfo, VolumeUsage,
+};
 use std::sync::Arc;
 
 /// The host has no fixed number of directory entries.
 const PLENTY: u16 = 0x7FFF;
-
-layout! { big
-    struct GetVolumeNumber { name: Counted }
-    struct GetVolumeName { volume: u8 }
-    struct GetVolumeInfo { volume: u8 }
-    struct GetVolumeInfoByHandle { directory: u8 }
-    struct VolumeInfo {
-        sectors_per_cluster: u16,
-        clusters: u16,
-        free_clusters: u16,
-        entries: u16,
-        free_entries: u16,
-        name: [u8; 16],
-        is_removable: u16,
-    }
-}
-
-layout! { little
-    struct GetVolumeUsage { volume: u8 }
-    struct VolumeUsage { blocks: Blocks, purgeable: [u8; 8], rest: UsageTail }
-    struct GetFolderUsage { directory: u8 }
-    struct FolderUsage { blocks: Blocks, rest: UsageTail }
-    struct Blocks { total: u32, free: u32 }
-    struct UsageTail { entries: u32, free_entries: u32, reserved: u32, sectors_per_block: u8, name: Counted }
-}
 
 fn info(cx: &mut Worker, volume: &Arc<Volume>) -> Result<VolumeInfo> {
     let [clusters, free_clusters] = cx.session.space(volume)?.clusters16();
@@ -56,8 +35,6 @@ fn usage(cx: &mut Worker, volume: &Arc<Volume>) -> Result<FolderUsage> {
 }
 
 impl Call for GetVolumeNumber {
-    type Reply = u8;
-
     fn run(self, cx: &mut Worker) -> Result<u8> {
         Ok(cx
             .session
@@ -68,8 +45,6 @@ impl Call for GetVolumeNumber {
 }
 
 impl Call for GetVolumeName {
-    type Reply = Counted;
-
     fn run(self, cx: &mut Worker) -> Result<Counted> {
         match cx.session.store.volume(self.volume) {
             Ok(volume) => Ok((&volume.name).into()),
@@ -81,16 +56,12 @@ impl Call for GetVolumeName {
 }
 
 impl Call for GetVolumeInfo {
-    type Reply = VolumeInfo;
-
     fn run(self, cx: &mut Worker) -> Result<VolumeInfo> {
         info(cx, &cx.session.store.volume(self.volume)?)
     }
 }
 
 impl Call for GetVolumeInfoByHandle {
-    type Reply = VolumeInfo;
-
     fn run(self, cx: &mut Worker) -> Result<VolumeInfo> {
         let folder = cx.directory(self.directory)?;
         info(cx, &folder.volume)
@@ -98,8 +69,6 @@ impl Call for GetVolumeInfoByHandle {
 }
 
 impl Call for GetVolumeUsage {
-    type Reply = VolumeUsage;
-
     fn run(self, cx: &mut Worker) -> Result<VolumeUsage> {
         let FolderUsage { blocks, rest } = usage(cx, &cx.session.store.volume(self.volume)?)?;
         Ok(VolumeUsage { blocks, purgeable: [0; 8], rest })
@@ -107,8 +76,6 @@ impl Call for GetVolumeUsage {
 }
 
 impl Call for GetFolderUsage {
-    type Reply = FolderUsage;
-
     fn run(self, cx: &mut Worker) -> Result<FolderUsage> {
         let folder = cx.directory(self.directory)?;
         usage(cx, &folder.volume)

@@ -2,8 +2,8 @@ use super::calls::path;
 use super::*;
 use crate::dos::netware;
 use crate::lab::rig::{ALICE_ID as ID, snapshot};
-use crate::ncp::calls::bindery::{self, ObjectName};
-use crate::ncp::calls::{connection, login};
+use crate::wire::ncp::bindery::{self, ObjectName};
+use crate::wire::ncp::{connection, login};
 use crate::wire::{Counted, Little};
 
 fn user(name: &str) -> ObjectName {
@@ -75,7 +75,7 @@ fn before_a_login_only_sys_login_can_be_read_or_even_seen() {
     for name in ["DATA.BIN", "MISSING", "D/FILE", "LOGIN/../DATA.BIN"] {
         assert_eq!(station.open(&mut rig, name, 1), Err(0x82), "{name}");
     }
-    let search = crate::ncp::calls::long_names::InitializeSearch {
+    let search = crate::wire::ncp::long_names::InitializeSearch {
         space: 4,
         reserved: 0,
         path: path(&["SYS"]),

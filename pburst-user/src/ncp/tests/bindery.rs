@@ -1,11 +1,11 @@
 //! How a client finds servers and users.
 
 use super::*;
-use crate::ncp::calls::bindery::{
+use crate::text::{from_padded, padded};
+use crate::wire::ncp::bindery::{
     GetObjectId, GetObjectName, IsInSet, ObjectName, ReadProperty, ScanObjects, ScanProperties,
 };
-use crate::ncp::calls::{connection, login, server};
-use crate::text::{from_padded, padded};
+use crate::wire::ncp::{connection, login, server};
 use pburst_common::ipx::socket;
 
 const FILE_SERVER: u16 = 4;
@@ -63,8 +63,8 @@ fn a_tool_that_counts_up_to_the_connections_in_use_misses_nobody() {
     stations.sort_by_key(|station| station.header.connection());
     let numbers = stations.each_ref().map(|station| station.header.connection());
     for leaver in [&stations[1], &stations[3]] {
-        let kind = crate::ncp::header::kind::DESTROY;
-        let goodbye = crate::ncp::header::Header { kind, ..leaver.header };
+        let kind = crate::wire::ncp::header::kind::DESTROY;
+        let goodbye = crate::wire::ncp::header::Header { kind, ..leaver.header };
         rig.send(&leaver.route, &[&goodbye.to_bytes()[..], &[0]].concat());
     }
     let info = stations[0].call(&mut rig, &server::GetServerInfo {}).unwrap();

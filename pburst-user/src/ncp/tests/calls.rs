@@ -1,8 +1,8 @@
 use super::*;
-use crate::ncp::calls::long_names::{self, wanted};
-use crate::ncp::calls::long_paths::{self, DOS, OS2, Origin, Path, start};
-use crate::ncp::calls::{directory, file, search, volume};
 use crate::wire::Counted;
+use crate::wire::ncp::long_names::{self, wanted};
+use crate::wire::ncp::long_paths::{self, DOS, OS2, Origin, Path, start};
+use crate::wire::ncp::{directory, file, search, volume};
 
 pub(super) fn path(names: &[&str]) -> Path {
     Path {

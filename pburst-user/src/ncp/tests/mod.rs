@@ -8,10 +8,10 @@ mod connections;
 mod paths;
 mod vlm;
 
-use super::calls::{Call, Named};
 use crate::lab::rig::{FRAMES, Rig, assert_nothing_is_left, route, scratch_folder};
 use crate::lab::{NcpStation, noise, unhex};
-use crate::wire::Field;
+use crate::wire::ncp::header::Code;
+use crate::wire::{Answered, Field};
 use std::time::Duration;
 
 const SIZE: usize = 100_001;
@@ -34,7 +34,7 @@ fn content(rig: &Rig) -> Vec<u8> {
 }
 
 impl NcpStation {
-    fn call<C: Call + Named>(&mut self, rig: &mut Rig, call: &C) -> Result<C::Reply, u8> {
+    fn call<C: Answered<Code = Code>>(&mut self, rig: &mut Rig, call: &C) -> Result<C::Reply, u8> {
         match self.raw(rig, &Self::body(call)) {
             (0, results) => Ok(Field::parse(&results).unwrap()),
             (code, _) => Err(code),

@@ -2,10 +2,10 @@
 
 use super::calls::path;
 use super::*;
-use crate::ncp::calls::long_names::{self, wanted};
-use crate::ncp::calls::long_paths::DOS;
-use crate::ncp::calls::{directory, file, search};
 use crate::text::from_padded;
+use crate::wire::ncp::long_names::{self, wanted};
+use crate::wire::ncp::long_paths::DOS;
+use crate::wire::ncp::{directory, file, search};
 
 /// A station with a drive at `DATA/SUB`, on a gateway whose files hold their own paths.
 fn mapped(files: &[&str]) -> (Rig, NcpStation, u8) {

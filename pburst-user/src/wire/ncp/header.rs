@@ -90,3 +90,30 @@ impl fmt::Display for Code {
         self.1.map_or(Ok(()), |subfunction| write!(f, "/{subfunction}"))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::wire::assert_bytes;
+
+    #[test]
+    fn a_request_and_its_reply() {
+        let header =
+            Header { kind: kind::REQUEST, sequence: 7, task: 3, ..Header::blank() }.on(0x0102);
+        assert_bytes(&header, "2222 07 02 03 01");
+        assert_eq!(header.reply(Completion::IN_USE), [0x33, 0x33, 7, 2, 3, 1, 0x80, 0]);
+    }
+
+    #[test]
+    fn only_some_functions_have_a_length() {
+        for (code, bytes) in [
+            (Code(66, None), &b"\x42A"[..]),
+            (Code(87, Some(1)), b"\x57\x01A"),
+            (Code(22, Some(5)), b"\x16\0\x02\x05A"),
+        ] {
+            let mut written = Vec::new();
+            code.write(b"A", &mut written);
+            assert_eq!((&written[..], Code::read(&mut Reader(bytes))), (bytes, Ok(code)));
+        }
+    }
+}

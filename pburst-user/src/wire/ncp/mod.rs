@@ -1,0 +1,20 @@
+//! The NetWare Core Protocol. `calls.rs` lists every call by its number.
+
+pub mod bindery;
+mod calls;
+mod completion;
+pub mod connection;
+pub mod directory;
+pub mod file;
+pub mod header;
+pub mod lock;
+pub mod login;
+pub mod long_names;
+pub mod long_paths;
+pub mod search;
+pub mod semaphore;
+pub mod server;
+pub mod transport;
+pub mod volume;
+
+pub use completion::Completion;
