@@ -22,9 +22,9 @@ pub use run::Runner;
 pub use smb::SmbClient;
 
 use crate::dos::{Attributes, CodePage, Mode, Time};
-use crate::smb::Status;
 pub use crate::wire::Protocol;
 use crate::wire::ncp::Completion;
+use crate::wire::smb::Status;
 use crate::wire::{Route, Truncated};
 use pburst_common::framing::Framing;
 use std::time::Duration;

@@ -2,13 +2,13 @@
 
 use super::Networks;
 use crate::engine::Io;
-use crate::smb::mailslot;
 use crate::text::{node, padded};
 use crate::wire::identity::{COMMENT, OS_VERSION, SERVER_TYPE};
 use crate::wire::names::{
     ANNOUNCEMENT_REQUEST, Announcement, BROWSE_SLOT, HOST_ANNOUNCEMENT, LONGEST_NAME, Message,
     Name, SERVER, WORKGROUP, WORKSTATION, name, operation,
 };
+use crate::wire::smb::mailslot;
 use crate::wire::{Field, Packet, Reader, Route, Truncated};
 use pburst_common::ipx::{Address, packet_type, socket};
 use std::time::{Duration, Instant};

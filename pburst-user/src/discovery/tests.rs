@@ -102,7 +102,7 @@ fn the_host_is_announced_at_growing_intervals() {
         sent.iter().map(|sent| sent.0 / 60_000).collect::<Vec<_>>(),
         [0, 1, 3, 7, 15, 27, 39]
     );
-    let (slot, letter) = crate::smb::mailslot::parse(&sent[0].2[68..]).unwrap();
+    let (slot, letter) = crate::wire::smb::mailslot::parse(&sent[0].2[68..]).unwrap();
     assert_eq!(
         (&slot[..], &letter[..12]),
         (&b"\\MAILSLOT\\BROWSE"[..], &b"\x01\0\x60\xea\0\0BENCH\0"[..])

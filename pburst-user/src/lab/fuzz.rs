@@ -5,10 +5,10 @@ use super::rig::{Rig, assert_nothing_is_left};
 use super::stations::{NcpStation, SmbStation};
 use crate::dos::CodePage;
 use crate::frame::Pool;
-use crate::smb::header::Block;
 use crate::store::names::{Ledger, Listing, NameSpace, Pattern, rename_by_template};
 use crate::wire::burst::{Header, Missing};
 use crate::wire::novell::{RouteEntry, Service, entries};
+use crate::wire::smb::header::Block;
 use crate::wire::{Field, Packet, Reader, Truncated};
 use pburst_common::ipx::socket;
 use std::ffi::OsString;
@@ -30,7 +30,10 @@ pub fn parsers(data: &[u8]) {
         );
     }
     assert!(Block::parse(data).map_or(true, |block| block.len() <= data.len()));
-    assert!(crate::smb::mailslot::parse(data).is_none_or(|(_, letter)| letter.len() <= data.len()));
+    assert!(
+        crate::wire::smb::mailslot::parse(data)
+            .is_none_or(|(_, letter)| letter.len() <= data.len())
+    );
     assert!(entries::<Service>(data).map_or(0, |(_, all)| all.count()) <= data.len() / 64);
     assert!(entries::<RouteEntry>(data).map_or(0, |(_, all)| all.count()) <= data.len() / 8);
 

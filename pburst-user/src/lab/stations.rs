@@ -2,10 +2,10 @@
 
 use super::rig::{Rig, route};
 use super::unhex;
-use crate::smb::header::{self as smb, next_sequence};
 use crate::wire::burst::Header as BurstHeader;
 use crate::wire::ncp::header::{Code, Header, REPLY_LEN, kind};
 use crate::wire::ncp::transport::BurstTerms;
+use crate::wire::smb::header::{self as smb, next_sequence};
 use crate::wire::{Field, Named, Route};
 use pburst_common::ipx::socket;
 
@@ -124,7 +124,7 @@ impl SmbStation {
         rig: &mut Rig,
         command: u8,
         body: &[u8],
-    ) -> (crate::smb::Status, smb::Block) {
+    ) -> (crate::wire::smb::Status, smb::Block) {
         let request = self.request(command, true, body);
         let reply = rig.send(&self.route, &request).remove(0);
         let header = smb::Header::parse(&reply).expect("a header");
@@ -138,9 +138,16 @@ impl SmbStation {
     }
 
     /// Opens a file with the core command, given DOS's mode byte.
-    pub fn open(&mut self, rig: &mut Rig, name: &str, mode: u8) -> Result<u16, crate::smb::Status> {
-        let block =
-            smb::Block::new(&[mode, 0, 6, 0], &crate::smb::commands::Text::new(name.as_bytes()));
+    pub fn open(
+        &mut self,
+        rig: &mut Rig,
+        name: &str,
+        mode: u8,
+    ) -> Result<u16, crate::wire::smb::Status> {
+        let block = smb::Block::new(
+            &[mode, 0, 6, 0],
+            &crate::wire::smb::header::Text::new(name.as_bytes()),
+        );
         let (status, reply) = self.raw(rig, 0x02, &block.to_bytes());
         u16::parse(&reply.words).map_err(|_| status)
     }

@@ -1,26 +1,17 @@
 //! Runs a request's commands in turn. One that must wait is resumed, never started over, because
 //! those before it have had their effect.
 
-use super::commands::data::{Round, WriteMpx};
-use super::commands::{self, Failure, Named};
-use super::header::{Block, HEADER_LEN};
-use super::{Status, Worker, transaction};
+use super::commands::data::Round;
+use super::commands::{self, Failure};
+use super::{Worker, transaction};
 use crate::engine::{Clock, Fault, Outcome};
 use crate::store::Handle;
-use crate::wire::{Field, Reader, layout};
+use crate::wire::smb::chain::{Link, NO_COMMAND};
+use crate::wire::smb::data::WriteMpx;
+use crate::wire::smb::header::{Block, HEADER_LEN};
+use crate::wire::smb::{Status, is_and_x};
+use crate::wire::{Field, Named, Reader};
 use std::time::Duration;
-
-pub const NO_COMMAND: u8 = 0xFF;
-pub const LINK_LEN: usize = 4;
-
-layout! { little
-    /// The first words of every AndX command.
-    struct Link { command: u8, reserved: u8, offset: u16 }
-}
-
-impl Link {
-    pub const END: Self = Self { command: NO_COMMAND, reserved: 0, offset: 0 };
-}
 
 #[derive(Default)]
 pub(super) struct Chain {
@@ -89,7 +80,7 @@ impl Worker {
         let Chain { command, at, .. } = self.chain;
         let request = Block::parse(self.message.get(at..).unwrap_or_default())?;
         let mut words = Reader(&request.words);
-        let link: Option<Link> = commands::is_and_x(command).then(|| words.get()).transpose()?;
+        let link: Option<Link> = is_and_x(command).then(|| words.get()).transpose()?;
         let next = link.as_ref().filter(|link| link.command != NO_COMMAND);
         // A link that led backwards would never end.
         if next.is_some_and(|next| usize::from(next.offset) <= at)

@@ -1,19 +1,14 @@
 //! Finds the connection that a message belongs to, and makes new ones.
 
-use super::commands::Named;
-use super::commands::session::Negotiate;
-use super::header::{Block, Header, MAGIC};
+use super::Worker;
 use super::state::State;
-use super::{Status, Worker};
 use crate::engine::{Connections, Fault, Io};
-use crate::wire::names::{self, LONGEST_NAME, Name};
-use crate::wire::{Packet, Reader, Route, layout};
+use crate::wire::names::{self, LONGEST_NAME};
+use crate::wire::smb::Status;
+use crate::wire::smb::header::{Block, Header, MAGIC};
+use crate::wire::smb::session::{Negotiate, Parties};
+use crate::wire::{Named, Packet, Reader, Route};
 use pburst_common::ipx::packet_type;
-
-layout! { little
-    /// After NEGOTIATE's bytes, and not counted among them.
-    struct Parties { client: Name, server: Name }
-}
 
 #[derive(Default)]
 pub struct Server {

@@ -1,16 +1,17 @@
 //! The Direct IPX transport for one connection: sequence numbers, the saved reply, and the
 //! commands that come in several packets. The server never sends anything twice unasked.
 
-use super::commands::data::{MpxPiece, ReadMpx, WriteMpx};
-use super::commands::session::Negotiate;
-use super::commands::{Failure, Named, only_looks};
+use super::Worker;
+use super::commands::{Failure, only_looks};
 use super::duplicates::Duplicates;
-use super::header::{Block, HEADER_LEN, Header, next_sequence};
-use super::{Status, Worker};
 use crate::dos::Mode;
 use crate::engine::{Call, Connection, Conversation, Direction, Fault, Io, Job, Transfer};
 use crate::store::{Charge, Error, Quota, Resource, Span};
-use crate::wire::{Field, Protocol, Reader};
+use crate::wire::smb::Status;
+use crate::wire::smb::data::{MpxPiece, ReadMpx, WriteMpx};
+use crate::wire::smb::header::{Block, HEADER_LEN, Header, next_sequence};
+use crate::wire::smb::session::Negotiate;
+use crate::wire::{Field, Named, Protocol, Reader};
 use bytes::{Bytes, BytesMut};
 use std::collections::VecDeque;
 use std::ops::Range;

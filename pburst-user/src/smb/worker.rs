@@ -1,12 +1,10 @@
 //! The part of a connection that goes to the pool with each command.
 
-use super::Status;
 use super::chain::Chain;
 use super::clock::ClientClock;
 use super::commands::Result;
 use super::commands::data::Round;
 use super::commands::search::{HIGHEST_SEARCH, Search};
-use super::header::{HEADER_LEN, Header, LONG_NAMES};
 use super::state::Request;
 use super::transaction::Transaction;
 use crate::dos::{Challenge, CodePage, Mode};
@@ -14,6 +12,8 @@ use crate::engine::{self, Clock, Outcome, Settings};
 use crate::store::names::NameSpace;
 use crate::store::{FileAccess, Handle, Node, Owner, Searches, Session, Target, accounts};
 use crate::wire::Field;
+use crate::wire::smb::Status;
+use crate::wire::smb::header::{HEADER_LEN, Header, LONG_NAMES};
 use bytes::{Bytes, BytesMut};
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -8,6 +8,7 @@ pub mod ncp;
 pub mod novell;
 mod ranges;
 pub mod route;
+pub mod smb;
 mod tables;
 
 pub(crate) use layout::layout;

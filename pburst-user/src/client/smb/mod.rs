@@ -6,17 +6,16 @@ mod transfer;
 use super::retry::{Timer, Window};
 use super::{Entry, Error, File, NO_VOLUME, Opening, Options, Result, Server, Socket};
 use crate::dos::{Attributes, GUEST, Mode, Time, lanman};
-use crate::smb::Status;
-use crate::smb::chain::{LINK_LEN, Link};
-use crate::smb::commands::file::{self, open_function};
-use crate::smb::commands::find::{self, flag, level};
-use crate::smb::commands::{Named, Text, data, info, is_and_x, session, trans2};
-use crate::smb::header::{Block, HEADER_LEN, Header, LONG_NAMES, next_sequence};
-use crate::smb::transaction::{
+use crate::wire::names::{self, Name};
+use crate::wire::smb::chain::{LINK_LEN, Link};
+use crate::wire::smb::file::{self, open_function};
+use crate::wire::smb::find::{self, flag, level};
+use crate::wire::smb::header::{Block, HEADER_LEN, Header, LONG_NAMES, Text, next_sequence};
+use crate::wire::smb::transaction::{
     self, Answer, Part, Payload, Secondary, Sizes, Transact2, Transact2More,
 };
-use crate::wire::names::{self, Name};
-use crate::wire::{Field, Packet, Reader, Rest, Route, Terminated};
+use crate::wire::smb::{Status, data, info, is_and_x, session, trans2};
+use crate::wire::{Field, Named, Packet, Reader, Rest, Route, Terminated};
 use rand::RngExt;
 
 /// Hidden and system ones too, and folders.
@@ -40,7 +39,7 @@ pub struct SmbClient {
     buffer: Vec<u8>,
 }
 
-fn block<C: Named>(command: &C, bytes: &impl Field) -> Block {
+fn block<C: Named<Code = u8>>(command: &C, bytes: &impl Field) -> Block {
     let mut block = Block::new(command, bytes);
     if is_and_x(C::CODE) {
         block.words.splice(..0, Link::END.to_bytes());
@@ -163,7 +162,11 @@ impl SmbClient {
     }
 
     /// Runs a sequenced command. An AndX reply comes without its link.
-    pub async fn command<C: Named>(&mut self, command: &C, bytes: &impl Field) -> Result<Block> {
+    pub async fn command<C: Named<Code = u8>>(
+        &mut self,
+        command: &C,
+        bytes: &impl Field,
+    ) -> Result<Block> {
         let message = self.next(C::CODE, true).with(&block(command, bytes));
         let mut reply = reply_block(&self.exchange(&message).await?)?;
         if is_and_x(C::CODE) {
@@ -334,7 +337,7 @@ fn is_folder(attributes: u16) -> bool {
 #[cfg(any(test, feature = "lab"))]
 mod locks {
     use super::{Field, File, Result, SmbClient};
-    use crate::smb::commands::lock::{LockingAndX, Range};
+    use crate::wire::smb::lock::{LockingAndX, Range};
     use std::time::Duration;
 
     impl SmbClient {

@@ -2,11 +2,10 @@
 
 use super::{SmbClient, reply_block};
 use crate::client::{Error, File, Result};
-use crate::smb::Status;
-use crate::smb::commands::Named;
-use crate::smb::commands::data::{self, MpxPiece};
-use crate::smb::header::{Block, HEADER_LEN, slice};
-use crate::wire::{Field, Ranges, Rest};
+use crate::wire::smb::Status;
+use crate::wire::smb::data::{self, MpxPiece};
+use crate::wire::smb::header::{Block, HEADER_LEN, slice};
+use crate::wire::{Field, Named, Ranges, Rest};
 
 const WRITE_DATA_AT: usize = 60;
 const CONNECTIONLESS: u16 = 0x80;

@@ -5,7 +5,7 @@ mod disk;
 
 use super::rig::{FRAMES, Rig, scratch_folder};
 use super::{NcpStation, SmbStation, private_mounts, unhex};
-use crate::smb::Status;
+use crate::wire::smb::Status;
 use disk::{Disk, FILE};
 use zerocopy::IntoBytes;
 

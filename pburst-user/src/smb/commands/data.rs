@@ -3,62 +3,20 @@
 use super::{Command, Result, done};
 use crate::dos::Mode;
 use crate::engine::addressable;
-use crate::smb::chain::LINK_LEN;
-use crate::smb::header::{Block, HEADER_LEN, Header, slice};
-use crate::smb::{Status, Worker};
+use crate::smb::Worker;
 use crate::store::Handle;
-use crate::wire::{Field, Reader, Rest, Truncated, layout};
+use crate::wire::smb::Status;
+use crate::wire::smb::chain::LINK_LEN;
+use crate::wire::smb::data::{
+    ALL_FILES, Data, Flush, Read, ReadAndX, ReadAndXReply, ReadReply, Seek, WRITE_THROUGH, Write,
+    WriteAndClose, WriteAndX, WriteAndXReply, WriteMpx,
+};
+use crate::wire::smb::header::{Block, HEADER_LEN, Header, slice};
+use crate::wire::{Field, Reader, Rest, Truncated};
 use std::sync::atomic::Ordering;
 
-const DATA_BLOCK: u8 = 1;
-const WRITE_THROUGH: u16 = 0x0001;
-const ALL_FILES: Handle = 0xFFFF;
 /// Far more than a round's 32 pieces, resends included.
 const REMEMBERED_PIECES: usize = 128;
-
-layout! { little
-    struct Read { handle: u16, count: u16, offset: u32, remaining: u16 }
-    struct ReadReply { count: u16, reserved: [u8; 8] }
-    struct Data { format: u8, len: u16, data: Rest }
-    struct ReadAndX { handle: u16, offset: u32, count: u16, reserved: [u8; 8] }
-    struct ReadAndXReply { available: u16, reserved: u32, len: u16, at: u16, more_reserved: [u8; 10] }
-
-    /// With no data, the offset becomes the file's size.
-    struct Write { handle: u16, count: u16, offset: u32, remaining: u16 }
-    struct WriteAndClose { handle: u16, count: u16, offset: u32, modified: u32 }
-    struct WriteAndX { handle: u16, offset: u32, timeout: u32, mode: u16, remaining: u16, reserved: u16, len: u16, at: u16 }
-    struct WriteAndXReply { count: u16, available: u16, reserved: u32 }
-
-    struct ReadMpx { handle: u16, offset: u32, most: u16, least: u16, reserved: [u8; 6] }
-    /// All of a READ_MPX reply between the header and the data.
-    struct MpxPiece { word_count: u8, offset: u32, total: u16, reserved: [u8; 6], len: u16, at: u16, byte_count: u16, pad: u8 }
-    struct WriteMpx { handle: u16, total: u16, reserved: u16, offset: u32, timeout: u32, mode: u16, mask: u32, len: u16, at: u16 }
-
-    struct Seek { handle: u16, from: u16, distance: i32 }
-    struct Flush { handle: u16 }
-}
-
-impl MpxPiece {
-    pub const DATA_AT: usize = 52;
-
-    pub fn new(offset: u32, total: u16, len: u16) -> Self {
-        Self {
-            word_count: 8,
-            offset,
-            total,
-            len,
-            at: Self::DATA_AT as u16,
-            byte_count: len + 1,
-            ..Self::blank()
-        }
-    }
-}
-
-impl Data {
-    pub fn new(data: Vec<u8>) -> Self {
-        Self { format: DATA_BLOCK, len: data.len() as u16, data: Rest(data) }
-    }
-}
 
 impl Worker {
     /// `overhead` is what the reply's block holds besides the data.

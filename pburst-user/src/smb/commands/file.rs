@@ -1,40 +1,20 @@
 //! Opening, closing, removing and renaming.
 
-use super::info::{Summary, attributes};
-use super::search::{VOLUME_LABEL, filter};
+use super::info::attributes;
+use super::search::filter;
 use super::{Command, Failure, Result, done};
 use crate::dos::Mode;
-use crate::smb::header::Block;
-use crate::smb::{Status, Worker};
+use crate::smb::Worker;
 use crate::store::names::NameSpace;
 use crate::store::{Error, Filter, IfExists, Open, OpenAction, Opened, Target};
-use crate::wire::{Field, Reader, Terminated, layout};
-
-/// The mode of a program that uses file control blocks.
-const FCB_MODE: u16 = 0x00FF;
-const WRITE_THROUGH: u16 = 0x4000;
-
-pub mod open_function {
-    pub const OPEN: u16 = 0x01;
-    pub const TRUNCATE: u16 = 0x02;
-    pub const CREATE: u16 = 0x10;
-}
-
-layout! { little
-    struct OpenFile { mode: u16, search: u16 }
-    struct OpenReply { handle: u16, summary: Summary, mode: u16 }
-    struct OpenAndX { flags: u16, mode: u16, search: u16, attributes: u16, created: u32, function: u16, reserved: [u8; 12] }
-    struct OpenAndXReply { opened: OpenReply, kind: u16, pipe_state: u16, action: u16, reserved: [u8; 6] }
-    struct Create { attributes: u16, created: u32 }
-    struct CreateNew { file: Create }
-    struct CreateTemporary { attributes: u16, created: u32 }
-    struct Close { handle: u16, modified: u32 }
-    struct Delete { search: u16 }
-    struct Rename { search: u16 }
-    struct MakeFolder {}
-    struct RemoveFolder {}
-    struct CheckFolder {}
-}
+use crate::wire::smb::Status;
+use crate::wire::smb::file::{
+    CheckFolder, Close, Create, CreateNew, CreateTemporary, Delete, FCB_MODE, MakeFolder, OpenAndX,
+    OpenAndXReply, OpenFile, OpenReply, RemoveFolder, Rename, WRITE_THROUGH, open_function,
+};
+use crate::wire::smb::header::Block;
+use crate::wire::smb::search::VOLUME_LABEL;
+use crate::wire::{Field, Reader, Terminated};
 
 impl Worker {
     fn open(&mut self, target: &Target, mode: u16, how: Open) -> Result<(OpenReply, OpenAction)> {

@@ -1,56 +1,24 @@
 //! TRANS2's finds, which list a folder with long names. The server keeps the position.
 
-use super::info::{Standard, bits};
-use super::trans2::{Times, utf16};
+use super::info::bits;
 use super::{Failure, Result};
-use crate::smb::transaction::Payload;
+use crate::smb::Worker;
 use crate::smb::worker::decode;
-use crate::smb::{Status, Worker};
 use crate::store::names::NameSpace;
 use crate::store::{Entry, Error, Resource, Target};
 use crate::text::padded;
-use crate::wire::{Counted, Field, Rest, Terminated, layout};
+use crate::wire::smb::Status;
+use crate::wire::smb::find::{
+    Details, FindFirst, FindNext, LinkedEntry, Progress, ShortName, StandardEntry, Started, flag,
+    level,
+};
+use crate::wire::smb::trans2::utf16;
+use crate::wire::smb::transaction::Payload;
+use crate::wire::{Counted, Field, Rest};
 use bytes::BytesMut;
 
 /// Keeps one listing well within a station's usual transaction bytes.
 const LARGEST_LISTING: usize = 16 << 10;
-
-pub mod level {
-    pub const STANDARD: u16 = 0x0001;
-    pub const WITH_EA_SIZE: u16 = 0x0002;
-    /// From here on, each record starts with the distance to the next.
-    pub const DETAILS: u16 = 0x0101;
-    pub const FULL_DETAILS: u16 = 0x0102;
-    pub const NAME: u16 = 0x0103;
-    pub const BOTH_NAMES: u16 = 0x0104;
-}
-
-pub mod flag {
-    pub const CLOSE: u16 = 0x01;
-    pub const CLOSE_AT_END: u16 = 0x02;
-    pub const WITH_KEYS: u16 = 0x04;
-    pub const CONTINUE: u16 = 0x08;
-}
-
-layout! { little
-    struct FindFirst { search: u16, most: u16, flags: u16, level: u16, storage: u32, path: Terminated }
-    struct FindNext { number: u16, most: u16, level: u16, key: u32, flags: u16, after: Terminated }
-    struct Progress { count: u16, has_ended: u16, ea_error: u16, last_name_at: u16 }
-    struct Started { number: u16, progress: Progress }
-    struct StandardEntry { key: Option<u32>, info: Standard, ea_size: Option<u32>, name: Counted, nul: u8 }
-    /// The lesser levels leave out some of the optional fields.
-    struct LinkedEntry {
-        next: u32,
-        key: u32,
-        details: Option<Details>,
-        name_len: u32,
-        ea_size: Option<u32>,
-        short: Option<ShortName>,
-        name: Rest,
-    }
-    struct Details { times: Times, size: u64, allocated: u64, attributes: u32 }
-    struct ShortName { len: u16, name: [u8; 24] }
-}
 
 pub(super) fn first(cx: &mut Worker, request: &FindFirst, room: usize) -> Result<Payload> {
     let FindFirst { search, most, flags, level, .. } = *request;

@@ -1,27 +1,15 @@
 //! Attributes, dates and disk space.
 
 use super::{Command, Result, done};
-use crate::dos::{Attributes, DosTime, Mode, Time};
+use crate::dos::{Attributes, Mode, Time};
 use crate::smb::Worker;
-use crate::smb::header::Block;
 use crate::store::{Changes, Filter, Info, Space};
-use crate::wire::{Reader, layout};
-
-layout! { little
-    struct Summary { attributes: u16, modified: u32, size: u32 }
-    #[derive(Copy)]
-    struct Stamp { date: u16, time: u16 }
-    struct Dates { created: Stamp, accessed: Stamp, modified: Stamp }
-    struct Standard { dates: Dates, size: u32, allocated: u32, attributes: u16 }
-
-    struct QueryInformation {}
-    struct InformationReply { summary: Summary, reserved: [u8; 10] }
-    struct SetInformation { attributes: u16, modified: u32 }
-    struct QueryInformation2 { handle: u16 }
-    struct SetInformation2 { handle: u16, dates: Dates }
-    struct QueryDisk {}
-    struct Disk { clusters: u16, sectors_per_cluster: u16, sector: u16, free_clusters: u16, reserved: u16 }
-}
+use crate::wire::Reader;
+use crate::wire::smb::header::Block;
+use crate::wire::smb::info::{
+    Dates, Disk, InformationReply, QueryDisk, QueryInformation, QueryInformation2, SetInformation,
+    SetInformation2, Standard, Summary,
+};
 
 /// To SMB, NetWare's "shareable" bit means "no attributes".
 pub(super) fn attributes(bits: u16) -> Attributes {
@@ -35,19 +23,6 @@ pub(super) fn bits(info: &Info) -> u16 {
 /// What a client that cannot see "shareable" means by these attributes.
 pub(super) fn replacing(old: &Info, bits: u16) -> Attributes {
     attributes(bits) | (old.attributes & Attributes::SHAREABLE)
-}
-
-impl From<Time> for Stamp {
-    fn from(time: Time) -> Self {
-        let DosTime { date, time } = time.to_dos();
-        Self { date, time }
-    }
-}
-
-impl Stamp {
-    pub fn to_time(self) -> Option<Time> {
-        DosTime { date: self.date, time: self.time }.to_time()
-    }
 }
 
 impl Dates {

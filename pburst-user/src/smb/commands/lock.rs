@@ -1,24 +1,16 @@
 //! Record locks, in the core form and the LAN Manager one.
 
 use super::{Command, Failure, Result, done};
-use crate::smb::header::Block;
-use crate::smb::{Status, Worker};
+use crate::smb::Worker;
 use crate::store::{LockKind, Lockable, Owner, Span};
-use crate::wire::{Reader, layout};
+use crate::wire::Reader;
+use crate::wire::smb::Status;
+use crate::wire::smb::header::Block;
+use crate::wire::smb::lock::{CHANGE_KIND, LockRange, LockingAndX, Range, SHARED, UnlockRange};
 use std::time::Duration;
 
-pub const SHARED: u8 = 0x01;
-const CHANGE_KIND: u8 = 0x04;
 /// Cancelling a wait, and 64-bit ranges.
 const UNSUPPORTED: u8 = 0x08 | 0x10;
-
-layout! { little
-    struct LockRange { handle: u16, len: u32, offset: u32 }
-    struct UnlockRange { handle: u16, len: u32, offset: u32 }
-    /// The ranges to unlock, then those to lock, are in the bytes.
-    struct LockingAndX { handle: u16, kind: u8, oplock: u8, timeout_ms: u32, unlocks: u16, locks: u16 }
-    struct Range { process: u16, offset: u32, len: u32 }
-}
 
 impl Command for LockRange {
     fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {

@@ -10,11 +10,12 @@ pub mod search;
 pub mod session;
 pub mod trans2;
 
-use super::header::Block;
-use super::{Status, Worker, transaction};
+use super::{Worker, transaction};
 use crate::engine::Fault;
 use crate::store::Error;
-use crate::wire::{Field, Reader, Terminated, Truncated, layout};
+use crate::wire::smb::header::{Block, Text};
+use crate::wire::smb::{self as wire, Status};
+use crate::wire::{Field, Named, Reader, Truncated};
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
@@ -47,24 +48,9 @@ impl From<Truncated> for Failure {
     }
 }
 
-pub trait Named: Field {
-    const CODE: u8;
-}
-
-pub trait Command: Field {
+pub trait Command: Named<Code = u8> {
     /// An AndX command's link is dealt with already, in the request and in the reply.
     fn run(self, cx: &mut Worker, bytes: Reader<'_>) -> Result<Block>;
-}
-
-layout! { little
-    /// A string as the core commands send it, after a byte that says that it is one.
-    struct Text { format: u8, text: Terminated }
-}
-
-impl Text {
-    pub fn new(text: &[u8]) -> Self {
-        Self { format: 4, text: text.into() }
-    }
 }
 
 impl Worker {
@@ -79,98 +65,63 @@ fn done(result: crate::store::Result<()>) -> Result<Block> {
     Ok(result.map(|()| Block::EMPTY)?)
 }
 
-macro_rules! commands {
-    (
-        on the engine { $($engine_code:literal => $engine_module:ident::$engine_command:ident,)* }
-        on the pool { $($code:literal $(| $other:literal)* => $module:ident::$command:ident,)* }
-    ) => {
-        $(impl Named for $engine_module::$engine_command {
-            const CODE: u8 = $engine_code;
-        })*
-        $(impl Named for $module::$command {
-            const CODE: u8 = $code;
-        })*
+type Handler = fn(&mut Worker, &[u8], &[u8]) -> Result<Block>;
 
-        #[expect(clippy::manual_range_patterns, reason = "they come from the table")]
-        pub fn dispatch(cx: &mut Worker, command: u8, words: &[u8], bytes: &[u8]) -> Result<Block> {
-            match command {
-                $($code $(| $other)* => $module::$command::parse(words)?.run(cx, Reader(bytes)),)*
-                _ => Err(Failure::unknown(Status::UNKNOWN_COMMAND)),
-            }
-        }
-
-        #[expect(clippy::manual_range_patterns, reason = "they come from the table")]
-        pub fn name(command: u8) -> &'static str {
-            match command {
-                $($engine_code => stringify!($engine_command),)*
-                $($code $(| $other)* => stringify!($command),)*
-                _ => "no known command",
-            }
-        }
-    };
+const fn row<C: Command>() -> (&'static [u8], &'static str, Handler) {
+    (C::CODES, C::NAME, |cx, words, bytes| C::parse(words)?.run(cx, Reader(bytes)))
 }
 
-commands! {
-    on the engine {
-        0x1B => data::ReadMpx,
-        0x72 => session::Negotiate,
-    }
-    on the pool {
-        0x00 => file::MakeFolder,
-        0x01 => file::RemoveFolder,
-        0x02 => file::OpenFile,
-        0x03 => file::Create,
-        0x04 => file::Close,
-        0x05 => data::Flush,
-        0x06 => file::Delete,
-        0x07 => file::Rename,
-        0x08 => info::QueryInformation,
-        0x09 => info::SetInformation,
-        0x0A => data::Read,
-        0x0B => data::Write,
-        0x0C => lock::LockRange,
-        0x0D => lock::UnlockRange,
-        0x0E => file::CreateTemporary,
-        0x0F => file::CreateNew,
-        0x10 => file::CheckFolder,
-        0x11 => session::ProcessExit,
-        0x12 => data::Seek,
-        0x1E => data::WriteMpx,
-        0x22 => info::SetInformation2,
-        0x23 => info::QueryInformation2,
-        0x24 => lock::LockingAndX,
-        0x25 => transaction::Transact,
-        0x26 => transaction::TransactMore,
-        0x2B => session::Echo,
-        0x2C => data::WriteAndClose,
-        0x2D => file::OpenAndX,
-        0x2E => data::ReadAndX,
-        0x2F => data::WriteAndX,
-        0x32 => transaction::Transact2,
-        0x33 => transaction::Transact2More,
-        0x34 => search::FindClose2,
-        0x70 => session::TreeConnect,
-        0x71 => session::TreeDisconnect,
-        0x73 => session::SessionSetupAndX,
-        0x74 => session::LogoffAndX,
-        0x75 => session::TreeConnectAndX,
-        0x80 => info::QueryDisk,
-        0x81 | 0x82 | 0x83 => search::SearchFolder,
-        0x84 => search::FindClose,
-    }
+const ROWS: &[(&[u8], &str, Handler)] = &[
+    row::<wire::file::MakeFolder>(),
+    row::<wire::file::RemoveFolder>(),
+    row::<wire::file::OpenFile>(),
+    row::<wire::file::Create>(),
+    row::<wire::file::Close>(),
+    row::<wire::data::Flush>(),
+    row::<wire::file::Delete>(),
+    row::<wire::file::Rename>(),
+    row::<wire::info::QueryInformation>(),
+    row::<wire::info::SetInformation>(),
+    row::<wire::data::Read>(),
+    row::<wire::data::Write>(),
+    row::<wire::lock::LockRange>(),
+    row::<wire::lock::UnlockRange>(),
+    row::<wire::file::CreateTemporary>(),
+    row::<wire::file::CreateNew>(),
+    row::<wire::file::CheckFolder>(),
+    row::<wire::session::ProcessExit>(),
+    row::<wire::data::Seek>(),
+    row::<wire::data::WriteMpx>(),
+    row::<wire::info::SetInformation2>(),
+    row::<wire::info::QueryInformation2>(),
+    row::<wire::lock::LockingAndX>(),
+    row::<wire::transaction::Transact>(),
+    row::<wire::transaction::TransactMore>(),
+    row::<wire::session::Echo>(),
+    row::<wire::data::WriteAndClose>(),
+    row::<wire::file::OpenAndX>(),
+    row::<wire::data::ReadAndX>(),
+    row::<wire::data::WriteAndX>(),
+    row::<wire::transaction::Transact2>(),
+    row::<wire::transaction::Transact2More>(),
+    row::<wire::search::FindClose2>(),
+    row::<wire::session::TreeConnect>(),
+    row::<wire::session::TreeDisconnect>(),
+    row::<wire::session::SessionSetupAndX>(),
+    row::<wire::session::LogoffAndX>(),
+    row::<wire::session::TreeConnectAndX>(),
+    row::<wire::info::QueryDisk>(),
+    row::<wire::search::SearchFolder>(),
+    row::<wire::search::FindClose>(),
+];
+
+pub fn dispatch(cx: &mut Worker, command: u8, words: &[u8], bytes: &[u8]) -> Result<Block> {
+    let row = ROWS.iter().find(|row| row.0.contains(&command));
+    row.ok_or(Failure::unknown(Status::UNKNOWN_COMMAND))?.2(cx, words, bytes)
 }
 
-pub fn is_and_x(command: u8) -> bool {
-    matches!(
-        command,
-        lock::LockingAndX::CODE
-            | file::OpenAndX::CODE
-            | data::ReadAndX::CODE
-            | data::WriteAndX::CODE
-            | session::SessionSetupAndX::CODE
-            | session::LogoffAndX::CODE
-            | session::TreeConnectAndX::CODE
-    )
+pub fn name(command: u8) -> &'static str {
+    ROWS.iter().find(|row| row.0.contains(&command)).map_or("no known command", |row| row.1)
 }
 
 /// Whether a command may be other than the first of a chain. These count on being the whole message.
@@ -178,10 +129,10 @@ pub(super) fn may_follow(command: u8) -> bool {
     !transaction::continues(command)
         && !matches!(
             command,
-            transaction::Transact::CODE
-                | transaction::Transact2::CODE
-                | data::WriteMpx::CODE
-                | session::Echo::CODE
+            wire::transaction::Transact::CODE
+                | wire::transaction::Transact2::CODE
+                | wire::data::WriteMpx::CODE
+                | wire::session::Echo::CODE
         )
 }
 
@@ -189,14 +140,14 @@ pub(super) fn may_follow(command: u8) -> bool {
 pub(super) fn only_looks(command: u8) -> bool {
     matches!(
         command,
-        data::Read::CODE
-            | data::ReadAndX::CODE
-            | data::ReadMpx::CODE
-            | info::QueryInformation::CODE
-            | info::QueryInformation2::CODE
-            | info::QueryDisk::CODE
-            | file::CheckFolder::CODE
-            | session::Echo::CODE
-            | search::SearchFolder::CODE..=search::FindClose::CODE
+        wire::data::Read::CODE
+            | wire::data::ReadAndX::CODE
+            | wire::data::ReadMpx::CODE
+            | wire::info::QueryInformation::CODE
+            | wire::info::QueryInformation2::CODE
+            | wire::info::QueryDisk::CODE
+            | wire::file::CheckFolder::CODE
+            | wire::session::Echo::CODE
+            | wire::search::SearchFolder::CODE..=wire::search::FindClose::CODE
     )
 }

@@ -2,62 +2,20 @@
 
 use super::Result;
 use crate::dos::Time;
-use crate::smb::transaction::Payload;
-use crate::smb::{Status, Worker};
+use crate::smb::Worker;
 use crate::text::padded;
 use crate::wire::identity::{COMMENT, OS_VERSION, SERVER_TYPE};
-use crate::wire::{Field, Reader, Rest, Terminated, layout};
+use crate::wire::smb::Status;
+use crate::wire::smb::remote_admin::{
+    DISK, Described, Formats, IPC, LIST_SHARES, Listed, MORE_DATA, NO_ROOM, NOT_SUPPORTED, Outcome,
+    PIPE, SERVER_INFO, Server, Share, TIME_OF_DAY, TimeOfDay, UNKNOWN_LEVEL, WORKSTATION_INFO,
+    Wanted, Workstation,
+};
+use crate::wire::smb::transaction::Payload;
+use crate::wire::{Field, Reader, Rest, Terminated};
 
-const PIPE: &[u8] = b"\\PIPE\\LANMAN";
-const LIST_SHARES: u16 = 0;
-const SERVER_INFO: u16 = 13;
-const WORKSTATION_INFO: u16 = 63;
-const TIME_OF_DAY: u16 = 91;
-
-const NOT_SUPPORTED: u16 = 50;
-const UNKNOWN_LEVEL: u16 = 124;
-const MORE_DATA: u16 = 234;
-const NO_ROOM: u16 = 2123;
-
-const DISK: u16 = 0;
-const IPC: u16 = 3;
 /// In ten-thousandths of a second.
 const CLOCK_TICK: u16 = 10_000;
-
-layout! { little
-    struct Formats { parameters: Terminated, data: Terminated }
-    struct Wanted { level: u16, room: u16 }
-
-    struct Outcome { status: u16, converter: u16 }
-    struct Listed { status: u16, converter: u16, returned: u16, available: u16 }
-    struct Described { status: u16, converter: u16, needed: u16 }
-
-    struct Share { name: [u8; 13], pad: u8, kind: u16, remark_at: u32 }
-    struct Server { name: [u8; 16], version: [u8; 2], kind: u32, comment_at: u32 }
-    struct Workstation {
-        name_at: u32,
-        user_at: u32,
-        workgroup_at: u32,
-        version: [u8; 2],
-        logon_domain_at: u32,
-        other_domains_at: u32,
-    }
-    /// All but the first field are local time.
-    struct TimeOfDay {
-        since_1970: u32,
-        milliseconds: u32,
-        hour: i8,
-        minute: i8,
-        second: i8,
-        hundredths: u8,
-        minutes_west: i16,
-        tick: u16,
-        day: i8,
-        month: i8,
-        year: i16,
-        weekday: i8,
-    }
-}
 
 pub fn dispatch(cx: &mut Worker, pipe: &[u8], request: &Payload, room: usize) -> Result<Payload> {
     if !pipe.eq_ignore_ascii_case(PIPE) {

@@ -1,18 +1,20 @@
 //! Listing a folder with the core command. It may run twice, so the client carries the position.
 
 use super::info::bits;
-use super::{Command, Result, Text};
+use super::{Command, Result};
 use crate::dos::{Attributes, Time, is_device};
-use crate::smb::header::Block;
-use crate::smb::{Status, Worker};
+use crate::smb::Worker;
 use crate::store::names::{NameSpace, Pattern, Width, has_wildcards};
 use crate::store::{Entry, Error, Filter, Query, Target};
 use crate::text::padded;
-use crate::wire::{Field, Reader, Rest, layout};
+use crate::wire::smb::Status;
+use crate::wire::smb::header::Block;
+use crate::wire::smb::search::{
+    DEVICE, FindClose, FindClose2, Found, Listing, ResumeKey, SearchBytes, SearchFolder,
+    VARIABLE_BLOCK, VOLUME_LABEL,
+};
+use crate::wire::{Field, Reader, Rest};
 
-pub(super) const VOLUME_LABEL: u16 = 0x08;
-const DEVICE: u16 = 0x40;
-const VARIABLE_BLOCK: u8 = 5;
 /// A resume key has this many bits for the position, and the rest for the search's number.
 const POSITION_BITS: u32 = 20;
 pub const HIGHEST_SEARCH: u16 = (u32::MAX >> POSITION_BITS) as u16;
@@ -57,25 +59,6 @@ impl Worker {
 pub(super) fn filter(attributes: u16) -> Filter {
     let required = Attributes::from_bits_truncate((attributes >> 8) as u8) - Attributes::SHAREABLE;
     Filter::inclusive(attributes).requiring(required)
-}
-
-layout! { little
-    struct SearchFolder { most: u16, search: u16 }
-    struct SearchBytes { path: Text, format: u8, key_len: u16, key: Option<ResumeKey> }
-    struct Listing { format: u8, len: u16, entries: Rest }
-    #[derive(Copy)]
-    struct ResumeKey {
-        reserved: u8,
-        /// MS-DOS copies this back into the program's own pattern.
-        pattern: [u8; 11],
-        /// FreeDOS takes this for the search attributes, and some values end its listing.
-        zero: u8,
-        position: u32,
-        client: u32,
-    }
-    struct Found { key: ResumeKey, attributes: u8, time: u16, date: u16, size: u32, name: [u8; 13] }
-    struct FindClose {}
-    struct FindClose2 { search: u16 }
 }
 
 impl Found {

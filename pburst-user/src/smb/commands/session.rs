@@ -1,17 +1,20 @@
 //! Dialects, logins and tree connections.
 
-use super::{Command, Result, Text, done};
+use super::{Command, Result, done};
 use crate::dos::Time;
-use crate::smb::header::Block;
+use crate::smb::Worker;
 use crate::smb::worker::USER_NUMBER;
-use crate::smb::{Status, Worker};
 use crate::store::accounts::Credentials;
 use crate::store::{Error, Resource};
-use crate::wire::{Field, Reader, Rest, Terminated, layout};
+use crate::wire::smb::Status;
+use crate::wire::smb::header::{Block, Text};
+use crate::wire::smb::session::{
+    BEST_DIALECT, Caller, Challenged, DISCONNECT_OLD_TREE, Echo, Greeting, LogoffAndX, NATIVE_NAME,
+    NO_DIALECT, Negotiate, ProcessExit, SessionSetupAndX, Terms, TreeConnect, TreeConnectAndX,
+    TreeConnected, TreeDisconnect, USER_LEVEL_WITH_CHALLENGE,
+};
+use crate::wire::{Field, Reader, Rest, Terminated};
 
-/// What our own client calls its system. Like any that needs no pacing, it has to say so.
-pub const NATIVE_NAME: &str = "pburst";
-pub const BEST_DIALECT: &[u8] = b"DOS LANMAN2.1";
 /// The best first. Microsoft's full redirector fails with `Windows for Workgroups 3.1a`.
 const LAN_MANAGER_DIALECTS: [&[u8]; 6] = [
     BEST_DIALECT,
@@ -22,43 +25,8 @@ const LAN_MANAGER_DIALECTS: [&[u8]; 6] = [
     b"MICROSOFT NETWORKS 3.0",
 ];
 const CORE_DIALECT: &[u8] = b"PC NETWORK PROGRAM 1.0";
-const NO_DIALECT: u16 = 0xFFFF;
-const USER_LEVEL_WITH_CHALLENGE: u16 = 3;
 const RESPONSE_LEN: usize = 24;
 const MOST_TREES: u16 = 64;
-const DISCONNECT_OLD_TREE: u16 = 1;
-
-layout! { little
-    struct Negotiate {}
-    struct Terms {
-        dialect: u16,
-        security: u16,
-        buffer: u16,
-        most_outstanding: u16,
-        most_circuits: u16,
-        raw_mode: u16,
-        key: u32,
-        time: u16,
-        date: u16,
-        minutes_west: i16,
-        challenge_len: u16,
-        reserved: u16,
-    }
-    struct Challenged { challenge: [u8; 8], workgroup: Terminated }
-
-    struct SessionSetupAndX { buffer: u16, most_outstanding: u16, circuit: u16, key: u32, password_len: u16, reserved: u32 }
-    /// After the password.
-    struct Caller { user: Terminated, workgroup: Terminated, system: Terminated }
-    struct Greeting { system: Terminated, software: Terminated, workgroup: Terminated }
-    struct LogoffAndX {}
-
-    struct TreeConnect {}
-    struct TreeConnected { buffer: u16, tree: u16 }
-    struct TreeConnectAndX { flags: u16, password_len: u16 }
-    struct TreeDisconnect {}
-    struct ProcessExit {}
-    struct Echo { count: u16 }
-}
 
 impl Negotiate {
     pub(in crate::smb) fn answer(cx: &Worker, offer: &[u8]) -> Block {

@@ -1,50 +1,21 @@
 //! TRANS2's queries and changes, which carry long names.
 
-use super::info::{Dates, Standard, bits, replacing};
+use super::info::{bits, replacing};
 use super::{Failure, Result, find};
 use crate::dos::Mode;
-use crate::smb::transaction::Payload;
-use crate::smb::{Status, Worker};
+use crate::smb::Worker;
 use crate::store::names::NameSpace;
 use crate::store::{Changes, Entry, Filter, Info, Node, Space};
-use crate::wire::{Counted, Field, Rest, Terminated, layout};
+use crate::wire::Field;
+use crate::wire::smb::Status;
+use crate::wire::smb::info::{Dates, Standard};
+use crate::wire::smb::trans2::{
+    Basic, FIND_FIRST, FIND_NEXT, MAKE_FOLDER, Name, NewFolder, OnFile, OnPath, QUERY_FILE,
+    QUERY_PATH, QUERY_VOLUME, SET_FILE, SET_PATH, Sizes, Times, VolumeAbilities, VolumeLabel,
+    VolumeSpace, level, utf16,
+};
+use crate::wire::smb::transaction::Payload;
 use bytes::BytesMut;
-
-pub const FIND_FIRST: u16 = 0x01;
-pub const FIND_NEXT: u16 = 0x02;
-const QUERY_VOLUME: u16 = 0x03;
-const QUERY_PATH: u16 = 0x05;
-const SET_PATH: u16 = 0x06;
-const QUERY_FILE: u16 = 0x07;
-const SET_FILE: u16 = 0x08;
-const MAKE_FOLDER: u16 = 0x0D;
-
-pub mod level {
-    pub const STANDARD: u16 = 0x0001;
-    pub const WITH_EA_SIZE: u16 = 0x0002;
-    pub const BASIC: u16 = 0x0101;
-    pub const SIZES: u16 = 0x0102;
-    pub const ALL: u16 = 0x0107;
-    pub const SHORT_NAME: u16 = 0x0108;
-
-    pub const VOLUME_SPACE: u16 = 0x0001;
-    pub const VOLUME_LABEL: u16 = 0x0002;
-    pub const VOLUME_ABILITIES: u16 = 0x0105;
-}
-
-layout! { little
-    struct OnPath { level: u16, reserved: u32, path: Terminated }
-    struct OnFile { handle: u16, level: u16 }
-    struct NewFolder { reserved: u32, path: Terminated }
-    struct Times { created: u64, accessed: u64, modified: u64, changed: u64 }
-    struct Basic { times: Times, attributes: u32, reserved: u32 }
-    struct Sizes { allocated: u64, size: u64, links: u32, is_deleted: u8, is_folder: u8, reserved: u16 }
-    struct Name { len: u32, name: Rest }
-
-    struct VolumeSpace { id: u32, sectors_per_cluster: u32, clusters: u32, free_clusters: u32, sector: u16 }
-    struct VolumeLabel { serial: u32, label: Counted, nul: u8 }
-    struct VolumeAbilities { flags: u32, longest_name: u32, system: Name }
-}
 
 pub fn dispatch(cx: &mut Worker, function: u16, request: &Payload, room: usize) -> Result<Payload> {
     let parameters = &request.parameters;
@@ -89,10 +60,6 @@ pub fn dispatch(cx: &mut Worker, function: u16, request: &Payload, room: usize) 
     Ok(Payload { parameters: vec![0; 2], data: data.into() })
 }
 
-pub(super) fn utf16(text: &str) -> Vec<u8> {
-    text.encode_utf16().flat_map(u16::to_le_bytes).collect()
-}
-
 impl From<&Info> for Times {
     fn from(info: &Info) -> Self {
         let modified = info.modified.to_nt();
@@ -102,12 +69,6 @@ impl From<&Info> for Times {
             modified,
             changed: modified,
         }
-    }
-}
-
-impl From<Vec<u8>> for Name {
-    fn from(name: Vec<u8>) -> Self {
-        Self { len: name.len() as u32, name: Rest(name) }
     }
 }
 

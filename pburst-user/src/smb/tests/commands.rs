@@ -2,7 +2,7 @@ use super::*;
 use crate::dos::lanman;
 use crate::lab::NcpStation;
 use crate::lab::rig::{office, snapshot};
-use crate::smb::transaction::{self, Payload, Sizes};
+use crate::wire::smb::transaction::{self, Payload, Sizes};
 
 /// Sends one WRITE_MPX piece of four bytes. Returns the masks of the replies, and their delays.
 fn piece(

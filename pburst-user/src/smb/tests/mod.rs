@@ -7,10 +7,10 @@ mod searches;
 mod sharing;
 mod transport;
 
-use super::Status;
-use super::header::{Block, HEADER_LEN, Header};
 use crate::lab::rig::{FRAMES, Rig, route, scratch_folder};
 use crate::lab::{SmbStation, noise, unhex};
+use crate::wire::smb::Status;
+use crate::wire::smb::header::{Block, HEADER_LEN, Header};
 use crate::wire::{Field, Rest};
 use std::time::Duration;
 

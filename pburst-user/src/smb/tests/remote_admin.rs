@@ -2,8 +2,8 @@
 
 use super::*;
 use crate::dos::Time;
-use crate::smb::header::LONG_NAMES;
-use crate::smb::transaction::{self, Answer, Part, Payload, Sizes};
+use crate::wire::smb::header::LONG_NAMES;
+use crate::wire::smb::transaction::{self, Answer, Part, Payload, Sizes};
 
 /// Returns the reply's parameters and data. `formats` and `arguments` follow the function.
 fn ask(flags2: u16, function: u8, formats: &str, arguments: &str) -> [Vec<u8>; 2] {

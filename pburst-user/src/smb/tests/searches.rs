@@ -1,7 +1,7 @@
 use super::*;
-use crate::smb::commands::find::{FindFirst, FindNext};
-use crate::smb::transaction::{self, Answer, Payload, Sizes};
 use crate::text::from_padded;
+use crate::wire::smb::find::{FindFirst, FindNext};
+use crate::wire::smb::transaction::{self, Answer, Payload, Sizes};
 
 /// The entries of one reply to SEARCH.
 fn search(

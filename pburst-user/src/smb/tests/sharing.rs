@@ -1,5 +1,5 @@
 use super::*;
-use crate::smb::header::LONG_NAMES;
+use crate::wire::smb::header::LONG_NAMES;
 
 #[test]
 fn a_change_of_a_locks_kind_has_an_error_of_its_own() {

@@ -2,9 +2,9 @@
 //! the server does with a client that keeps or breaks them.
 
 use super::*;
-use crate::smb::commands::data::MpxPiece;
-use crate::smb::commands::find::FindFirst;
-use crate::smb::transaction::{self, Answer, Part, Payload, Primary, Secondary, Sizes};
+use crate::wire::smb::data::MpxPiece;
+use crate::wire::smb::find::FindFirst;
+use crate::wire::smb::transaction::{self, Answer, Part, Payload, Primary, Secondary, Sizes};
 
 const MAKE_FOLDER: u8 = 0x00;
 const ECHO: u8 = 0x2B;

@@ -4,10 +4,9 @@
 //! So those are counted as they reach the gateway, once a round; all other writes, as they begin.
 
 use crate::client::Options;
-use crate::smb::commands::Named;
-use crate::smb::commands::data::WriteMpx;
-use crate::smb::header::{Block, Header, MAGIC};
-use crate::wire::{Field, Packet, Protocol, Reader};
+use crate::wire::smb::data::WriteMpx;
+use crate::wire::smb::header::{Block, Header, MAGIC};
+use crate::wire::{Field, Named, Packet, Protocol, Reader};
 use std::collections::BTreeMap;
 
 #[derive(Default)]

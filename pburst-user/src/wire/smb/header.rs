@@ -1,7 +1,7 @@
 //! The SMB header with Direct IPX's own fields, and the blocks that follow it.
 
 use super::Status;
-use crate::wire::{Field, Reader, Truncated, layout};
+use crate::wire::{Field, Reader, Terminated, Truncated, layout};
 use bytes::{BufMut, BytesMut};
 
 pub const MAGIC: [u8; 4] = *b"\xFFSMB";
@@ -114,10 +114,48 @@ impl Field for Block {
     }
 }
 
+layout! { little
+    /// A string as the core commands send it, after a byte that says that it is one.
+    struct Text { format: u8, text: Terminated }
+}
+
+impl Text {
+    pub fn new(text: &[u8]) -> Self {
+        Self { format: 4, text: text.into() }
+    }
+}
+
 /// The part of a message that an offset and a length in its words point at.
 pub fn slice(message: &[u8], at: u16, len: u16) -> Result<&[u8], Truncated> {
     if len == 0 {
         return Ok(&[]);
     }
     Reader(message.get(at.into()..).ok_or(Truncated)?).take(len.into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::wire::assert_bytes;
+
+    #[test]
+    fn a_header_has_the_fields_of_direct_ipx() {
+        assert_bytes(
+            &Header {
+                connection: 0x0102,
+                sequence: 3,
+                tree: 4,
+                process: 5,
+                user: 6,
+                multiplex: 7,
+                ..Header::request(0x72)
+            },
+            "ff534d42 72 00*13 0201 0300 0000 0400 0500 0600 0700",
+        );
+    }
+
+    #[test]
+    fn a_block_counts_words_and_then_bytes() {
+        assert_bytes(&Block::new(&0x0102_u16, b"ABC"), "01 0201 0300 414243");
+    }
 }
