@@ -3,7 +3,6 @@
 //! The stable interface is the `pburst` command, its JSON, its metrics and its maps. This library
 //! is that command's body; `docs/architecture.md` is the guide to it.
 
-mod burst;
 mod cli;
 mod client;
 mod control;

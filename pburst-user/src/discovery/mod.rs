@@ -7,7 +7,7 @@ mod novell;
 pub use networks::NetworkRule;
 
 use crate::engine::Io;
-use crate::engine::services::Services;
+use crate::store::services::Services;
 use crate::wire::Packet;
 use networks::Networks;
 use novell::Advertiser;

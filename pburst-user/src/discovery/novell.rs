@@ -2,7 +2,7 @@
 
 use super::Networks;
 use crate::engine::Io;
-use crate::engine::services::{self, Services};
+use crate::store::services::{self, Services};
 use crate::text::{node, padded, until_nul};
 use crate::wire::novell::{
     ALL_ROUTES, ANY_SERVICE, FILE_SERVER, INTERNAL_NODE, Query, RouteEntry, Service, UNREACHABLE,

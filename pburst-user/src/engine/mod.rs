@@ -11,7 +11,6 @@ mod numbers;
 mod pacer;
 mod relay;
 mod scheduler;
-pub mod services;
 mod stations;
 #[cfg(test)]
 mod tests;
@@ -26,6 +25,7 @@ pub use transfer::{Direction, MAX_PIECES, Piece, Transfer, addressable};
 
 use crate::discovery::{Discovery, NetworkRule};
 use crate::frame::{Frame, Pool};
+use crate::store::services::Services;
 use crate::store::{Limits, Patience, Store};
 use crate::wire::{Packet, Protocol};
 use crate::{ncp, smb};
@@ -33,7 +33,6 @@ use io::Timer;
 use pburst_common::counters::EngineCounters;
 use pburst_common::ipx::{BROADCAST, Node, socket};
 use rand::rngs::StdRng;
-use services::Services;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 

@@ -1,5 +1,6 @@
 //! The NetWare Core Protocol, as a 3.12 bindery server speaks it.
 
+mod burst;
 mod calls;
 mod completion;
 mod objects;

@@ -1,9 +1,9 @@
 //! What calls on the pool may know of the server, of other servers and of other connections.
 
 use crate::dos::Time;
-use crate::engine::services::Services;
 use crate::os::lock;
 use crate::store::accounts::User;
+use crate::store::services::Services;
 use crate::wire::ncp::header::Code;
 use pburst_common::ipx::Address;
 use std::collections::{BTreeMap, HashSet};

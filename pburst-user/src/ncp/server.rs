@@ -2,9 +2,9 @@
 
 use super::roster::Roster;
 use super::{State, Worker};
-use crate::engine::services::Services;
 use crate::engine::{Connections, Fault, Io};
 use crate::frame::Frame;
+use crate::store::services::Services;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::header::{BAD_CONNECTION, Header, kind, watchdog};
 use crate::wire::{Field, Packet, Route, burst};

@@ -2,8 +2,8 @@
 //! the watchdog, and the calls that move file data.
 
 use super::Worker;
+use super::burst::{Channel, Context};
 use super::roster::Roster;
-use crate::burst::{Channel, Context};
 use crate::dos::Mode;
 use crate::engine::{Call, Conversation, Direction, Fault, Io, Job, Piece, Transfer};
 use crate::frame::Frame;

@@ -16,6 +16,7 @@ mod open_file;
 mod quota;
 mod rights;
 mod searches;
+pub mod services;
 mod session;
 mod source;
 mod volume;

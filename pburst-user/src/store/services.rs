@@ -2,13 +2,14 @@
 
 use crate::os::lock;
 use crate::store::accounts::USER_IDS;
-use crate::wire::novell::FILE_SERVER;
 use pburst_common::ipx::Address;
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
+/// The kind that clients log in to.
+const FILE_SERVER: u16 = 4;
 /// Advertisements come each minute, and two in a row may be lost.
 const LIFE: Duration = Duration::from_secs(200);
 /// Of file servers, and again of all other kinds, so that printers cannot crowd the servers out.
