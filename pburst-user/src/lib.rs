@@ -10,6 +10,7 @@ mod discovery;
 mod dos;
 mod engine;
 mod frame;
+mod gateway;
 #[cfg(any(test, feature = "lab"))]
 #[doc(hidden)]
 pub mod lab;

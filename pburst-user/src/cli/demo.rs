@@ -83,7 +83,7 @@ impl Demo {
             }
         });
         while !Monitor::find(GATEWAY)
-            .is_ok_and(|monitor| monitor.board.engine.get(0).frames_total > 0)
+            .is_ok_and(|monitor| monitor.maps.engine.get(0).frames_total > 0)
         {
             ensure!(
                 gateway.0.try_wait()?.is_none(),

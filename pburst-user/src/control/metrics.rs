@@ -51,7 +51,7 @@ impl Figures {
 
 impl Collector for Figures {
     fn encode(&self, mut encoder: DescriptorEncoder<'_>) -> fmt::Result {
-        for Reading { name, help, kind, value } in self.0[0].board.engine.get(0).readings() {
+        for Reading { name, help, kind, value } in self.0[0].maps.engine.get(0).readings() {
             let metric: &dyn EncodeMetric = match kind {
                 Kind::Counter => &ConstCounter::new(value),
                 Kind::Gauge => &ConstGauge::new(value),

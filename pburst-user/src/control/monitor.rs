@@ -1,7 +1,7 @@
 //! One interface's maps: published by its gateway, and found and read by anyone else.
 
 use crate::dos::Time;
-use crate::engine::Board;
+use crate::gateway::StatusMaps;
 use crate::link::program::{Program, XdpBytes, sum_over_cpus};
 use crate::link::{Attach, Interface, Mode, SharedRecords, namespace_id};
 use crate::text::{from_padded, node, padded};
@@ -20,7 +20,7 @@ use zerocopy::{FromBytes, FromZeros, Immutable, IntoBytes};
 pub struct Monitor {
     pub interface: String,
     pub gateway: GatewayRecord,
-    pub board: Arc<Board>,
+    pub maps: Arc<StatusMaps>,
     pub rings: SharedRecords<RingCounters>,
     xdp: Option<PerCpuArray<MapData, XdpBytes>>,
 }
@@ -71,14 +71,14 @@ impl Monitor {
             ..GatewayRecord::new_zeroed()
         };
         let Some(program) = program else {
-            let board = Arc::new(Board {
+            let maps = Arc::new(StatusMaps {
                 engine: SharedRecords::private(1)?,
                 stations: SharedRecords::private(stations)?,
             });
             return Ok(Self {
                 interface: interface.name.clone(),
                 gateway,
-                board,
+                maps,
                 rings: SharedRecords::private(1)?,
                 xdp: None,
             });
@@ -142,7 +142,10 @@ impl Monitor {
         Ok(Self {
             interface: interface.name.clone(),
             gateway,
-            board: Arc::new(Board { engine: records(&engine?)?, stations: records(&stations?)? }),
+            maps: Arc::new(StatusMaps {
+                engine: records(&engine?)?,
+                stations: records(&stations?)?,
+            }),
             rings: records(&rings?)?,
             xdp: Some(Map::PerCpuArray(xdp?).try_into()?),
         })
@@ -164,7 +167,7 @@ impl Monitor {
     }
 
     pub fn status(&self) -> Result<Status> {
-        let stations = self.board.stations.iter().filter(|record| record.connections > 0);
+        let stations = self.maps.stations.iter().filter(|record| record.connections > 0);
         Ok(Status {
             interface: self.interface.clone(),
             name: from_padded(&self.gateway.name),
@@ -172,7 +175,7 @@ impl Monitor {
             uptime_seconds: Time::now().0.unsigned_abs().saturating_sub(self.gateway.started),
             link: self.mode(),
             xdp: self.xdp_counters()?,
-            engine: self.board.engine.get(0),
+            engine: self.maps.engine.get(0),
             rings: self.rings.get(0),
             stations: stations.map(Station::from).collect(),
         })

@@ -2,7 +2,6 @@
 
 use super::janitor::{Janitor, Undo};
 use super::monitor::Monitor;
-use crate::engine;
 use crate::frame::Pool;
 use crate::link::program::{self, Program};
 use crate::link::{
@@ -10,6 +9,7 @@ use crate::link::{
     ReceiveFilter, RingMonitor,
 };
 use crate::wire::novell::INTERNAL_NODE;
+use crate::{engine, gateway};
 use anyhow::{Context, Result, bail};
 use std::io::ErrorKind;
 use std::os::unix::net::UnixDatagram;
@@ -53,7 +53,7 @@ impl Ports {
         &mut self,
         interface: &Interface,
         choice: Choice,
-        settings: &engine::Settings,
+        settings: &gateway::Settings,
         log_xdp: bool,
         pool: &mut Pool,
     ) -> Result<Box<dyn Link>> {

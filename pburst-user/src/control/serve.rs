@@ -6,7 +6,8 @@ use super::ports::Ports;
 use super::privileges::{self, Identity};
 use super::{confinement, logging, metrics};
 use crate::dos::Time;
-use crate::engine::{Driver, Engine, Relay, SPARE_FRAMES};
+use crate::engine::SPARE_FRAMES;
+use crate::gateway::{Driver, Engine, Threads};
 use crate::link::program::{KernelLog, Program};
 use crate::link::{Interface, PoolSize, capture};
 use crate::store::{self, Grant, Store};
@@ -76,15 +77,15 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
     }
     let recorder = recorder.map(|recorder| std::thread::spawn(|| recorder.run()));
     announce(&stored);
-    let (name, boards) = (
+    let (name, maps) = (
         settings.name.clone(),
-        ports.monitors.iter().map(|monitor| Arc::clone(&monitor.board)).collect(),
+        ports.monitors.iter().map(|monitor| Arc::clone(&monitor.maps)).collect(),
     );
     let engine = Engine::new(settings, Arc::clone(&store), pool, rand::make_rng(), Instant::now());
-    let (relay, ended) = Relay::new(Driver::new(engine, links, boards, config.tuning())?);
+    let (threads, ended) = Threads::new(Driver::new(engine, links, maps, config.tuning())?);
 
     let gateway =
-        Arc::new(Gateway { store, relay, load, landlock: config.landlock.unwrap_or(true) });
+        Arc::new(Gateway { store, threads, load, landlock: config.landlock.unwrap_or(true) });
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let result = runtime.block_on(gateway.run(
         &format!("{name} is ready, running as {user}"),
@@ -92,7 +93,7 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
         listener,
         ended,
     ));
-    gateway.relay.close_links();
+    gateway.threads.close_links();
     let recorded = recorder.map_or(Ok(()), |recorder| recorder.join().unwrap_or(Ok(())));
     result.and(recorded.context("the capture is incomplete"))
 }
@@ -171,7 +172,7 @@ enum Chore {
 
 struct Gateway {
     store: Arc<Store>,
-    relay: Arc<Relay>,
+    threads: Arc<Threads>,
     load: Box<Loader>,
     landlock: bool,
 }
@@ -224,7 +225,7 @@ impl Gateway {
                     }
                     tracing::info!("stopping");
                     let _ = sd_notify::notify(&[NotifyState::Stopping]);
-                    self.relay.stop();
+                    self.threads.stop();
                 }
                 _ = sample.tick() => {
                     for (monitor, rings) in monitors.iter().zip(&ports.rings) {
@@ -232,7 +233,7 @@ impl Gateway {
                     }
                     if stopping_since.is_none() && let Err(error) = ports.review() {
                         (stopping_since, outcome) = (Some(Instant::now()), Err(error));
-                        self.relay.stop();
+                        self.threads.stop();
                     }
                     kernel_logs.iter_mut().for_each(KernelLog::flush);
                     if stopping_since.is_some_and(|since| since.elapsed() > STOP_PATIENCE) {
@@ -261,7 +262,7 @@ impl Gateway {
             }
             Ok(())
         };
-        self.relay.start(confine).context("cannot start the engine")?;
+        self.threads.start(confine).context("cannot start the engine")?;
         for volume in self.store.rest() {
             tracing::info!(
                 "volume {} is held open, and cannot be unmounted: this user has no way to its path",

@@ -1,51 +1,55 @@
 //! Being found: SAP and RIP for Novell's clients, names and announcements for Microsoft's.
 
 mod names;
-mod networks;
 mod novell;
 
-pub use networks::NetworkRule;
-
-use crate::engine::Io;
+use crate::engine::{Incoming, Io, Networks};
 use crate::store::services::Services;
-use crate::wire::Packet;
-use networks::Networks;
 use novell::Advertiser;
 use pburst_common::ipx::{Address, socket};
 use std::sync::Arc;
+use std::time::Instant;
+
+pub struct Settings {
+    pub name: String,
+    /// What to advertise to Novell's clients, if they are served.
+    pub file_service: Option<Address>,
+    /// Where to be listed by Microsoft's clients, if they are served.
+    pub workgroup: Option<String>,
+}
 
 pub struct Discovery {
     networks: Networks,
-    advertiser: Advertiser,
-    names: names::Service,
+    novell: Option<Advertiser>,
+    microsoft: Option<names::Service>,
+    /// The next broadcast. None once we have withdrawn.
+    due: Option<Instant>,
 }
 
 impl Discovery {
-    pub fn new(io: &mut Io, services: Arc<Services>) -> Self {
-        io.wake_discovery_at(io.now);
+    /// `others` is filled with the services that it hears of.
+    pub fn new(
+        settings: Settings,
+        networks: Networks,
+        others: Arc<Services>,
+        now: Instant,
+    ) -> Self {
+        let Settings { name, file_service, workgroup } = settings;
         Self {
-            networks: Networks::new(&io.settings),
-            advertiser: Advertiser::new(io, services),
-            names: names::Service::new(io),
+            networks,
+            novell: file_service.map(|address| Advertiser::new(name.clone(), address, others, now)),
+            microsoft: workgroup.map(|workgroup| names::Service::new(name, workgroup, now)),
+            due: Some(now),
         }
     }
 
-    /// Where the file service is: node 1 of a network of our own.
-    pub fn internal_address(&self) -> Address {
-        self.advertiser.address
-    }
-
-    pub fn is_internal(&self, address: Address) -> bool {
-        address.with_socket(socket::NCP) == self.advertiser.address
-    }
-
-    pub fn receive(&mut self, io: &mut Io, packet: &Packet) {
+    pub fn receive(&mut self, io: &mut Io, packet: &Incoming) {
         let networks = &mut self.networks;
-        let parsed = match packet.socket() {
-            socket::SAP if io.settings.ncp => self.advertiser.receive_sap(io, networks, packet),
-            socket::RIP if io.settings.ncp => self.advertiser.receive_rip(io, networks, packet),
-            socket::SMB_NAMES | socket::MAILSLOT if io.settings.smb => {
-                self.names.receive(io, networks, packet)
+        let parsed = match (packet.socket(), &self.novell, &mut self.microsoft) {
+            (socket::SAP, Some(novell), _) => novell.receive_sap(io, networks, packet),
+            (socket::RIP, Some(novell), _) => novell.receive_rip(io, networks, packet),
+            (socket::SMB_NAMES | socket::MAILSLOT, _, Some(microsoft)) => {
+                microsoft.receive(io, networks, packet)
             }
             _ => Ok(()),
         };
@@ -54,20 +58,23 @@ impl Discovery {
         }
     }
 
+    pub fn deadline(&self) -> Option<Instant> {
+        self.due
+    }
+
     pub fn tick(&mut self, io: &mut Io) {
-        let ncp = io.settings.ncp.then(|| self.advertiser.tick(io, &self.networks));
-        let smb = io.settings.smb.then(|| self.names.tick(io, &self.networks));
-        if let Some(due) = ncp.into_iter().chain(smb).min() {
-            io.wake_discovery_at(due);
-        }
+        let novell = self.novell.as_mut().map(|it| it.tick(io, &self.networks));
+        let microsoft = self.microsoft.as_mut().map(|it| it.tick(io, &self.networks));
+        self.due = novell.into_iter().chain(microsoft).min();
     }
 
     pub fn withdraw(&mut self, io: &mut Io) {
-        if io.settings.ncp {
-            self.advertiser.withdraw(io, &self.networks);
+        self.due = None;
+        if let Some(novell) = &self.novell {
+            novell.withdraw(io, &self.networks);
         }
-        if io.settings.smb {
-            self.names.withdraw(io, &self.networks);
+        if let Some(microsoft) = &mut self.microsoft {
+            microsoft.withdraw(io, &self.networks);
         }
     }
 }

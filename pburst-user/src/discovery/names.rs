@@ -1,7 +1,6 @@
 //! Claims and defends our name among Microsoft's clients, and announces us to their browse lists.
 
-use super::Networks;
-use crate::engine::Io;
+use crate::engine::{Incoming, Io, Networks};
 use crate::text::{node, padded};
 use crate::wire::identity::{COMMENT, OS_VERSION, SERVER_TYPE};
 use crate::wire::names::{
@@ -9,8 +8,8 @@ use crate::wire::names::{
     Name, SERVER, WORKGROUP, WORKSTATION, name, operation,
 };
 use crate::wire::smb::mailslot;
-use crate::wire::{Field, Packet, Reader, Route, Truncated};
-use pburst_common::ipx::{Address, packet_type, socket};
+use crate::wire::{Field, Reader, Truncated};
+use pburst_common::ipx::{packet_type, socket};
 use std::time::{Duration, Instant};
 
 const CLAIMS: u32 = 5;
@@ -20,6 +19,9 @@ const ANNOUNCEMENT_MINUTES: [u64; 5] = [1, 2, 4, 8, 12];
 const ANNOUNCEMENT_GAP: Duration = Duration::from_secs(5);
 
 pub(super) struct Service {
+    server: String,
+    workgroup: String,
+    /// The server's, as the wire has it.
     name: Name,
     /// Claims, then announcements.
     sent: u32,
@@ -28,21 +30,20 @@ pub(super) struct Service {
 }
 
 impl Service {
-    pub fn new(io: &Io) -> Self {
-        Self { name: name(&io.settings.name, SERVER), sent: 0, due: io.now, announced: None }
+    pub fn new(server: String, workgroup: String, now: Instant) -> Self {
+        Self { name: name(&server, SERVER), server, workgroup, sent: 0, due: now, announced: None }
     }
 
     pub fn receive(
         &mut self,
         io: &mut Io,
         networks: &mut Networks,
-        packet: &Packet,
+        packet: &Incoming,
     ) -> Result<(), Truncated> {
         let mut reader = Reader(packet.payload());
         let message: Message = reader.get()?;
-        let sender = packet.route.remote.node;
-        // Two of our own interfaces may share a cable.
-        if io.settings.ports.contains(&sender) {
+        let sender = packet.sender().address().node;
+        if io.is_own_node(sender) {
             return Ok(());
         }
         networks.note(packet);
@@ -51,27 +52,20 @@ impl Service {
             tracing::warn!(
                 "{} also has the name {}: rename one of the two",
                 node(sender),
-                io.settings.name
+                self.server
             );
         }
         match message.operation {
             operation::CLAIM | operation::QUERY if is_ours => {
-                // These clients may never learn a network number, so a neighbour gets its own back.
-                let mut route = Route { packet_type: packet_type::PEP, ..packet.route };
-                route.local =
-                    Address::new(route.remote.network.get(), route.local_mac, socket::SMB_NAMES);
-                if packet.hops > 0 {
-                    route = networks.reply(packet, packet_type::PEP);
-                }
-                io.send(&route, &[&Message { operation: operation::FOUND, ..message }.to_bytes()]);
+                let peer = networks.plain_reply(packet, packet_type::PEP);
+                io.send(&peer, &[&Message { operation: operation::FOUND, ..message }.to_bytes()]);
             }
             operation::MAILSLOT
-                if message.sought[..LONGEST_NAME]
-                    == name(&io.settings.workgroup, 0)[..LONGEST_NAME]
+                if message.sought[..LONGEST_NAME] == name(&self.workgroup, 0)[..LONGEST_NAME]
                     && mailslot::parse(reader.0).is_some_and(|(slot, data)| {
                         slot == BROWSE_SLOT && data.first() == Some(&ANNOUNCEMENT_REQUEST)
                     })
-                    && self.announced.is_none_or(|last| last + ANNOUNCEMENT_GAP <= io.now) =>
+                    && self.announced.is_none_or(|last| last + ANNOUNCEMENT_GAP <= io.now()) =>
             {
                 self.announce(io, networks, SERVER_TYPE);
             }
@@ -82,15 +76,15 @@ impl Service {
 
     /// Returns when to call it next.
     pub fn tick(&mut self, io: &mut Io, networks: &Networks) -> Instant {
-        if self.due > io.now {
+        if self.due > io.now() {
             return self.due;
         }
         if let Some(announcements) = self.sent.checked_sub(CLAIMS) {
             let step = (announcements as usize).min(ANNOUNCEMENT_MINUTES.len() - 1);
-            self.due = io.now + Duration::from_mins(ANNOUNCEMENT_MINUTES[step]);
+            self.due = io.now() + Duration::from_mins(ANNOUNCEMENT_MINUTES[step]);
             self.announce(io, networks, SERVER_TYPE);
         } else {
-            self.due = io.now + CLAIM_GAP;
+            self.due = io.now() + CLAIM_GAP;
             let claim = Message::about(operation::CLAIM, self.name, self.name).to_bytes();
             networks.broadcast(
                 io,
@@ -106,17 +100,17 @@ impl Service {
 
     /// A server of no type is one that is leaving.
     pub fn withdraw(&mut self, io: &mut Io, networks: &Networks) {
-        self.due = io.now;
+        self.due = io.now();
         self.announce(io, networks, 0);
     }
 
     fn announce(&mut self, io: &mut Io, networks: &Networks, server_type: u32) {
-        self.announced = Some(io.now);
+        self.announced = Some(io.now());
         let announcement = Announcement {
             operation: HOST_ANNOUNCEMENT,
             update_count: 0,
-            next_in_ms: (self.due - io.now).as_millis() as u32,
-            name: padded(io.settings.name.as_bytes(), 0),
+            next_in_ms: (self.due - io.now()).as_millis() as u32,
+            name: padded(self.server.as_bytes(), 0),
             os_version: OS_VERSION,
             server_type,
             browser_version: [11, 3],
@@ -124,7 +118,7 @@ impl Service {
             comment: COMMENT.into(),
         };
         let (workgroup, sender) =
-            (name(&io.settings.workgroup, WORKSTATION), name(&io.settings.name, WORKSTATION));
+            (name(&self.workgroup, WORKSTATION), name(&self.server, WORKSTATION));
         let message = Message {
             name_type: WORKGROUP,
             ..Message::about(operation::MAILSLOT, workgroup, sender)

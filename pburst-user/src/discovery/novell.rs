@@ -1,14 +1,13 @@
 //! Advertises the file service and its network with SAP and RIP, and hears of others'.
 
-use super::Networks;
-use crate::engine::Io;
+use crate::engine::{Incoming, Io, Networks};
 use crate::store::services::{self, Services};
 use crate::text::{node, padded, until_nul};
 use crate::wire::novell::{
     ALL_ROUTES, ANY_SERVICE, FILE_SERVER, INTERNAL_NODE, Query, RouteEntry, Service, UNREACHABLE,
     entries, message, rip, sap,
 };
-use crate::wire::{Field, Packet, Truncated};
+use crate::wire::{Field, Truncated};
 use pburst_common::ipx::{Address, packet_type, socket};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -32,27 +31,16 @@ fn heard(entry: &Service) -> Option<services::Service> {
 }
 
 pub(super) struct Advertiser {
-    pub address: Address,
-    name: [u8; 48],
+    address: Address,
+    name: String,
     others: Arc<Services>,
     has_asked: bool,
     due: Instant,
 }
 
 impl Advertiser {
-    pub fn new(io: &Io, others: Arc<Services>) -> Self {
-        // From the MAC, so that it is unique and survives a restart.
-        let [.., a, b, c, d] = io.settings.ports.first().copied().unwrap_or_default();
-        let network =
-            io.settings.internal_network.unwrap_or(u32::from_be_bytes([0xC0 | a & 0x1F, b, c, d]));
-        let address = Address::new(network, INTERNAL_NODE, socket::NCP);
-        Self {
-            address,
-            name: padded(io.settings.name.as_bytes(), 0),
-            others,
-            has_asked: false,
-            due: io.now,
-        }
+    pub fn new(name: String, address: Address, others: Arc<Services>, now: Instant) -> Self {
+        Self { address, name, others, has_asked: false, due: now }
     }
 
     fn service(&self, code: u16, hops: u16) -> Vec<u8> {
@@ -61,7 +49,7 @@ impl Advertiser {
             code,
             &Service {
                 service_type: FILE_SERVER,
-                name: self.name,
+                name: padded(self.name.as_bytes(), 0),
                 network,
                 node: INTERNAL_NODE,
                 socket,
@@ -78,14 +66,14 @@ impl Advertiser {
         &self,
         io: &mut Io,
         networks: &mut Networks,
-        packet: &Packet,
+        packet: &Incoming,
     ) -> Result<(), Truncated> {
         let (operation, services) = entries::<Service>(packet.payload())?;
         if let sap::GENERAL_QUERY | sap::NEAREST_QUERY = operation {
             let wanted = Query::parse(packet.payload())?.service_type;
             tracing::debug!(
                 "{} looks for a service of type {wanted:#06x}",
-                node(packet.route.remote.node)
+                node(packet.sender().address().node)
             );
             if let FILE_SERVER | ANY_SERVICE = wanted {
                 io.send(
@@ -102,19 +90,19 @@ impl Advertiser {
         let mut has_rival = false;
         for service in services.filter_map(|entry| heard(&entry)) {
             let is_offered = service.hops < UNREACHABLE;
-            if service.kind == FILE_SERVER && service.name.eq_ignore_ascii_case(&io.settings.name) {
+            if service.kind == FILE_SERVER && service.name.eq_ignore_ascii_case(&self.name) {
                 has_rival |= is_offered && service.address.network != self.address.network;
             } else if is_offered {
-                self.others.hear(service, io.now);
+                self.others.hear(service, io.now());
             } else {
                 self.others.withdraw(&service);
             }
         }
         if has_rival {
-            let rival = node(packet.route.remote.node);
+            let rival = node(packet.sender().address().node);
             tracing::warn!(
                 "{rival} advertises another file server named {}: rename one",
-                io.settings.name
+                self.name
             );
         }
         Ok(())
@@ -124,7 +112,7 @@ impl Advertiser {
         &self,
         io: &mut Io,
         networks: &mut Networks,
-        packet: &Packet,
+        packet: &Incoming,
     ) -> Result<(), Truncated> {
         let (operation, mut routes) = entries::<RouteEntry>(packet.payload())?;
         if operation == rip::RESPONSE {
@@ -149,10 +137,10 @@ impl Advertiser {
             );
             let query = Query { operation: sap::GENERAL_QUERY, service_type: ANY_SERVICE };
             networks.broadcast(io, socket::SAP, packet_type::PEP, false, &[&query.to_bytes()]);
-            self.due = io.now + LISTENING_TIME;
-        } else if self.due <= io.now {
+            self.due = io.now() + LISTENING_TIME;
+        } else if self.due <= io.now() {
             self.announce(io, networks, 1);
-            self.due = io.now + PERIOD;
+            self.due = io.now() + PERIOD;
         }
         self.due
     }

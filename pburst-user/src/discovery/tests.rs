@@ -41,7 +41,7 @@ fn the_service_is_advertised_each_minute_and_withdrawn_at_the_end() {
 
 #[test]
 fn a_routers_number_replaces_the_default_but_not_a_configured_one() {
-    let rule = super::NetworkRule { port: None, framing: Framing::Llc8022, number: 0xBEEF };
+    let rule = crate::engine::NetworkRule { port: None, framing: Framing::Llc8022, number: 0xBEEF };
     for (rules, is_routed, expected) in
         [(vec![], false, 0x5042_0003), (vec![], true, 0x0A01), (vec![rule], true, 0xBEEF)]
     {
@@ -117,7 +117,7 @@ fn a_protocol_that_is_off_is_silent_and_unsteered() {
         let mut rig = Rig::with(scratch_folder(), FRAMES, |settings, _| {
             (settings.ncp, settings.smb) = (ncp, !ncp);
         });
-        assert_eq!(rig.engine.io.settings.sockets(), sockets);
+        assert_eq!(rig.engine.settings.sockets(), sockets);
         let frames = rig.wait(Duration::from_mins(2));
         assert!(
             frames

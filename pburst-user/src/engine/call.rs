@@ -4,6 +4,7 @@ use super::Key;
 use crate::store::{Error, Session};
 use crate::text::node;
 use crate::wire::Truncated;
+use std::any::Any;
 use std::time::{Duration, Instant};
 
 /// A lock on the host is released without a word to us.
@@ -11,7 +12,7 @@ const HOST_LOCK_POLL: Duration = Duration::from_millis(100);
 const BUSY_RETRY: [Duration; 2] = [Duration::from_millis(2), Duration::from_millis(250)];
 
 /// The part of a connection that runs calls.
-pub trait Worker: Send + 'static {
+pub trait Worker: Any + Send {
     fn session(&mut self) -> &mut Session;
     /// Runs the request that the protocol left here, and leaves the reply.
     fn run(&mut self, clock: Clock) -> Outcome;
@@ -99,20 +100,20 @@ impl Clock {
     }
 }
 
-pub struct Call<W> {
+pub struct Call {
     pub(super) key: Key,
-    pub(super) worker: Box<W>,
+    pub(super) worker: Box<dyn Worker>,
     pub(super) began: Instant,
     /// Instead of a request: close all that the connection has open.
-    pub(super) is_farewell: bool,
+    pub(super) is_cleanup: bool,
     pub(super) outcome: Outcome,
 }
 
-impl<W: Worker> Call<W> {
+impl Call {
     pub(super) fn run(&mut self, now: Instant) {
         let clock = Clock { began: self.began, now };
         self.worker.session().begin(now);
-        self.outcome = if self.is_farewell {
+        self.outcome = if self.is_cleanup {
             let session = self.worker.session();
             let fault = session.log_out().err().map(Fault::from);
             fault.inspect(|fault| fault.log(session, "closing its files"));

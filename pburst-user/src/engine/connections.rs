@@ -1,30 +1,31 @@
 //! The life of a connection, which is the same in both protocols: admitted within the limits, one
-//! job at a time, one timer, and a farewell on the pool.
+//! job at a time, one timer, and its files closed on the pool.
 
 use super::numbers::Numbers;
 use super::pacer::Pacer;
+use super::peer::{Peer, PeerId};
 use super::{Call, Direction, Fault, Io, Job, Key, Outcome, Transfer, Worker};
 use crate::store::{FileAccess, Session};
 use crate::text::{node, padded};
-use crate::wire::{Peer, Protocol, Route};
 use rand::RngExt;
 use rustc_hash::FxHashMap;
+use std::any::Any;
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// One connection's state in one protocol.
-pub trait Conversation: Sized {
+pub trait ConnectionState: Sized {
     type Worker: Worker;
-    const PROTOCOL: Protocol;
+    /// Its protocol, as the maps number it and as the log names it.
+    const PROTOCOL: (u8, &str);
     const NUMBERS: &[Range<u16>];
     /// Otherwise a connection gets the lowest number that is free.
     const HAS_RANDOM_NUMBERS: bool;
     /// A connection that is never used goes after this long, so that a flood of them clears.
     const UNUSED_LIFE: Duration;
 
-    fn job(call: Call<Self::Worker>) -> Job;
     fn call_finished(connection: &mut Connection<Self>, io: &mut Io);
     fn transfer_finished(connection: &mut Connection<Self>, io: &mut Io, transfer: &mut Transfer);
     fn deadline(connection: &Connection<Self>) -> Instant;
@@ -40,9 +41,9 @@ enum Activity {
     Waiting { began: Instant, until: Instant },
 }
 
-pub struct Connection<P: Conversation> {
+pub struct Connection<P: ConnectionState> {
     pub key: Key,
-    pub route: Route,
+    pub peer: Peer,
     pub station: usize,
     pub heard: Instant,
     pub pacer: Pacer,
@@ -58,7 +59,7 @@ pub struct Connection<P: Conversation> {
     timer: Option<Instant>,
 }
 
-impl<P: Conversation> Connection<P> {
+impl<P: ConnectionState> Connection<P> {
     pub fn is_busy(&self) -> bool {
         self.activity != Activity::Idle
     }
@@ -79,16 +80,16 @@ impl<P: Conversation> Connection<P> {
 
     fn send_worker(&mut self, io: &mut Io, began: Instant) {
         let Some(worker) = self.worker.take() else { return };
-        let is_farewell = self.closing.is_some();
-        let call = Call { key: self.key, worker, began, is_farewell, outcome: Outcome::Lost };
+        let is_cleanup = self.closing.is_some();
+        let call = Call { key: self.key, worker, began, is_cleanup, outcome: Outcome::Lost };
         self.is_woken = false;
-        io.calls.push_back(P::job(call));
+        io.calls.push_back(call);
         self.activity = Activity::Running;
     }
 
     pub fn submit(&mut self, io: &mut Io, mut transfer: Box<Transfer>, file: FileAccess) {
         transfer.file = Some(file);
-        transfer.port = self.route.segment.port;
+        transfer.port = self.peer.port();
         transfer.is_paced = !self.pacer.gap().is_zero() && transfer.pieces.len() > 1;
         io.scheduler.push(transfer);
         self.activity = Activity::Running;
@@ -141,14 +142,14 @@ struct Slots {
     new: Option<u16>,
 }
 
-pub struct Connections<P: Conversation> {
+pub struct Connections<P: ConnectionState> {
     /// We choose the keys, so nobody can aim collisions at this fast hash.
     by_number: FxHashMap<u16, Box<Connection<P>>>,
-    by_peer: HashMap<Peer, Slots>,
+    by_peer: HashMap<PeerId, Slots>,
     numbers: Numbers,
 }
 
-impl<P: Conversation> Default for Connections<P> {
+impl<P: ConnectionState> Default for Connections<P> {
     fn default() -> Self {
         Self {
             by_number: FxHashMap::default(),
@@ -158,41 +159,38 @@ impl<P: Conversation> Default for Connections<P> {
     }
 }
 
-impl<P: Conversation> Connections<P> {
+impl<P: ConnectionState> Connections<P> {
     /// Returns the peer's new connection, which a repeated request finds again; None at a limit.
     pub fn open(
         &mut self,
         io: &mut Io,
-        route: Route,
+        peer: Peer,
         make: impl FnOnce(u16, Session) -> (P, P::Worker),
     ) -> Option<u16> {
-        let peer = route.peer();
-        if let Some(number) = self.by_peer.get(&peer).and_then(|slots| slots.new) {
+        let id = peer.id();
+        if let Some(number) = self.by_peer.get(&id).and_then(|slots| slots.new) {
             return Some(number);
         }
         let first = if P::HAS_RANDOM_NUMBERS { io.rng.random_range(0..u16::MAX) } else { 0 };
-        let number = self.numbers.find(peer, first);
+        let number = self.numbers.find(id, first);
         let admitted = number.ok_or("connection numbers").and_then(|number| {
-            Ok((number, io.stations.join(&route, P::PROTOCOL, &io.settings.limits)?))
+            Ok((number, io.stations.join(&peer, P::PROTOCOL.0, &io.settings.limits)?))
         });
         let (number, (station, quota)) = admitted
             .inspect_err(|limit| {
                 io.counters.errors_limit += 1;
-                tracing::warn!(
-                    "{}: connection refused: {limit} is reached",
-                    node(peer.address.node)
-                );
+                tracing::warn!("{}: connection refused: {limit} is reached", node(id.address.node));
             })
             .ok()?;
-        let key = Key { protocol: P::PROTOCOL, number };
-        let session = Session::new(Arc::clone(&io.store), quota, peer.address.node, key.tag());
+        let key = Key { protocol: P::PROTOCOL.0, number };
+        let session = Session::new(Arc::clone(&io.store), quota, id.address.node, key.tag());
         let (state, worker) = make(number, session);
         let connection = Connection {
             key,
-            route,
+            peer,
             station,
             heard: io.now,
-            pacer: Pacer::new(io, route.segment.port),
+            pacer: Pacer::new(io, peer),
             worker: Some(Box::new(worker)),
             state,
             activity: Activity::Idle,
@@ -203,30 +201,29 @@ impl<P: Conversation> Connections<P> {
         };
         self.numbers.take(number);
         self.by_number.insert(number, Box::new(connection));
-        self.by_peer.entry(peer).or_default().new = Some(number);
+        self.by_peer.entry(id).or_default().new = Some(number);
         self.with(io, number, |_, _| ());
         Some(number)
     }
 
     /// Whether the number is of an open connection of this peer. If so, the peer has been heard.
-    pub fn hear(&mut self, io: &mut Io, number: u16, route: &Route) -> bool {
-        let peer = route.peer();
+    pub fn hear(&mut self, io: &mut Io, number: u16, peer: &Peer) -> bool {
+        let id = peer.id();
         let found = self.by_number.get_mut(&number);
-        let Some(connection) = found.filter(|c| c.closing.is_none() && c.route.peer() == peer)
-        else {
+        let Some(connection) = found.filter(|c| c.closing.is_none() && c.peer.id() == id) else {
             // It may be from before a restart.
-            self.numbers.keep_from(peer, number);
+            self.numbers.keep_from(id, number);
             return false;
         };
         connection.heard = io.now;
-        connection.route.remote = route.remote;
+        connection.peer.route.remote = peer.address();
         if !std::mem::replace(&mut connection.is_used, true) {
-            let (name, framing) = (node(peer.address.node), route.segment.framing.name());
+            let (name, framing) = (node(id.address.node), peer.route.segment.framing.name());
             tracing::info!(
                 "{name} attached: {} connection {number}, framing {framing}",
-                P::PROTOCOL.name()
+                P::PROTOCOL.1
             );
-            let old = self.by_peer.insert(peer, Slots { used: Some(number), new: None });
+            let old = self.by_peer.insert(id, Slots { used: Some(number), new: None });
             if let Some(old) = old.and_then(|slots| slots.used) {
                 self.with(io, old, |old, _| old.close("its station has started again"));
             }
@@ -235,7 +232,7 @@ impl<P: Conversation> Connections<P> {
     }
 
     pub fn number_of(&self, peer: &Peer) -> Option<u16> {
-        self.by_peer.get(peer)?.used
+        self.by_peer.get(&peer.id())?.used
     }
 
     pub fn get(&self, number: u16) -> Option<&Connection<P>> {
@@ -276,10 +273,10 @@ impl<P: Conversation> Connections<P> {
 
     fn remove(&mut self, io: &mut Io, number: u16) {
         let Some(mut connection) = self.by_number.remove(&number) else { return };
-        let peer = connection.route.peer();
+        let peer = connection.peer.id();
         if connection.is_used {
             let (name, reason) = (node(peer.address.node), connection.closing.unwrap_or_default());
-            tracing::info!("{name} dropped: {} connection {number}: {reason}", P::PROTOCOL.name());
+            tracing::info!("{name} dropped: {} connection {number}: {reason}", P::PROTOCOL.1);
         }
         self.numbers.give_back(peer, number);
         P::closed(&mut connection, io);
@@ -296,37 +293,33 @@ impl<P: Conversation> Connections<P> {
         }
     }
 
-    pub(super) fn tick(&mut self, io: &mut Io, number: u16) {
-        self.with(io, number, Connection::tick);
-    }
-
-    pub(super) fn finish_call(&mut self, io: &mut Io, mut call: Call<P::Worker>) {
+    fn finish_call(&mut self, io: &mut Io, mut call: Call) {
         let (number, session) = (call.key.number, call.worker.session());
         let user = session.user().map(|user| padded(user.name.as_bytes(), 0));
         self.with(io, number, |connection, io| {
-            connection.worker = Some(call.worker);
+            connection.worker = (call.worker as Box<dyn Any>).downcast().ok();
             connection.activity = Activity::Idle;
             io.stations.record(connection.station).user = user.unwrap_or_default();
             match call.outcome {
-                Outcome::Done(_) if call.is_farewell => {}
+                Outcome::Done(_) if call.is_cleanup => {}
                 Outcome::Done(fault) => {
                     if let Some(fault) = fault {
                         io.count(fault);
                     }
                     P::call_finished(connection, io);
                 }
-                Outcome::Wait(_) if connection.closing.is_some() && !call.is_farewell => {}
+                Outcome::Wait(_) if connection.closing.is_some() && !call.is_cleanup => {}
                 Outcome::Wait(until) => {
                     let until = if connection.is_woken { io.now } else { until };
                     connection.activity = Activity::Waiting { began: call.began, until };
                 }
-                Outcome::Lost if call.is_farewell => connection.worker = None,
+                Outcome::Lost if call.is_cleanup => connection.worker = None,
                 Outcome::Lost => connection.close("a call failed inside the gateway"),
             }
         });
     }
 
-    pub(super) fn finish_transfer(&mut self, io: &mut Io, transfer: &mut Transfer) {
+    fn finish_transfer(&mut self, io: &mut Io, transfer: &mut Transfer) {
         self.with(io, transfer.key.number, |connection, io| {
             connection.activity = Activity::Idle;
             let count = transfer.result.unwrap_or(0) as u64;
@@ -346,16 +339,44 @@ impl<P: Conversation> Connections<P> {
             P::transfer_finished(connection, io, transfer);
         });
     }
+}
 
+/// What the gateway does to a protocol's connections, whichever protocol that is.
+pub trait AnyConnections {
+    /// Runs a connection's timer.
+    fn tick(&mut self, io: &mut Io, number: u16);
+    /// Takes back a job that has run.
+    fn finish(&mut self, io: &mut Io, job: Job);
     /// Tries again a call whose turn for a lock has come.
-    pub(super) fn wake(&mut self, io: &mut Io, number: u16) {
+    fn wake(&mut self, io: &mut Io, number: u16);
+    fn close_all(&mut self, io: &mut Io);
+}
+
+impl<P: ConnectionState> AnyConnections for Connections<P> {
+    fn tick(&mut self, io: &mut Io, number: u16) {
+        self.with(io, number, Connection::tick);
+    }
+
+    fn finish(&mut self, io: &mut Io, job: Job) {
+        io.jobs_out -= 1;
+        match job {
+            Job::Call(call) => self.finish_call(io, call),
+            Job::Transfer(mut transfer) => {
+                io.note_finished(&mut transfer);
+                self.finish_transfer(io, &mut transfer);
+                io.recycle(transfer);
+            }
+        }
+    }
+
+    fn wake(&mut self, io: &mut Io, number: u16) {
         self.with(io, number, |connection, io| match connection.activity {
             Activity::Waiting { began, .. } => connection.send_worker(io, began),
             Activity::Running | Activity::Idle => connection.is_woken = true,
         });
     }
 
-    pub(super) fn close_all(&mut self, io: &mut Io) {
+    fn close_all(&mut self, io: &mut Io) {
         for number in self.by_number.keys().copied().collect::<Vec<_>>() {
             self.with(io, number, |connection, _| connection.close("the gateway is stopping"));
         }

@@ -2,11 +2,11 @@
 
 use super::scheduler::Scheduler;
 use super::stations::Stations;
-use super::{Direction, Fault, Job, Settings, Transfer};
+use super::{Call, Direction, Fault, Key, Peer, Settings, Transfer};
 use crate::frame::{Frame, Pool};
 use crate::store::{Error, OpenFile, Store};
-use crate::wire::{Protocol, Route};
 use pburst_common::counters::EngineCounters;
+use pburst_common::ipx::Node;
 use rand::rngs::StdRng;
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
@@ -18,37 +18,9 @@ pub const SPARE_FRAMES: usize = 6144;
 const LONGEST_OUTBOX: usize = 1024;
 const SPARE_TRANSFERS: usize = 64;
 
-/// Names a connection.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Key {
-    pub protocol: Protocol,
-    pub number: u16,
-}
-
-impl Key {
-    /// How the store names the connection.
-    pub(super) fn tag(self) -> u32 {
-        (self.protocol as u32) << 16 | u32::from(self.number)
-    }
-
-    pub(super) fn tagged(tag: u32) -> Self {
-        let protocol =
-            if tag >> 16 == Protocol::Ncp as u32 { Protocol::Ncp } else { Protocol::Smb };
-        Self { protocol, number: tag as u16 }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Timer {
-    /// The next broadcast.
-    Discovery,
-    /// The earliest of a connection's own deadlines. It may fire early, and is then set again.
-    Connection(Key),
-}
-
 pub struct Io {
     pub now: Instant,
-    pub settings: Arc<Settings>,
+    pub settings: Settings,
     pub store: Arc<Store>,
     pub pool: Pool,
     /// Frames to send, by port.
@@ -57,8 +29,10 @@ pub struct Io {
     pub stations: Stations,
     pub rng: StdRng,
     pub(super) scheduler: Scheduler,
-    pub(super) calls: VecDeque<Job>,
-    timers: BTreeSet<(Instant, Timer)>,
+    pub(super) calls: VecDeque<Call>,
+    pub(super) jobs_out: usize,
+    /// Each connection's earliest deadline. It may fire early, and is then set again.
+    pub(super) timers: BTreeSet<(Instant, Key)>,
     /// Kept for reuse, so that a steady transfer allocates nothing.
     #[expect(clippy::vec_box, reason = "a transfer travels as a box")]
     spare: Vec<Box<Transfer>>,
@@ -81,29 +55,39 @@ impl Io {
             calls: VecDeque::new(),
             timers: BTreeSet::new(),
             spare: Vec::with_capacity(SPARE_TRANSFERS),
-            settings: Arc::new(settings),
+            jobs_out: 0,
+            settings,
             store,
             pool,
             rng,
         }
     }
 
+    pub fn now(&self) -> Instant {
+        self.now
+    }
+
+    /// Two of our own interfaces may share a cable, and hear each other.
+    pub fn is_own_node(&self, node: Node) -> bool {
+        self.settings.ports.contains(&node)
+    }
+
     /// Sends the parts as one packet.
-    pub fn send(&mut self, route: &Route, parts: &[&[u8]]) {
+    pub fn send(&mut self, peer: &Peer, parts: &[&[u8]]) {
         let len = parts.iter().map(|part| part.len()).sum();
-        let has_room = self.outbox[usize::from(route.segment.port)].len() < LONGEST_OUTBOX;
-        let fits = len <= route.largest_payload();
+        let has_room = self.outbox[usize::from(peer.port())].len() < LONGEST_OUTBOX;
+        let fits = len <= peer.largest_payload();
         let Some(mut frame) = (has_room && fits).then(|| self.pool.take()).flatten() else {
             self.counters.errors_send += 1;
             return;
         };
-        route.envelope(len).fill(&mut frame, parts);
-        self.send_frame(route.segment.port, frame);
+        peer.envelope(len).fill(&mut frame, parts);
+        self.send_frame(peer, frame);
     }
 
     #[inline]
-    pub fn send_frame(&mut self, port: u8, frame: Frame) {
-        self.outbox[usize::from(port)].push_back(frame);
+    pub fn send_frame(&mut self, peer: &Peer, frame: Frame) {
+        self.outbox[usize::from(peer.port())].push_back(frame);
     }
 
     pub fn count(&mut self, fault: Fault) {
@@ -135,24 +119,11 @@ impl Io {
         self.counters.bytes_written += written;
     }
 
-    pub fn deadline(&self) -> Option<Instant> {
-        self.timers.first().map(|(at, _)| *at)
-    }
-
-    pub fn wake_discovery_at(&mut self, at: Instant) {
-        self.timers.insert((at, Timer::Discovery));
-    }
-
     pub(super) fn move_timer(&mut self, key: Key, from: Option<Instant>, to: Option<Instant>) {
         if let Some(from) = from {
-            self.timers.remove(&(from, Timer::Connection(key)));
+            self.timers.remove(&(from, key));
         }
-        self.timers.extend(to.map(|to| (to, Timer::Connection(key))));
-    }
-
-    pub(super) fn pop_timer(&mut self) -> Option<Timer> {
-        self.deadline().filter(|at| *at <= self.now)?;
-        self.timers.pop_first().map(|(_, timer)| timer)
+        self.timers.extend(to.map(|to| (to, key)));
     }
 
     /// An empty transfer. It must go to [`super::Connection::submit`] or [`Self::recycle`].
@@ -180,16 +151,6 @@ impl Io {
     /// Whether another received frame may be held for a write.
     pub fn may_hold_more(&self) -> bool {
         self.stations.held_frames() < self.scheduler.write_budget()
-    }
-
-    pub(super) fn held_frames(&self) -> usize {
-        self.stations.held_frames() + self.scheduler.read_frames()
-    }
-
-    pub(super) fn next_job(&mut self) -> Option<Job> {
-        let transfer =
-            || self.scheduler.next(&mut self.pool, &self.outbox, self.now).map(Job::Transfer);
-        self.calls.pop_front().or_else(transfer)
     }
 
     pub(super) fn note_finished(&mut self, transfer: &mut Transfer) {

@@ -1,7 +1,7 @@
 //! Spaces one connection's read fragments. A DOS network card keeps only four to eight frames that
 //! arrive back to back, and each gap then costs the client most of a second.
 
-use super::Io;
+use super::{Io, Peer};
 use crate::frame::Frame;
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
@@ -26,7 +26,7 @@ struct Pace {
 }
 
 impl Pace {
-    fn is_frail(&self) -> bool {
+    fn needs_pacing(&self) -> bool {
         !self.announced.is_zero()
     }
 
@@ -37,7 +37,7 @@ impl Pace {
         }
         if std::mem::take(&mut self.sent) > 1 {
             self.floor = self.floor * 63 / 64;
-            let narrower = if self.is_frail() { self.gap * 3 / 4 } else { self.gap / 4 };
+            let narrower = if self.needs_pacing() { self.gap * 3 / 4 } else { self.gap / 4 };
             let narrower = narrower.max(self.floor).max(SAFE.min(self.announced / 2));
             self.gap = if narrower < NARROWEST { Duration::ZERO } else { narrower };
         }
@@ -48,11 +48,11 @@ impl Pace {
         // An overrun takes a good part of a burst. Noise takes a frame here and there, and
         // slowing down would not help.
         if sent > 1 && lost * 3 >= sent {
-            if self.is_frail() {
+            if self.needs_pacing() {
                 self.floor = (self.gap + self.gap / 2).min(WIDEST);
             }
             self.gap = (self.gap * 2).clamp(NARROWEST, WIDEST);
-        } else if sent > 1 && self.is_frail() {
+        } else if sent > 1 && self.needs_pacing() {
             self.gap = (self.gap + self.gap / 4).min(WIDEST);
         }
     }
@@ -62,17 +62,17 @@ pub struct Pacer {
     pace: Pace,
     /// The operator's choice, which nothing changes.
     fixed: Option<Duration>,
-    port: u8,
+    peer: Peer,
     queue: VecDeque<Frame>,
     next_at: Instant,
 }
 
 impl Pacer {
-    pub(super) fn new(io: &Io, port: u8) -> Self {
+    pub(super) fn new(io: &Io, peer: Peer) -> Self {
         Self {
             pace: Pace::default(),
             fixed: io.settings.pace,
-            port,
+            peer,
             queue: VecDeque::new(),
             next_at: io.now,
         }
@@ -83,8 +83,8 @@ impl Pacer {
     }
 
     /// Whether the client has said that it cannot keep up with the wire.
-    pub fn is_frail(&self) -> bool {
-        self.pace.is_frail()
+    pub fn needs_pacing(&self) -> bool {
+        self.pace.needs_pacing()
     }
 
     /// The client has asked for a new burst, so it has all of the last.
@@ -110,7 +110,7 @@ impl Pacer {
     pub fn send(&mut self, io: &mut Io, frame: Frame) {
         io.counters.fragments_sent += 1;
         if self.gap().is_zero() && self.queue.is_empty() {
-            return io.send_frame(self.port, frame);
+            return io.send_frame(&self.peer, frame);
         }
         if self.queue.is_empty() {
             // The request has come, so the client has emptied its card.
@@ -135,7 +135,7 @@ impl Pacer {
             && let Some(frame) = self.queue.pop_front()
         {
             io.scheduler.paced_frames -= 1;
-            io.send_frame(self.port, frame);
+            io.send_frame(&self.peer, frame);
             self.next_at = io.now + self.gap();
         }
     }

@@ -1,8 +1,7 @@
 //! The machines that have connections: their shares of the limits, and their public records.
 
+use super::Peer;
 use crate::store::{Limits, Quota};
-use crate::wire::Protocol;
-use crate::wire::Route;
 use pburst_common::ipx::{Address, Node};
 use pburst_common::maps::StationRecord;
 use slab::Slab;
@@ -35,14 +34,14 @@ impl Stations {
     /// Adds a connection, or says which limit is in the way.
     pub(super) fn join(
         &mut self,
-        route: &Route,
-        protocol: Protocol,
+        peer: &Peer,
+        protocol: u8,
         limits: &Limits,
     ) -> Result<(usize, Quota), &'static str> {
         if self.connections >= limits.connections {
             return Err("limits.connections");
         }
-        let Address { network, node, .. } = route.peer().address;
+        let (Address { network, node, .. }, route) = (peer.id().address, &peer.route);
         let key = (network.get(), node);
         let slot = *self.by_address.entry(key).or_insert_with(|| {
             let (record, quota) = (StationRecord::default(), Quota::new(limits));
@@ -60,7 +59,7 @@ impl Stations {
             connections: record.connections + 1,
             port: route.segment.port.into(),
             framing: route.segment.framing as u8,
-            protocol: protocol as u8,
+            protocol,
             ..*record
         };
         Ok((slot, self.slots[slot].quota.clone()))

@@ -1,7 +1,8 @@
 //! An engine with a folder and a made-up clock, fed one frame at a time.
 
-use crate::engine::{self, Engine, Job};
+use crate::engine::Job;
 use crate::frame::Pool;
+use crate::gateway::{self, Engine};
 use crate::store::accounts::Accounts;
 use crate::store::{self, Grant, Store, VolumeSettings};
 use crate::wire::{Packet, Route, Segment};
@@ -21,8 +22,8 @@ pub fn scratch_folder() -> TempDir {
     builder().tempdir_in("/dev/shm").or_else(|_| builder().tempdir()).expect("a scratch folder")
 }
 
-pub fn engine_settings() -> engine::Settings {
-    engine::Settings {
+pub fn engine_settings() -> gateway::Settings {
+    gateway::Settings {
         name: "BENCH".into(),
         ports: vec![GATEWAY_MAC],
         internal_network: Some(0xC0DE_0001),
@@ -74,7 +75,7 @@ impl Rig {
     pub fn with(
         folder: TempDir,
         frames: usize,
-        adjust: impl FnOnce(&mut engine::Settings, &mut store::Settings),
+        adjust: impl FnOnce(&mut gateway::Settings, &mut store::Settings),
     ) -> Self {
         let (mut settings, mut stored) = (engine_settings(), open_to_all(folder.path()));
         adjust(&mut settings, &mut stored);
@@ -99,30 +100,30 @@ impl Rig {
 
     /// Returns the frames that the gateway sends at once.
     pub fn inject(&mut self, frame: &[u8]) -> Vec<Vec<u8>> {
-        if let Some(frame) = self.engine.io.pool.copy(frame) {
+        if let Some(frame) = self.engine.core.pool().copy(frame) {
             self.engine.receive(0, frame);
         }
-        self.settle()
+        self.run_jobs()
     }
 
     /// Returns the payloads that the gateway sends at once.
     pub fn send(&mut self, route: &Route, payload: &[u8]) -> Vec<Vec<u8>> {
         let payload = &payload[..payload.len().min(route.largest_payload())];
-        if let Some(mut frame) = self.engine.io.pool.take() {
+        if let Some(mut frame) = self.engine.core.pool().take() {
             route.envelope(payload.len()).fill(&mut frame, &[payload]);
             self.engine.receive(0, frame);
         }
-        self.settle().iter().map(|frame| self.unwrap(frame).1).collect()
+        self.run_jobs().iter().map(|frame| self.unwrap(frame).1).collect()
     }
 
     /// Lets time pass, and returns the frames sent meanwhile, each with the time until it was.
     pub fn wait(&mut self, duration: Duration) -> Vec<(Duration, Vec<u8>)> {
-        let (start, mut sent) = (self.engine.io.now, Vec::new());
+        let (start, mut sent) = (self.engine.core.now(), Vec::new());
         loop {
             let now =
-                self.engine.io.deadline().map_or(start + duration, |at| at.min(start + duration));
-            self.engine.advance(now.max(self.engine.io.now));
-            sent.extend(self.settle().into_iter().map(|frame| (now - start, frame)));
+                self.engine.deadline().map_or(start + duration, |at| at.min(start + duration));
+            self.engine.advance(now.max(self.engine.core.now()));
+            sent.extend(self.run_jobs().into_iter().map(|frame| (now - start, frame)));
             if now == start + duration {
                 return sent;
             }
@@ -131,16 +132,16 @@ impl Rig {
 
     /// The way back to the gateway, and the payload.
     pub fn unwrap(&mut self, frame: &[u8]) -> (Route, Vec<u8>) {
-        let frame = self.engine.io.pool.copy(frame).expect("a free frame");
+        let frame = self.engine.core.pool().copy(frame).expect("a free frame");
         let packet = Packet::parse(0, frame).expect("the gateway sends only IPX");
         (packet.route, packet.payload().into())
     }
 
-    fn settle(&mut self) -> Vec<Vec<u8>> {
+    fn run_jobs(&mut self) -> Vec<Vec<u8>> {
         let mut sent = Vec::new();
         loop {
-            sent.extend(self.engine.io.outbox[0].drain(..).map(|frame| frame.to_vec()));
-            match (self.engine.next_job(), &mut self.stalled) {
+            sent.extend(self.engine.core.outbox(0).drain(..).map(|frame| frame.to_vec()));
+            match (self.engine.core.next_job(), &mut self.stalled) {
                 (None, _) => return sent,
                 (Some(job), Some(stalled)) => stalled.push(job),
                 (Some(job), None) => self.run(job),
@@ -149,9 +150,9 @@ impl Rig {
     }
 
     pub fn run(&mut self, mut job: Job) {
-        job.run(self.engine.io.now);
+        job.run(self.engine.core.now());
         self.engine.finish(job);
-        self.engine.advance(self.engine.io.now);
+        self.engine.advance(self.engine.core.now());
     }
 }
 

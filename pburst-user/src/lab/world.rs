@@ -3,8 +3,9 @@
 
 use super::rig::{self, FRAMES, GATEWAY_MAC};
 use crate::client::{Flag, Net};
-use crate::engine::{Engine, Job};
+use crate::engine::Job;
 use crate::frame::Pool;
+use crate::gateway::Engine;
 use crate::store::Store;
 use crate::wire::Packet;
 use pburst_common::counters::EngineCounters;
@@ -213,7 +214,7 @@ impl World {
         }
         if !is_busy {
             let clients = self.machines.iter().filter_map(|machine| machine.net.deadline());
-            let gateway = self.engine.as_ref().and_then(|engine| engine.io.deadline());
+            let gateway = self.engine.as_ref().and_then(|engine| engine.deadline());
             let next =
                 clients.chain(gateway).chain(self.events.keys().next().map(|(at, _)| *at)).min();
             self.now = next.unwrap_or(limit).min(limit).max(self.now);
@@ -234,7 +235,7 @@ impl World {
                     let net = &mut *self.machines[number].net.inner();
                     net.pool.copy(&bytes).into_iter().for_each(|frame| net.deliver(frame));
                 } else if let Some(engine) = engine
-                    && let Some(frame) = engine.io.pool.copy(&bytes)
+                    && let Some(frame) = engine.core.pool().copy(&bytes)
                 {
                     let parsed = Packet::parse(0, frame).inspect(&mut self.watcher);
                     engine.receive(0, parsed.map_or_else(|frame| frame, |packet| packet.frame));
@@ -255,7 +256,7 @@ impl World {
     fn work_gateway(&mut self) -> bool {
         let mut is_busy = false;
         while let Some(frame) =
-            self.engine.as_mut().and_then(|engine| engine.io.outbox[0].pop_front())
+            self.engine.as_mut().and_then(|engine| engine.core.outbox(0).pop_front())
         {
             let is_for = |number: &usize| frame[..6] == BROADCAST || frame[..6] == mac(*number);
             for number in (0..self.machines.len()).filter(is_for) {
@@ -263,7 +264,7 @@ impl World {
             }
             is_busy = true;
         }
-        while let Some(job) = self.engine.as_mut().and_then(Engine::next_job) {
+        while let Some(job) = self.engine.as_mut().and_then(|engine| engine.core.next_job()) {
             self.after_disk(Event::Run(job));
         }
         is_busy

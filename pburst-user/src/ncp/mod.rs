@@ -10,9 +10,10 @@ mod server;
 mod state;
 mod worker;
 
+pub use roster::Settings;
 pub use server::{Server, echo};
-pub use state::State;
-pub use worker::Worker;
+use state::State;
+use worker::Worker;
 
 #[cfg(test)]
 mod tests;

@@ -49,8 +49,12 @@ impl Worker {
     /// In the order of their IDs. Before a login, servers are all that there is to see.
     pub(super) fn objects(&self) -> Vec<Object> {
         let roster = &self.roster;
-        let mut objects =
-            vec![Object::server(SERVER_ID, FILE_SERVER, roster.name.clone(), roster.address)];
+        let mut objects = vec![Object::server(
+            SERVER_ID,
+            FILE_SERVER,
+            roster.settings.name.clone(),
+            roster.settings.address,
+        )];
         objects.extend(roster.services.current(self.now).into_iter().map(|(id, other)| Object {
             is_dynamic: true,
             ..Object::server(id, other.kind, other.name, other.address)

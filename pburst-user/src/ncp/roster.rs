@@ -10,6 +10,14 @@ use std::collections::{BTreeMap, HashSet};
 use std::sync::atomic::{AtomicU16, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 
+pub struct Settings {
+    pub name: String,
+    /// Of the file service.
+    pub address: Address,
+    /// Whether to offer Packet Burst.
+    pub burst: bool,
+}
+
 #[derive(Clone)]
 pub struct Seat {
     pub address: Address,
@@ -18,8 +26,7 @@ pub struct Seat {
 }
 
 pub struct Roster {
-    pub name: String,
-    pub address: Address,
+    pub settings: Settings,
     pub services: Arc<Services>,
     seats: Mutex<BTreeMap<u16, Seat>>,
     highest_ever: AtomicU16,
@@ -27,10 +34,9 @@ pub struct Roster {
 }
 
 impl Roster {
-    pub fn new(name: String, address: Address, services: Arc<Services>) -> Self {
+    pub fn new(settings: Settings, services: Arc<Services>) -> Self {
         Self {
-            name,
-            address,
+            settings,
             services,
             seats: Mutex::default(),
             highest_ever: AtomicU16::new(0),

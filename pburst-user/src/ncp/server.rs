@@ -1,14 +1,13 @@
 //! Finds the connection that a packet belongs to, and makes new ones.
 
 use super::roster::Roster;
-use super::{State, Worker};
-use crate::engine::{Connections, Fault, Io};
-use crate::frame::Frame;
+use super::{Settings, State, Worker};
+use crate::engine::{Arrival, Connections, Fault, Incoming, Io, Peer};
 use crate::store::services::Services;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::header::{BAD_CONNECTION, Header, kind, watchdog};
-use crate::wire::{Field, Packet, Route, burst};
-use pburst_common::ipx::{Address, packet_type};
+use crate::wire::{Field, burst};
+use pburst_common::ipx::packet_type;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -22,8 +21,8 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn new(io: &Io, address: Address, services: Arc<Services>) -> Self {
-        let roster = Arc::new(Roster::new(io.settings.name.clone(), address, services));
+    pub fn new(settings: Settings, services: Arc<Services>) -> Self {
+        let roster = Arc::new(Roster::new(settings, services));
         Self {
             connections: Connections::default(),
             roster,
@@ -34,46 +33,45 @@ impl Server {
 
     /// Takes the frame if it is the next fragment of the burst that is coming in.
     #[inline]
-    pub fn predict(&mut self, io: &mut Io, port: u8, frame: Frame) -> Result<(), Frame> {
+    pub fn take_next_fragment(&mut self, io: &mut Io, frame: Arrival) -> Result<(), Arrival> {
         match self.expected.and_then(|number| self.connections.get_mut(number)) {
-            Some(connection) => State::follow(connection, io, port, frame),
+            Some(connection) => State::follow(connection, io, frame),
             None => Err(frame),
         }
     }
 
-    pub fn receive(&mut self, io: &mut Io, mut packet: Packet) {
-        packet.route.packet_type = packet_type::NCP;
+    pub fn receive(&mut self, io: &mut Io, packet: &mut Incoming) {
         if let Some((header, _)) = burst::Header::parse(packet.payload()) {
             return self.burst(io, &header, packet);
         }
-        let (header, route) =
-            (Header::parse(packet.payload()).unwrap_or(Header::blank()), &packet.route);
+        let (header, peer) = (
+            Header::parse(packet.payload()).unwrap_or(Header::blank()),
+            &packet.sender().with_packet_type(packet_type::NCP),
+        );
         match header.kind {
-            kind::CREATE => self.create(io, header, route),
+            kind::CREATE => self.create(io, header, peer),
             kind::REQUEST | kind::DESTROY
-                if !self.connections.hear(io, header.connection(), route) =>
+                if !self.connections.hear(io, header.connection(), peer) =>
             {
                 io.count(Fault::Stray);
-                io.send(route, &[&header.answer(kind::REPLY, Completion::FAILURE, BAD_CONNECTION)]);
+                io.send(peer, &[&header.answer(kind::REPLY, Completion::FAILURE, BAD_CONNECTION)]);
             }
             kind::REQUEST => {
                 self.connections
                     .with(io, header.connection(), |cx, io| State::request(cx, io, header, packet));
-                return;
             }
             kind::DESTROY => {
-                io.send(route, &[&header.reply(Completion::SUCCESS)]);
+                io.send(peer, &[&header.reply(Completion::SUCCESS)]);
                 self.connections
                     .with(io, header.connection(), |cx, _| cx.close("the client has left"));
             }
             _ => io.count(Fault::Malformed),
         }
-        io.pool.recycle(packet.frame);
     }
 
-    fn create(&mut self, io: &mut Io, header: Header, route: &Route) {
-        let number = self.connections.open(io, *route, |number, session| {
-            self.roster.seat(number, route.remote);
+    fn create(&mut self, io: &mut Io, header: Header, peer: &Peer) {
+        let number = self.connections.open(io, *peer, |number, session| {
+            self.roster.seat(number, peer.address());
             let state = State::new(Arc::clone(&self.roster), header.sequence);
             (state, Worker::new(session, Arc::clone(&self.roster), number))
         });
@@ -81,13 +79,13 @@ impl Server {
             Some(number) => header.on(number).reply(Completion::SUCCESS),
             None => header.reply(Completion::CONNECTION_LIMIT),
         };
-        io.send(route, &[&reply]);
+        io.send(peer, &[&reply]);
     }
 
     /// A burst ID is a connection's number and sixteen random bits, and counts only from the
     /// connection's own station. The socket may be any of that station's.
     #[inline]
-    fn burst(&mut self, io: &mut Io, header: &burst::Header, packet: Packet) {
+    fn burst(&mut self, io: &mut Io, header: &burst::Header, packet: &mut Incoming) {
         if !io.may_hold_more() {
             self.make_room(io);
         }
@@ -119,24 +117,23 @@ impl Server {
         }
     }
 
-    pub fn hear_watchdog(&mut self, io: &mut Io, packet: &Packet) {
+    pub fn hear_watchdog(&mut self, io: &mut Io, packet: &Incoming) {
         // It comes from the socket after the connection's own.
-        let remote =
-            packet.route.remote.with_socket(packet.route.remote.socket.get().wrapping_sub(1));
-        let route = Route { remote, ..packet.route };
+        let peer =
+            packet.sender().with_socket(packet.sender().address().socket.get().wrapping_sub(1));
         if let [low, watchdog::ALIVE, ..] = *packet.payload()
             && let Some(number) =
-                self.connections.number_of(&route.peer()).filter(|number| *number as u8 == low)
+                self.connections.number_of(&peer).filter(|number| *number as u8 == low)
         {
-            self.connections.hear(io, number, &route);
+            self.connections.hear(io, number, &peer);
         }
     }
 }
 
 /// A client tests the agreed packet size by having packets of that size sent back.
-pub fn echo(io: &mut Io, packet: &Packet) {
+pub fn echo(io: &mut Io, packet: &Incoming) {
     // Two gateways could otherwise be made to bounce one packet between them for ever.
-    if packet.route.remote.socket != packet.route.local.socket {
-        io.send(&Route { packet_type: packet_type::NCP, ..packet.route }, &[packet.payload()]);
+    if packet.sender().address().socket != packet.socket() {
+        io.send(&packet.sender().with_packet_type(packet_type::NCP), &[packet.payload()]);
     }
 }

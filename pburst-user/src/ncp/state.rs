@@ -5,8 +5,7 @@ use super::Worker;
 use super::burst::{Channel, Context};
 use super::roster::Roster;
 use crate::dos::Mode;
-use crate::engine::{Call, Conversation, Direction, Fault, Io, Job, Piece, Transfer};
-use crate::frame::Frame;
+use crate::engine::{Arrival, ConnectionState, Direction, Fault, Incoming, Io, Piece, Transfer};
 use crate::store::Error;
 use crate::wire::burst::{self, LARGEST_BURST, SMALLEST_PACKET};
 use crate::wire::ncp::Completion;
@@ -14,7 +13,7 @@ use crate::wire::ncp::header::{Code, Header, REPLY_LEN, kind, watchdog};
 use crate::wire::ncp::transport::{
     self, ConnectBurst, NegotiateBuffer, NegotiatePacket, ReadFile, WriteFile,
 };
-use crate::wire::{Field, Named, Packet, Protocol, Reader, Route, Truncated};
+use crate::wire::{Field, Named, Protocol, Reader, Truncated};
 use bytes::BytesMut;
 use pburst_common::ipx::{self, packet_type, socket};
 use rand::RngExt;
@@ -58,7 +57,7 @@ impl State {
         }
     }
 
-    pub(super) fn request(cx: &mut Context, io: &mut Io, header: Header, packet: Packet) {
+    pub(super) fn request(cx: &mut Context, io: &mut Io, header: Header, packet: &mut Incoming) {
         let is_first = !std::mem::replace(&mut cx.state.has_begun, true);
         let ahead =
             if is_first { 1 } else { header.sequence.wrapping_sub(cx.state.header.sequence) };
@@ -68,7 +67,7 @@ impl State {
             io.count(Fault::Stray);
         } else if cx.is_busy() {
             io.counters.replies_working += 1;
-            io.send(&cx.route, &[&header.answer(kind::WORKING, Completion::SUCCESS, 0)]);
+            io.send(&cx.peer, &[&header.answer(kind::WORKING, Completion::SUCCESS, 0)]);
         } else if ahead == 0 && !(cx.state.saved.is_empty() && code == Ok(ReadFile::CODE)) {
             io.counters.replies_repeated += 1;
             Self::send_saved(cx, io);
@@ -84,7 +83,6 @@ impl State {
                 Self::refuse(cx, io, fault, "a read");
             }
         }
-        io.pool.recycle(packet.frame);
     }
 
     fn start(
@@ -93,7 +91,7 @@ impl State {
         code: Code,
         mut reader: Reader<'_>,
     ) -> Result<(), Fault> {
-        let largest = cx.route.segment.framing.largest_packet();
+        let largest = cx.peer.largest_packet();
         // Every later client tries the newer call first.
         if let (NegotiateBuffer::CODE | NegotiatePacket::CODE, Some(worker)) =
             (code, &mut cx.worker)
@@ -115,7 +113,7 @@ impl State {
             ConnectBurst::CODE => Self::connect_burst(cx, io, &reader.get()?, largest),
             _ => {
                 let (header, room) =
-                    (cx.state.header, cx.state.room.min(cx.route.largest_payload() - REPLY_LEN));
+                    (cx.state.header, cx.state.room.min(cx.peer.largest_payload() - REPLY_LEN));
                 cx.worker
                     .iter_mut()
                     .for_each(|worker| worker.prepare(header, code, reader.0, room));
@@ -130,15 +128,15 @@ impl State {
         cx.pacer.clear(io);
         cx.state.channel = None;
         let packet_size = largest.min(request.packet_size as usize);
-        if !io.settings.burst || packet_size < SMALLEST_PACKET {
+        if !cx.state.roster.settings.burst || packet_size < SMALLEST_PACKET {
             return Self::finish(cx, io, Completion::UNKNOWN, &());
         }
         let id = u32::from(io.rng.random::<u16>()) << 16 | u32::from(cx.key.number);
-        let route = Route { remote: cx.route.remote.with_socket(request.socket), ..cx.route };
+        let peer = cx.peer.with_socket(request.socket);
         cx.state.channel = Some(Box::new(Channel::new(
             id,
             request.client_id,
-            route,
+            peer,
             packet_size - ipx::HEADER_LEN,
         )));
         let limits = Some(transport::BurstLimits { send: LARGEST_BURST, receive: LARGEST_BURST });
@@ -152,7 +150,7 @@ impl State {
     fn read(cx: &mut Context, io: &mut Io, request: &ReadFile) -> Result<(), Fault> {
         let before_data = REPLY_LEN + transport::read_prefix_len(request.offset);
         // A short answer would pass for the end of the file.
-        if before_data + usize::from(request.count) > cx.route.largest_payload() {
+        if before_data + usize::from(request.count) > cx.peer.largest_payload() {
             return Err(Fault::Malformed);
         }
         let session = cx.session().ok_or(Error::BadHandle)?;
@@ -161,7 +159,7 @@ impl State {
         transfer.plan_read(
             request.offset,
             request.count.into(),
-            cx.route.payload_at() + before_data,
+            cx.peer.header_room() + before_data,
             u16::MAX.into(),
         );
         io.counters.calls += 1;
@@ -171,9 +169,9 @@ impl State {
     }
 
     /// The arguments are the last `len` bytes of the packet.
-    fn write(cx: &mut Context, io: &mut Io, len: usize, packet: Packet) {
+    fn write(cx: &mut Context, io: &mut Io, len: usize, packet: &mut Incoming) {
         let end = packet.payload_range.end;
-        let mut reader = Reader(&packet.frame[end - len..end]);
+        let mut reader = Reader(&packet.payload()[packet.payload().len() - len..]);
         let checked = reader.get().map_err(Fault::from).and_then(|request: WriteFile| {
             let at = end - reader.0.len();
             reader.take(request.count.into()).map_err(|Truncated| Fault::Malformed)?;
@@ -189,13 +187,13 @@ impl State {
         {
             // Not accepted after all, so the client's next try counts as new.
             io.counters.replies_working += 1;
-            io.send(&cx.route, &[&cx.state.header.answer(kind::WORKING, Completion::SUCCESS, 0)]);
+            io.send(&cx.peer, &[&cx.state.header.answer(kind::WORKING, Completion::SUCCESS, 0)]);
             cx.state.header.sequence = cx.state.header.sequence.wrapping_sub(1);
             return;
         }
         let (mut transfer, WriteFile { offset, count, .. }) =
             (io.transfer(cx.key, Direction::Write), request);
-        transfer.add(Some(packet.frame), offset, at..at + usize::from(count), 0);
+        transfer.add(packet.frame.take(), offset, at..at + usize::from(count), 0);
         transfer.resize_to = (count == 0).then_some(offset);
         io.counters.calls += 1;
         cx.submit(io, transfer, file);
@@ -225,7 +223,7 @@ impl State {
 
     fn send_saved(cx: &Context, io: &mut Io) {
         if !cx.state.saved.is_empty() {
-            io.send(&cx.route, &[&cx.state.saved]);
+            io.send(&cx.peer, &[&cx.state.saved]);
         }
     }
 
@@ -247,18 +245,13 @@ impl State {
         cx: &mut Context,
         io: &mut Io,
         header: &burst::Header,
-        packet: Packet,
+        packet: &mut Incoming,
     ) -> bool {
-        let sender = Route {
-            remote: packet.route.remote.with_socket(cx.route.remote.socket.get()),
-            ..packet.route
-        };
         let ids = cx.state.channel.as_ref().map(|channel| (channel.id, channel.client_id));
         if ids != Some((header.receiver.get(), header.sender.get()))
-            || sender.peer() != cx.route.peer()
+            || !packet.sender().is_on_machine_of(&cx.peer)
         {
             io.count(Fault::Stray);
-            io.pool.recycle(packet.frame);
             return false;
         }
         cx.heard = io.now;
@@ -269,14 +262,9 @@ impl State {
     }
 
     #[inline]
-    pub(super) fn follow(
-        cx: &mut Context,
-        io: &mut Io,
-        port: u8,
-        frame: Frame,
-    ) -> Result<(), Frame> {
+    pub(super) fn follow(cx: &mut Context, io: &mut Io, frame: Arrival) -> Result<(), Arrival> {
         match &mut cx.state.channel {
-            Some(channel) if cx.route.segment.port == port => channel.follow(io, cx.station, frame),
+            Some(channel) => channel.follow(io, cx.station, frame),
             _ => Err(frame),
         }
     }
@@ -295,17 +283,13 @@ impl State {
     }
 }
 
-impl Conversation for State {
+impl ConnectionState for State {
     type Worker = Worker;
-    const PROTOCOL: Protocol = Protocol::Ncp;
+    const PROTOCOL: (u8, &str) = (Protocol::Ncp as u8, Protocol::Ncp.name());
     /// Old clients and tools keep only one byte of the number, and list only up to 250.
     const NUMBERS: &[Range<u16>] = &[1..251, 256..0xFFFF];
     const HAS_RANDOM_NUMBERS: bool = false;
     const UNUSED_LIFE: Duration = Duration::from_secs(15);
-
-    fn job(call: Call<Worker>) -> Job {
-        Job::Ncp(call)
-    }
 
     fn call_finished(cx: &mut Context, io: &mut Io) {
         if let Some(worker) = &mut cx.worker {
@@ -323,12 +307,12 @@ impl Conversation for State {
             (Ok(count), Direction::Read, [Piece { frame, offset, .. }]) => {
                 let Some(mut frame) = frame.take() else { return };
                 let prefix_len = transport::read_prefix_len(*offset);
-                let payload = cx.route.envelope(REPLY_LEN + prefix_len + count).wrap(&mut frame);
+                let payload = cx.peer.envelope(REPLY_LEN + prefix_len + count).wrap(&mut frame);
                 let (header, rest) = payload.split_at_mut(REPLY_LEN);
                 header.copy_from_slice(&cx.state.header.reply(Completion::SUCCESS));
                 let [high, low] = (count as u16).to_be_bytes();
                 rest[..prefix_len].copy_from_slice(&[high, low, 0][..prefix_len]);
-                io.send_frame(cx.route.segment.port, frame);
+                io.send_frame(&cx.peer, frame);
             }
             (result, ..) => Self::finish(
                 cx,
@@ -354,13 +338,10 @@ impl Conversation for State {
             return cx.close("it no longer answers the watchdog");
         }
         cx.state.polled = Some(io.now);
-        let Route { local, remote, .. } = cx.route;
-        let (local, remote) = (
-            local.with_socket(socket::WATCHDOG),
-            remote.with_socket(remote.socket.get().wrapping_add(1)),
-        );
-        let route = Route { local, remote, packet_type: packet_type::UNSPECIFIED, ..cx.route };
-        io.send(&route, &[&[cx.key.number as u8, watchdog::POLL]]);
+        let peer =
+            cx.peer.with_own_socket(socket::WATCHDOG).with_packet_type(packet_type::UNSPECIFIED);
+        let peer = peer.with_socket(peer.address().socket.get().wrapping_add(1));
+        io.send(&peer, &[&[cx.key.number as u8, watchdog::POLL]]);
     }
 
     fn closed(cx: &mut Context, io: &mut Io) {

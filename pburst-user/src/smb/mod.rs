@@ -7,13 +7,15 @@ mod clock;
 mod commands;
 mod duplicates;
 mod server;
+mod settings;
 mod state;
 mod status;
 mod transaction;
 mod worker;
 
 pub use server::Server;
-pub use worker::Worker;
+pub use settings::Settings;
+use worker::Worker;
 
 #[cfg(test)]
 mod tests;

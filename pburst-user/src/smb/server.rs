@@ -1,23 +1,28 @@
 //! Finds the connection that a message belongs to, and makes new ones.
 
-use super::Worker;
 use super::state::State;
-use crate::engine::{Connections, Fault, Io};
+use super::{Settings, Worker};
+use crate::engine::{Connections, Fault, Incoming, Io, Peer};
 use crate::wire::names::{self, LONGEST_NAME};
 use crate::wire::smb::Status;
 use crate::wire::smb::header::{Block, Header, MAGIC};
 use crate::wire::smb::session::{Negotiate, Parties};
-use crate::wire::{Named, Packet, Reader, Route};
+use crate::wire::{Named, Reader};
 use pburst_common::ipx::packet_type;
+use std::sync::Arc;
 
-#[derive(Default)]
 pub struct Server {
     pub connections: Connections<State>,
+    settings: Arc<Settings>,
 }
 
 impl Server {
-    pub fn receive(&mut self, io: &mut Io, packet: &Packet) {
-        let route = Route { packet_type: packet_type::PEP, ..packet.route };
+    pub fn new(settings: Settings) -> Self {
+        Self { connections: Connections::default(), settings: Arc::new(settings) }
+    }
+
+    pub fn receive(&mut self, io: &mut Io, packet: &Incoming) {
+        let peer = packet.sender().with_packet_type(packet_type::PEP);
         let mut reader = Reader(packet.payload());
         let Some(header) =
             reader.get().ok().filter(|header: &Header| header.magic == MAGIC && !header.is_reply())
@@ -25,8 +30,8 @@ impl Server {
             return io.count(Fault::Malformed);
         };
         let status = if header.command == Negotiate::CODE {
-            self.negotiate(io, route, header, reader).err()
-        } else if self.connections.hear(io, header.connection, &route) {
+            self.negotiate(io, peer, header, reader).err()
+        } else if self.connections.hear(io, header.connection, &peer) {
             self.connections.with(io, header.connection, |cx, io| {
                 State::receive(cx, io, header, packet.payload());
             });
@@ -36,29 +41,28 @@ impl Server {
             Some(Status::INVALID_SESSION)
         };
         if let Some(status) = status {
-            io.send(&route, &[&header.refusal(status)]);
+            io.send(&peer, &[&header.refusal(status)]);
         }
     }
 
     fn negotiate(
         &mut self,
         io: &mut Io,
-        route: Route,
+        peer: Peer,
         header: Header,
         mut reader: Reader<'_>,
     ) -> Result<(), Status> {
         let dialects: Block = reader.get().map_err(|_| Status::ERROR)?;
-        let ours = names::name(&io.settings.name, names::SERVER);
+        let ours = names::name(&self.settings.name, names::SERVER);
         if reader.get().is_ok_and(|named: Parties| {
             !named.server[..LONGEST_NAME].eq_ignore_ascii_case(&ours[..LONGEST_NAME])
         }) {
             return Err(Status::NOT_ME);
         }
-        let settings = std::sync::Arc::clone(&io.settings);
-        let make = |_, session| {
-            (State::default(), Worker::new(session, settings, route.largest_payload()))
-        };
-        let connection = self.connections.open(io, route, make).ok_or(Status::NO_RESOURCE)?;
+        let settings = Arc::clone(&self.settings);
+        let make =
+            |_, session| (State::default(), Worker::new(session, settings, peer.largest_payload()));
+        let connection = self.connections.open(io, peer, make).ok_or(Status::NO_RESOURCE)?;
         self.connections.with(io, connection, |cx, io| {
             State::negotiate(cx, io, Header { connection, ..header }, &dialects.bytes);
         });

@@ -5,7 +5,7 @@ use super::Worker;
 use super::commands::{Failure, only_looks};
 use super::duplicates::Duplicates;
 use crate::dos::Mode;
-use crate::engine::{Call, Connection, Conversation, Direction, Fault, Io, Job, Transfer};
+use crate::engine::{Connection, ConnectionState, Direction, Fault, Io, Transfer};
 use crate::store::{Charge, Error, Quota, Resource, Span};
 use crate::wire::smb::Status;
 use crate::wire::smb::data::{MpxPiece, ReadMpx, WriteMpx};
@@ -86,7 +86,7 @@ impl State {
             .any(is_same)
         {
             io.counters.replies_working += 1;
-            return io.send(&cx.route, &[&header.refusal(Status::WORKING)]);
+            return io.send(&cx.peer, &[&header.refusal(Status::WORKING)]);
         } else if is_repeat && state.release_at.is_some() {
             return;
         } else if is_repeat && !is_piece {
@@ -96,7 +96,7 @@ impl State {
             && let Some(reply) = state.duplicates.reply_to(header.multiplex, message)
         {
             io.counters.replies_repeated += 1;
-            return io.send(&cx.route, &[reply]);
+            return io.send(&cx.peer, &[reply]);
         } else if (header.sequence != 0
             && !is_repeat
             && header.sequence != next_sequence(state.sequence))
@@ -210,7 +210,7 @@ impl State {
         transfer.plan_read(
             request.offset,
             request.most.into(),
-            cx.route.payload_at() + MpxPiece::DATA_AT,
+            cx.peer.header_room() + MpxPiece::DATA_AT,
             each,
         );
         cx.submit(io, transfer, file);
@@ -224,14 +224,14 @@ impl State {
                 cx.state.duplicates.note_reply(request.multiplex, &reply);
             }
             if !reply.is_empty() {
-                io.send(&cx.route, &[&reply]);
+                io.send(&cx.peer, &[&reply]);
             }
             return;
         }
         cx.state.saved = reply;
         // Microsoft's full redirector crashes if this reply comes at once.
         let delay = if request.command == WriteMpx::CODE {
-            io.settings.write_mpx_delay
+            cx.worker.as_ref().map_or(Duration::ZERO, |worker| worker.settings.write_mpx_delay)
         } else {
             Duration::ZERO
         };
@@ -243,21 +243,17 @@ impl State {
 
     fn send_saved(cx: &Context, io: &mut Io) {
         if !cx.state.saved.is_empty() {
-            io.send(&cx.route, &[&cx.state.saved]);
+            io.send(&cx.peer, &[&cx.state.saved]);
         }
     }
 }
 
-impl Conversation for State {
+impl ConnectionState for State {
     type Worker = Worker;
-    const PROTOCOL: Protocol = Protocol::Smb;
+    const PROTOCOL: (u8, &str) = (Protocol::Smb as u8, Protocol::Smb.name());
     const NUMBERS: &[Range<u16>] = std::slice::from_ref(&(1..0xFFFF));
     const HAS_RANDOM_NUMBERS: bool = true;
     const UNUSED_LIFE: Duration = Duration::from_mins(5);
-
-    fn job(call: Call<Worker>) -> Job {
-        Job::Smb(call)
-    }
 
     fn call_finished(cx: &mut Context, io: &mut Io) {
         if let (Some(worker), Some(request)) = (&mut cx.worker, cx.state.running) {
@@ -275,7 +271,7 @@ impl Conversation for State {
     fn transfer_finished(cx: &mut Context, io: &mut Io, transfer: &mut Transfer) {
         let Some(request) = cx.state.running.take() else { return };
         match transfer.result {
-            Err(error) => io.send(&cx.route, &[&request.refusal(Status::of(error))]),
+            Err(error) => io.send(&cx.peer, &[&request.refusal(Status::of(error))]),
             Ok(total) => {
                 let header = request.reply(Status::SUCCESS);
                 // The end of the file is one reply with no data.
@@ -286,7 +282,7 @@ impl Conversation for State {
                 {
                     let Some(mut frame) = piece.frame.take() else { continue };
                     let len = (total - piece.position as usize).min(piece.len.into());
-                    let mut payload = cx.route.envelope(MpxPiece::DATA_AT + len).wrap(&mut frame);
+                    let mut payload = cx.peer.envelope(MpxPiece::DATA_AT + len).wrap(&mut frame);
                     header.put(&mut payload);
                     MpxPiece::new(piece.offset, total as u16, len as u16).put(&mut payload);
                     cx.pacer.send(io, frame);

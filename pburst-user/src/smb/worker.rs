@@ -1,5 +1,6 @@
 //! The part of a connection that goes to the pool with each command.
 
+use super::Settings;
 use super::chain::Chain;
 use super::clock::ClientClock;
 use super::commands::Result;
@@ -8,7 +9,7 @@ use super::commands::search::{HIGHEST_SEARCH, Search};
 use super::state::Request;
 use super::transaction::Transaction;
 use crate::dos::{Challenge, CodePage, Mode};
-use crate::engine::{self, Clock, Outcome, Settings};
+use crate::engine::{self, Clock, Outcome};
 use crate::store::names::NameSpace;
 use crate::store::{FileAccess, Handle, Node, Owner, Searches, Session, Target, accounts};
 use crate::wire::Field;

@@ -14,7 +14,7 @@ mod tables;
 pub(crate) use layout::layout;
 pub use layout::{Counted, Field, Little, Reader, Rest, Terminated, Truncated};
 pub use ranges::Ranges;
-pub use route::{Envelope, Packet, Peer, Route, Segment};
+pub use route::{Envelope, Packet, Route, Segment};
 pub use tables::{Answered, Named};
 use tables::{codes, requests};
 
@@ -31,7 +31,7 @@ pub enum Protocol {
 }
 
 impl Protocol {
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         match self {
             Self::Ncp => "ncp",
             Self::Smb => "smb",

@@ -40,15 +40,6 @@ impl Route {
         self.segment.framing.largest_packet() - ipx::HEADER_LEN
     }
 
-    pub fn peer(&self) -> Peer {
-        let mut address = self.remote;
-        // A neighbour may learn the cable's number at any time, so only a routed one's counts.
-        if address.node == self.remote_mac {
-            address.network.set(0);
-        }
-        Peer { port: self.segment.port, vlan: self.segment.vlan, address }
-    }
-
     /// Where in a frame the IPX payload starts.
     pub fn payload_at(&self) -> usize {
         self.type_at() + 2 + self.segment.framing.prefix().len() + ipx::HEADER_LEN
@@ -88,14 +79,6 @@ impl Route {
             frame_len: SHORTEST_FRAME.max(self.type_at() + 2 + carried),
         }
     }
-}
-
-/// Who is at the other end of a route, in the parts that stay the same throughout a connection.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Peer {
-    pub port: u8,
-    pub vlan: Option<u16>,
-    pub address: Address,
 }
 
 pub struct Envelope {

@@ -5,9 +5,9 @@ pub mod text;
 pub mod values;
 
 use super::passwords::PasswordFile;
-use crate::discovery::NetworkRule;
 use crate::dos::{CodePage, GUEST};
-use crate::engine::{self, Tuning};
+use crate::engine::{self, NetworkRule};
+use crate::gateway::{self, Tuning};
 use crate::link::{Choice, MAX_INTERFACES};
 use crate::store::accounts::is_legal_name;
 use crate::store::{self, Limits, MAX_VOLUMES};
@@ -111,7 +111,7 @@ impl Config {
     }
 
     /// All but the interfaces' addresses.
-    pub fn engine_settings(&self) -> Result<engine::Settings> {
+    pub fn engine_settings(&self) -> Result<gateway::Settings> {
         let count = self.interfaces.len();
         ensure!(
             count > 0,
@@ -125,7 +125,7 @@ impl Config {
         }
         let speaks = |protocol| self.protocols.as_ref().is_none_or(|list| list.contains(&protocol));
         let (ncp, smb, usual) =
-            (speaks(Protocol::Ncp), speaks(Protocol::Smb), engine::Settings::default());
+            (speaks(Protocol::Ncp), speaks(Protocol::Smb), gateway::Settings::default());
         ensure!(ncp || smb, "`protocols` is empty: name \"ncp\", \"smb\" or both");
         let name = self.name.clone().unwrap_or_else(ServerName::of_host).0;
         let workgroup = self.workgroup.clone().map_or(usual.workgroup, |name| name.0);
@@ -137,7 +137,7 @@ impl Config {
             );
         }
         let microseconds = |count: u32| Duration::from_micros(count.into());
-        Ok(engine::Settings {
+        Ok(gateway::Settings {
             name,
             workgroup,
             ports: Vec::new(),

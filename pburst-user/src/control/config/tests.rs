@@ -9,7 +9,7 @@ const SMALLEST: &str = "name = \"OFFICE\"\ninterfaces = [\"eth0\"]\npasswords = 
 /// As the first release writes it. The hashes are of "secret".
 const PASSWORDS_1: &str = "version = 1\n\n[users.ALICE]\nid = 4660\nnetware = \"38121fad76215ef47bef99b4e7d73251\"\nlanman = \"552902031bede9efaad3b435b51404ee\"\n";
 
-fn load(bytes: &[u8]) -> (tempfile::TempDir, Result<(Config, engine::Settings, store::Settings)>) {
+fn load(bytes: &[u8]) -> (tempfile::TempDir, Result<(Config, gateway::Settings, store::Settings)>) {
     let folder = tempfile::tempdir().unwrap();
     let path = |name| folder.path().join(name);
     fs::create_dir(path("büro")).unwrap();

@@ -2,8 +2,9 @@
 
 use super::bare::{BURST, DATA, HEADERS};
 use super::{FILE, FILE_SIZE, Figures, GATEWAY_CPU, SLICES, Setting, megabytes_per_second};
-use crate::engine::{Driver, Relay, SPARE_FRAMES, Tuning};
+use crate::engine::SPARE_FRAMES;
 use crate::frame::{Frame, Pool};
+use crate::gateway::{Driver, Threads, Tuning};
 use crate::lab::rig::{Rig, scratch_folder};
 use crate::lab::stations::NcpStation;
 use crate::link::{Link, Watch, pin_thread};
@@ -99,15 +100,15 @@ fn engine(setting: &Setting, function: u32) -> Result<f64> {
     };
 
     let tuning = Tuning { busy_poll: Duration::from_micros(200), cpu: None };
-    let (relay, mut ended) =
-        Relay::new(Driver::new(rig.engine, vec![Box::new(link)], Vec::new(), tuning)?);
-    relay.start(|| Ok(()))?;
+    let (threads, mut ended) =
+        Threads::new(Driver::new(rig.engine, vec![Box::new(link)], Vec::new(), tuning)?);
+    threads.start(|| Ok(()))?;
     let (before, started) = (moved.load(Ordering::Relaxed), Instant::now());
     std::thread::sleep(setting.duration);
     let rate = megabytes_per_second(moved.load(Ordering::Relaxed) - before, started.elapsed());
-    relay.stop();
+    threads.stop();
     ended.blocking_recv().transpose()?;
-    relay.close_links();
+    threads.close_links();
     Ok(rate)
 }
 

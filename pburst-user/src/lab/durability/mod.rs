@@ -81,7 +81,7 @@ impl Smb {
         let mut replies = rig.send(&self.0.route, &request);
         // The reply to WRITE_MPX is held back for a moment.
         if replies.is_empty() {
-            let (_, frame) = rig.wait(rig.engine.io.settings.write_mpx_delay).pop().unwrap();
+            let (_, frame) = rig.wait(rig.engine.settings.write_mpx_delay).pop().unwrap();
             replies.push(rig.unwrap(&frame).1);
         }
         replies[0][5..9] == [0; 4]

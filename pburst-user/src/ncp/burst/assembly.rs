@@ -1,10 +1,9 @@
 //! Puts a client's burst together without copying it: each fragment stays in its frame until one
 //! `pwritev` takes them all.
 
-use crate::engine::{Io, MAX_PIECES, Piece, Transfer};
-use crate::frame::Frame;
+use crate::engine::{Arrival, Incoming, Io, MAX_PIECES, Peer, Piece, Transfer};
 use crate::wire::burst::{HEADER_LEN, Header, REQUEST_LEN, Request};
-use crate::wire::{Field, Packet, Ranges};
+use crate::wire::{Field, Ranges};
 use std::time::Instant;
 
 pub(super) struct Assembly {
@@ -34,11 +33,10 @@ impl Assembly {
         station: usize,
         received: &mut Ranges,
         header: &Header,
-        packet: Packet,
+        packet: &mut Incoming,
     ) -> Result<(), NoRoom> {
         let range = header.range();
         if !received.insert(range.clone()) {
-            io.pool.recycle(packet.frame);
             return Ok(());
         }
         self.progress = io.now;
@@ -47,7 +45,7 @@ impl Assembly {
         let of_request = (position - range.start) as usize;
         if of_request > 0 {
             self.request[range.start as usize..][..of_request]
-                .copy_from_slice(&packet.frame[at..][..of_request]);
+                .copy_from_slice(&packet.payload()[HEADER_LEN..][..of_request]);
         }
         let len = (range.end - position) as usize;
         if len > 0
@@ -57,14 +55,13 @@ impl Assembly {
         {
             self.header_at = packet.payload_range.start;
             self.transfer.add(
-                Some(packet.frame),
+                packet.frame.take(),
                 0,
                 at + of_request..at + of_request + len,
                 position,
             );
             return Ok(());
         }
-        io.pool.recycle(packet.frame);
         if len == 0 { Ok(()) } else { Err(NoRoom) }
     }
 
@@ -75,9 +72,10 @@ impl Assembly {
         &mut self,
         io: &mut Io,
         station: usize,
+        peer: &Peer,
         received: &mut Ranges,
-        frame: Frame,
-    ) -> Result<(), Frame> {
+        frame: Arrival,
+    ) -> Result<(), Arrival> {
         let pieces = &self.transfer.pieces;
         let Some(&Piece { frame: Some(ref last), at, len, position, .. }) = pieces.last() else {
             return Err(frame);
@@ -86,9 +84,9 @@ impl Assembly {
         let range = next..next + u32::from(len);
         // The first fragment's data does not start right after its header.
         let is_next = usize::from(at) == header_at + HEADER_LEN
-            && frame.len() == last.len()
-            && frame[..header_at] == last[..header_at]
-            && Header::continues(&frame[header_at..], &last[header_at..]);
+            && frame
+                .payload_after(peer, last, header_at)
+                .is_some_and(|next| Header::continues(next, &last[header_at..]));
         let has_room = pieces.len() < MAX_PIECES && io.may_hold_more();
         if !(is_next
             && range.end < self.total
@@ -100,7 +98,7 @@ impl Assembly {
         }
         received.insert(range);
         self.progress = io.now;
-        self.transfer.add(Some(frame), 0, at.into()..(at + len).into(), next);
+        self.transfer.add(Some(frame.into_frame()), 0, at.into()..(at + len).into(), next);
         Ok(())
     }
 

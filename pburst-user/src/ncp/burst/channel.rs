@@ -3,8 +3,7 @@
 use super::assembly::Assembly;
 use super::reply::Reply;
 use crate::dos::Mode;
-use crate::engine::{Direction, Fault, Io, Transfer, addressable};
-use crate::frame::Frame;
+use crate::engine::{Arrival, Direction, Fault, Incoming, Io, Peer, Transfer, addressable};
 use crate::store::{FileAccess, Result};
 use crate::wire::burst::{
     HEADER_LEN, Header, LARGEST_BURST, Missing, REQUEST_LEN, ReadPrefix, Request, flag, function,
@@ -12,7 +11,7 @@ use crate::wire::burst::{
 };
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::file::file_handle;
-use crate::wire::{Field, Little, Packet, Ranges, Route};
+use crate::wire::{Field, Little, Ranges};
 use std::time::{Duration, Instant};
 use zerocopy::IntoBytes;
 
@@ -45,7 +44,7 @@ enum Phase {
 pub struct Channel {
     pub id: u32,
     pub client_id: u32,
-    pub route: Route,
+    pub peer: Peer,
     fragment_size: u32,
     packets_sent: u32,
     /// The current burst.
@@ -60,11 +59,11 @@ pub struct Channel {
 
 impl Channel {
     /// `payload` is the most that an IPX packet may carry.
-    pub fn new(id: u32, client_id: u32, route: Route, payload: usize) -> Self {
+    pub fn new(id: u32, client_id: u32, peer: Peer, payload: usize) -> Self {
         Self {
             id,
             client_id,
-            route,
+            peer,
             fragment_size: (payload - HEADER_LEN) as u32,
             packets_sent: 0,
             number: None,
@@ -77,7 +76,13 @@ impl Channel {
 
     /// `header` is the packet's own, already checked.
     #[inline]
-    pub fn receive(&mut self, cx: &mut Context, io: &mut Io, header: &Header, packet: Packet) {
+    pub fn receive(
+        &mut self,
+        cx: &mut Context,
+        io: &mut Io,
+        header: &Header,
+        packet: &mut Incoming,
+    ) {
         let number = header.burst.get();
         let ahead = self.number.map_or(1, |current| number.wrapping_sub(current));
         if cx.is_busy() {
@@ -100,16 +105,14 @@ impl Channel {
             }
             return self.fragment(cx, io, header, packet);
         }
-        io.pool.recycle(packet.frame);
     }
 
     #[inline]
-    fn fragment(&mut self, cx: &mut Context, io: &mut Io, header: &Header, packet: Packet) {
+    fn fragment(&mut self, cx: &mut Context, io: &mut Io, header: &Header, packet: &mut Incoming) {
         let (total, wants_answer) = (header.total.get(), header.has(flag::END | flag::SEND_ACK));
         match &self.phase {
             Phase::Assembling(assembly) if assembly.total == total => {}
             Phase::Written(_) | Phase::Aborted => {
-                io.pool.recycle(packet.frame);
                 return if wants_answer {
                     self.repeat(cx, io);
                 };
@@ -117,7 +120,6 @@ impl Channel {
             Phase::Reading { request, .. } => {
                 let again =
                     Header::parse(packet.payload()).and_then(|(_, data)| Request::parse(data).ok());
-                io.pool.recycle(packet.frame);
                 return match again
                     .filter(|again| again.function == request.function && total == REQUEST_LEN)
                 {
@@ -132,7 +134,6 @@ impl Channel {
                 };
             }
             _ if !(REQUEST_LEN..=REQUEST_LEN + LARGEST_BURST).contains(&total) => {
-                io.pool.recycle(packet.frame);
                 io.count(Fault::Malformed);
                 return self.answer_write(cx, io, result::WRITE_ERROR);
             }
@@ -149,7 +150,7 @@ impl Channel {
             self.enter(cx, io, Phase::Empty);
         } else if self.ranges.covers(total) {
             self.complete(cx, io);
-        } else if wants_answer && cx.pacer.is_frail() {
+        } else if wants_answer && cx.pacer.needs_pacing() {
             self.list_due = Some(io.now + LIST_DELAY);
         } else if wants_answer {
             self.send_missing_list(cx, io);
@@ -158,9 +159,9 @@ impl Channel {
 
     /// See [`Assembly::follow`].
     #[inline]
-    pub fn follow(&mut self, io: &mut Io, station: usize, frame: Frame) -> Result<(), Frame> {
+    pub fn follow(&mut self, io: &mut Io, station: usize, frame: Arrival) -> Result<(), Arrival> {
         let Phase::Assembling(assembly) = &mut self.phase else { return Err(frame) };
-        assembly.follow(io, station, &mut self.ranges, frame)
+        assembly.follow(io, station, &self.peer, &mut self.ranges, frame)
     }
 
     fn control(&mut self, cx: &mut Context, io: &mut Io, header: &Header, list: &[u8]) {
@@ -243,7 +244,7 @@ impl Channel {
         match file(cx, request, Mode::READ) {
             Ok(file) => {
                 let mut transfer = io.transfer(cx.key, Direction::Read);
-                reply.plan(&mut transfer, &self.route, self.fragment_size, self.ranges.iter());
+                reply.plan(&mut transfer, &self.peer, self.fragment_size, self.ranges.iter());
                 cx.submit(io, transfer, file);
             }
             Err(error) => {
@@ -268,7 +269,7 @@ impl Channel {
             }
             _ => return self.fail_read(cx, io, code),
         };
-        let count = reply.finish(transfer, &self.route, header, |frame| cx.pacer.send(io, frame));
+        let count = reply.finish(transfer, &self.peer, header, |frame| cx.pacer.send(io, frame));
         self.packets_sent = self.packets_sent.wrapping_add(count as u32);
         if is_resend {
             io.counters.fragments_resent += count as u64;
@@ -340,7 +341,7 @@ impl Channel {
 
     fn send(&mut self, io: &mut Io, header: Header, data: &[u8]) {
         self.packets_sent = self.packets_sent.wrapping_add(1);
-        io.send(&self.route, &[header.as_bytes(), data]);
+        io.send(&self.peer, &[header.as_bytes(), data]);
     }
 
     fn enter(&mut self, cx: &Context, io: &mut Io, phase: Phase) {

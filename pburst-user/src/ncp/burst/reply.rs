@@ -3,10 +3,10 @@
 //! Nothing is kept for resending. A missing part is read again, so an idle connection holds no
 //! frames although its last reply is never acknowledged.
 
-use crate::engine::Transfer;
+use crate::engine::{Peer, Transfer};
 use crate::frame::Frame;
 use crate::wire::burst::{HEADER_LEN, Header, READ_PREFIX_LEN, ReadPrefix, flag, read_pad, split};
-use crate::wire::{Field, Little, Route};
+use crate::wire::{Field, Little};
 use std::ops::Range;
 use zerocopy::FromBytes;
 
@@ -32,11 +32,11 @@ impl Reply {
     pub fn plan(
         self,
         transfer: &mut Transfer,
-        route: &Route,
+        peer: &Peer,
         size: u32,
         ranges: impl Iterator<Item = Range<u32>>,
     ) {
-        let (data_at, prefix_len) = (route.payload_at() + HEADER_LEN, self.prefix_len());
+        let (data_at, prefix_len) = (peer.header_room() + HEADER_LEN, self.prefix_len());
         let most = self.total().div_ceil(size) as usize;
         for range in ranges {
             for Range { start, end } in split(range, size).take(most - transfer.pieces.len()) {
@@ -52,23 +52,23 @@ impl Reply {
     pub fn finish(
         self,
         transfer: &mut Transfer,
-        route: &Route,
+        peer: &Peer,
         header: Header,
         mut send: impl FnMut(Frame),
     ) -> usize {
         let mut prefix = [0; LONGEST_PREFIX];
         ReadPrefix { result: Little(0), count: self.count }.put(&mut &mut prefix[..]);
-        let (data_at, total) = (route.payload_at() + HEADER_LEN, self.total());
+        let (data_at, total) = (peer.header_room() + HEADER_LEN, self.total());
         // The end of the file may have left some frames empty.
         let count = transfer.pieces.partition_point(|piece| piece.position < total);
-        let (mut envelope, template) = (route.envelope(0), header.fragment(0..0, total, false));
+        let (mut envelope, template) = (peer.envelope(0), header.fragment(0..0, total, false));
         for (n, piece) in transfer.pieces[..count].iter_mut().enumerate() {
             let Some(mut frame) = piece.frame.take() else { continue };
             let of_prefix = usize::from(piece.at) - data_at;
             let range =
                 piece.position..total.min(piece.position + of_prefix as u32 + u32::from(piece.len));
             if envelope.payload_len() != HEADER_LEN + range.len() {
-                envelope = route.envelope(HEADER_LEN + range.len());
+                envelope = peer.envelope(HEADER_LEN + range.len());
             }
             let (head, data) = envelope.wrap(&mut frame).split_at_mut(HEADER_LEN);
             if of_prefix > 0 {

@@ -20,7 +20,7 @@ impl Call for GetServerInfo {
     fn run(self, cx: &mut Worker) -> Result<ServerInfo> {
         let (highest, peak) = cx.roster.highest_numbers();
         Ok(ServerInfo {
-            name: padded(cx.roster.name.as_bytes(), 0),
+            name: padded(cx.roster.settings.name.as_bytes(), 0),
             // Windows 95 avoids long names on 3.11.
             version: [3, 12],
             most_connections: peak.max(USUAL_CONNECTIONS),

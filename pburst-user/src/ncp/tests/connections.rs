@@ -246,7 +246,7 @@ fn every_framing_and_vlan_is_answered_in_kind_at_once() {
         let mut route = route(1, socket::ECHO);
         route.segment = crate::wire::Segment { port: 0, vlan, framing };
         let (echo, mut frame) =
-            (noise(route.largest_payload(), 0), rig.engine.io.pool.take().unwrap());
+            (noise(route.largest_payload(), 0), rig.engine.core.pool().take().unwrap());
         route.envelope(echo.len()).fill(&mut frame, &[&echo]);
         let reply = rig.inject(&frame).remove(0);
         let (back, payload) = rig.unwrap(&reply);

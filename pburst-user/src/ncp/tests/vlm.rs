@@ -8,8 +8,7 @@ use pburst_common::framing::Framing;
 
 /// The gateway of the recordings, whose cable had the number 00000A01.
 fn gateway() -> Rig {
-    let rule =
-        crate::discovery::NetworkRule { port: None, framing: Framing::Llc8022, number: 0x0A01 };
+    let rule = crate::engine::NetworkRule { port: None, framing: Framing::Llc8022, number: 0x0A01 };
     Rig::with(scratch_folder(), FRAMES, |settings, _| settings.networks.push(rule))
 }
 

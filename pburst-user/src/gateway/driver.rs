@@ -1,7 +1,7 @@
 //! One turn of the loop: receive a batch, run the timers, start the jobs, send a batch, rest.
 
-use super::scheduler::MAX_RUNNING;
-use super::{Engine, Job, Transfer};
+use super::Engine;
+use crate::engine::{Job, MAX_RUNNING, Transfer};
 use crate::frame::Frame;
 use crate::link::{BATCH, Link, SharedRecords, Watch};
 use crate::os::lock;
@@ -24,7 +24,7 @@ const BACKLOG_POLL: Duration = Duration::from_micros(200);
 const FREE_THREADS: usize = 16;
 
 /// Where one interface's figures are published.
-pub struct Board {
+pub struct StatusMaps {
     pub engine: SharedRecords<EngineCounters>,
     pub stations: SharedRecords<StationRecord>,
 }
@@ -61,7 +61,7 @@ impl Mailbox {
 pub struct Driver {
     pub engine: Engine,
     pub(super) links: Vec<Box<dyn Link>>,
-    boards: Vec<Arc<Board>>,
+    maps: Vec<Arc<StatusMaps>>,
     pub(super) tuning: Tuning,
     pub(super) mailbox: Arc<Mailbox>,
     /// The last is in use. Earlier ones are kept until their jobs are done.
@@ -76,7 +76,7 @@ impl Driver {
     pub fn new(
         engine: Engine,
         links: Vec<Box<dyn Link>>,
-        boards: Vec<Arc<Board>>,
+        maps: Vec<Arc<StatusMaps>>,
         tuning: Tuning,
     ) -> io::Result<Self> {
         let mailbox = Mailbox {
@@ -87,14 +87,14 @@ impl Driver {
         };
         Ok(Self {
             links,
-            boards,
+            maps,
             tuning,
             mailbox: Arc::new(mailbox),
             pools: Vec::new(),
             received: Vec::with_capacity(BATCH),
             finished: Vec::new(),
-            last_frame: engine.io.now,
-            publish_at: Some(engine.io.now),
+            last_frame: engine.core.now(),
+            publish_at: Some(engine.core.now()),
             engine,
         })
     }
@@ -120,7 +120,7 @@ impl Driver {
         let mut is_active = self.engine.advance(now);
         is_active |= self.read_mail();
         for (port, link) in self.links.iter_mut().enumerate() {
-            link.receive(&mut self.engine.io.pool, &mut self.received)?;
+            link.receive(self.engine.core.pool(), &mut self.received)?;
             for frame in self.received.drain(..) {
                 self.engine.receive(port as u8, frame);
                 (self.last_frame, is_active) = (now, true);
@@ -169,7 +169,7 @@ impl Driver {
         if self.mailbox.stop.swap(false, Ordering::AcqRel) {
             self.engine.stop();
         }
-        if self.pools.len() > 1 && self.engine.jobs_out() == 0 {
+        if self.pools.len() > 1 && self.engine.core.jobs_out() == 0 {
             self.pools.drain(..self.pools.len() - 1).for_each(Runtime::shutdown_background);
         }
         true
@@ -177,7 +177,7 @@ impl Driver {
 
     fn start_jobs(&mut self) -> Option<Box<Transfer>> {
         loop {
-            match self.engine.next_job()? {
+            match self.engine.core.next_job()? {
                 Job::Transfer(transfer) if transfer.may_run_inline => return Some(transfer),
                 job => self.spawn(job),
             }
@@ -205,13 +205,9 @@ impl Driver {
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        let io = &mut self.engine.io;
-        for (link, outbox) in self.links.iter_mut().zip(&mut io.outbox) {
-            let queued = outbox.len();
-            if queued > 0 || link.has_backlog() {
-                let lost = link.send(&mut io.pool, outbox)? as u64;
-                io.counters.errors_send += lost;
-                io.counters.frames_sent += ((queued - outbox.len()) as u64).saturating_sub(lost);
+        for (port, link) in self.links.iter_mut().enumerate() {
+            if !self.engine.core.outbox(port).is_empty() || link.has_backlog() {
+                self.engine.core.send_with(port, |pool, frames| link.send(pool, frames))?;
             }
         }
         Ok(())
@@ -219,15 +215,14 @@ impl Driver {
 
     fn rest(&mut self, now: Instant) -> io::Result<()> {
         // The pool's threads may need this very core.
-        if now < self.last_frame + self.tuning.busy_poll && self.engine.jobs_out() == 0 {
+        if now < self.last_frame + self.tuning.busy_poll && self.engine.core.jobs_out() == 0 {
             std::hint::spin_loop();
             return Ok(());
         }
-        let io = &self.engine.io;
-        let has_backlog = self.links.iter().any(|link| link.has_backlog())
-            || io.outbox.iter().any(|outbox| !outbox.is_empty())
-            || (!io.scheduler.is_empty() && self.engine.jobs_out() == 0);
-        let deadlines = [io.deadline(), self.publish_at, has_backlog.then(|| now + BACKLOG_POLL)];
+        let has_backlog =
+            self.links.iter().any(|link| link.has_backlog()) || self.engine.core.has_backlog();
+        let deadlines =
+            [self.engine.deadline(), self.publish_at, has_backlog.then(|| now + BACKLOG_POLL)];
         let timeout = deadlines.into_iter().flatten().min().map_or(Duration::MAX, |at| at - now);
 
         // Silenced before the last look at the mail, so that no ring can fall between.
@@ -246,17 +241,17 @@ impl Driver {
     fn publish(&mut self) {
         self.publish_at = None;
         let counters = self.engine.counters();
-        for board in &self.boards {
-            board.engine.set(0, &counters);
+        for maps in &self.maps {
+            maps.engine.set(0, &counters);
         }
-        self.engine.io.stations.publish(|slot, record| {
-            for (port, board) in self.boards.iter().enumerate() {
+        self.engine.core.publish_stations(|slot, record| {
+            for (port, maps) in self.maps.iter().enumerate() {
                 let shown = if usize::from(record.port) == port {
                     *record
                 } else {
                     StationRecord::default()
                 };
-                board.stations.set(slot, &shown);
+                maps.stations.set(slot, &shown);
             }
         });
     }

@@ -1,7 +1,11 @@
 //! The network number of each segment: as configured, or else as a router says, or else our own.
+//!
+//! A segment is one framing on one VLAN of one cable.
 
-use crate::engine::{Io, Settings};
-use crate::wire::{Packet, Route, Segment};
+use super::io::Io;
+use super::peer::{Incoming, Peer};
+use super::settings::{NetworkRule, Settings};
+use crate::wire::{Route, Segment};
 use pburst_common::framing::Framing;
 use pburst_common::ipx::{Address, BROADCAST};
 use std::collections::BTreeMap;
@@ -11,22 +15,13 @@ const DEFAULT_PREFIX: u32 = 0x5042_0000;
 /// Tagged segments are remembered as they are heard, and every one costs broadcasts.
 const MOST_SEGMENTS: usize = 256;
 
-/// A number that the operator has set for untagged segments.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct NetworkRule {
-    /// None for every interface.
-    pub port: Option<u8>,
-    pub framing: Framing,
-    pub number: u32,
-}
-
 #[derive(Clone, Copy)]
 struct Network {
     number: u32,
     is_configured: bool,
 }
 
-pub(super) struct Networks(BTreeMap<Segment, Network>);
+pub struct Networks(BTreeMap<Segment, Network>);
 
 fn by_default(segment: Segment) -> Network {
     let vlan = u32::from(segment.vlan.unwrap_or(0));
@@ -65,13 +60,11 @@ impl Networks {
     }
 
     /// Takes the number from a router's own RIP or SAP response.
-    pub fn learn(&mut self, io: &Io, packet: &Packet) {
-        let Route { segment, remote, remote_mac, .. } = packet.route;
+    pub fn learn(&mut self, io: &Io, packet: &Incoming) {
+        let Route { segment, remote, remote_mac, .. } = packet.sender().route;
         let (heard, known) = (remote.network.get(), self.network(segment));
-        // Two of our own interfaces may share a cable.
-        let is_neighbour = packet.hops == 0
-            && remote.node == remote_mac
-            && !io.settings.ports.contains(&remote_mac);
+        let is_neighbour =
+            packet.hops == 0 && remote.node == remote_mac && !io.is_own_node(remote_mac);
         if !is_neighbour || [0, u32::MAX, known.number].contains(&heard) {
             return;
         }
@@ -88,18 +81,29 @@ impl Networks {
     }
 
     /// The way back to a sender, with the cable's number at both ends: that is how it learns it.
-    pub fn reply(&mut self, packet: &Packet, packet_type: u8) -> Route {
-        let (mut route, number) = (packet.route, self.network(packet.route.segment).number);
+    pub fn reply(&mut self, packet: &Incoming, packet_type: u8) -> Peer {
+        let (mut route, number) =
+            (packet.sender().route, self.network(packet.sender().route.segment).number);
         route.local = Address::new(number, route.local_mac, packet.socket());
         if route.remote.network == 0 {
             route.remote.network.set(number);
         }
-        Route { packet_type, ..route }
+        Peer { route }.with_packet_type(packet_type)
+    }
+
+    /// As [`Self::reply`], for clients that may never learn a number: a neighbour gets its own back.
+    pub fn plain_reply(&mut self, packet: &Incoming, packet_type: u8) -> Peer {
+        if packet.hops > 0 {
+            return self.reply(packet, packet_type);
+        }
+        let mut route = packet.sender().route;
+        route.local = Address::new(route.remote.network.get(), route.local_mac, packet.socket());
+        Peer { route }.with_packet_type(packet_type)
     }
 
     /// Remembers a tagged segment, so that broadcasts go there too.
-    pub fn note(&mut self, packet: &Packet) {
-        self.network(packet.route.segment);
+    pub fn note(&mut self, packet: &Incoming) {
+        self.network(packet.sender().route.segment);
     }
 
     /// Sends on every segment. Without `numbered`, as a station that does not know its network.
@@ -118,10 +122,9 @@ impl Networks {
             );
             let (local, remote) =
                 (Address::new(number, local_mac, socket), Address::new(number, BROADCAST, socket));
-            io.send(
-                &Route { segment, local_mac, remote_mac: BROADCAST, local, remote, packet_type },
-                parts,
-            );
+            let route =
+                Route { segment, local_mac, remote_mac: BROADCAST, local, remote, packet_type };
+            io.send(&Peer { route }, parts);
         }
     }
 }

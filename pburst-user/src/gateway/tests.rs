@@ -1,8 +1,9 @@
 //! The driver on a real AF_XDP link. These tests need root.
 
-use super::{Driver, Engine, SPARE_FRAMES, Settings, Tuning};
+use super::{Driver, Engine, Settings, Tuning};
 use crate::client::copy::{Copier, DEFAULT_LANES};
 use crate::client::{Options, Runner, locate};
+use crate::engine::SPARE_FRAMES;
 use crate::lab::{noise, private_network, rig};
 use crate::link::program::{self, Program};
 use crate::link::{self, Choice, Interface, PoolSize};
@@ -45,7 +46,7 @@ fn a_steady_transfer_allocates_nothing_and_every_frame_comes_back() {
     let mut engine = Engine::new(settings, store, pool, rand::make_rng(), Instant::now());
     // The broadcasts of the first seconds do allocate.
     for _ in 0..8 {
-        engine.advance(engine.io.deadline().unwrap());
+        engine.advance(engine.deadline().unwrap());
     }
     let tuning = Tuning { busy_poll: Duration::ZERO, cpu: None };
     let mut driver = Driver::new(engine, vec![opened.link], Vec::new(), tuning).unwrap();
@@ -54,13 +55,13 @@ fn a_steady_transfer_allocates_nothing_and_every_frame_comes_back() {
     let local = folder.path().join("local");
     let client = std::thread::spawn(move || copy_both_ways(&local).unwrap());
     let mut run_until = |is_done: &dyn Fn(&EngineCounters) -> bool| {
-        while !is_done(&driver.engine.io.counters) && !client.is_finished() {
+        while !is_done(&driver.engine.counters()) && !client.is_finished() {
             if let Some(mut transfer) = driver.turn(false).unwrap() {
                 transfer.run(Patience::None);
                 driver.finish_inline(transfer).unwrap();
             }
         }
-        driver.engine.io.counters.frames_received + driver.engine.io.counters.frames_sent
+        driver.engine.counters().frames_received + driver.engine.counters().frames_sent
     };
     let directions: [fn(&EngineCounters) -> u64; 2] =
         [|counters| counters.bytes_read, |counters| counters.bytes_written];

@@ -6,8 +6,9 @@
 //! A standby thread therefore watches, and if one transfer outlasts a whole tick it picks the
 //! engine up and becomes the leader. The old leader posts its result when it can, and ends.
 
+use super::Driver;
 use super::driver::Mailbox;
-use super::{Driver, Job};
+use crate::engine::Job;
 use crate::store::Patience;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -23,7 +24,7 @@ const IDLE_TICKS: u32 = 25;
 /// The kernel's default of 50 microseconds would swallow a narrow pace.
 const TIMER_SLACK_NS: u64 = 1000;
 
-pub struct Relay {
+pub struct Threads {
     driver: Mutex<Driver>,
     mailbox: Arc<Mailbox>,
     /// Goes up with each new leader.
@@ -48,7 +49,7 @@ impl Drop for Standby {
     }
 }
 
-impl Relay {
+impl Threads {
     /// The receiver hears when the engine has stopped, and why.
     pub fn new(driver: Driver) -> (Arc<Self>, mpsc::UnboundedReceiver<io::Result<()>>) {
         let (ended, receiver) = mpsc::unbounded_channel();
@@ -65,13 +66,13 @@ impl Relay {
         self: &Arc<Self>,
         confine: impl FnOnce() -> io::Result<()> + Send + 'static,
     ) -> io::Result<()> {
-        let (relay, (report, confined)) = (Arc::clone(self), std::sync::mpsc::channel());
+        let (threads, (report, confined)) = (Arc::clone(self), std::sync::mpsc::channel());
         spawn(move || {
             if let Err(error) = confine() {
                 return drop(report.send(error));
             }
-            let term = relay.term.fetch_add(1, SeqCst) + 1;
-            relay.lead(term, |driver| driver.renew_pool().inspect(|()| drop(report)));
+            let term = threads.term.fetch_add(1, SeqCst) + 1;
+            threads.lead(term, |driver| driver.renew_pool().inspect(|()| drop(report)));
         })?;
         confined.recv().map_or(Ok(()), Err)
     }
@@ -91,8 +92,8 @@ impl Relay {
     fn lead(self: &Arc<Self>, term: u64, prepare: impl FnOnce(&mut Driver) -> io::Result<()>) {
         let run = || {
             let pulse = Arc::new(Pulse::default());
-            let (relay, watched) = (Arc::clone(self), Arc::clone(&pulse));
-            let standby = Standby(spawn(move || relay.stand_by(term, &watched))?);
+            let (threads, watched) = (Arc::clone(self), Arc::clone(&pulse));
+            let standby = Standby(spawn(move || threads.stand_by(term, &watched))?);
             self.mailbox.ring();
             let Some(mut driver) = self.pick_up(term) else { return Ok(false) };
             prepare(&mut driver)?;
@@ -165,7 +166,7 @@ impl Relay {
             if quiet_ticks > 0 && beats % 2 == 1 {
                 if self.term.compare_exchange(term, term + 1, SeqCst, SeqCst).is_ok() {
                     self.lead(term + 1, |driver| {
-                        driver.engine.io.counters.disk_stalls += 1;
+                        driver.engine.core.count_disk_stall();
                         Ok(())
                     });
                 }
