@@ -1,11 +1,15 @@
-//! The life of a connection, which is the same in both protocols: admitted within the limits, one
+//! The life of a connection, which is the same in every protocol: admitted within the limits, one
 //! job at a time, one timer, and its files closed on the pool.
 
+use super::call::{Call, Outcome, Worker};
+use super::connection::{Activity, Connection};
+use super::context::{Context, Event};
+use super::io::Io;
+use super::job::{Job, Key};
 use super::numbers::Numbers;
-use super::pacer::Pacer;
 use super::peer::{Peer, PeerId};
-use super::{Call, Direction, Fault, Io, Job, Key, Outcome, Transfer, Worker};
-use crate::store::{FileAccess, Session};
+use super::transfer::{Direction, Transfer};
+use crate::store::Session;
 use crate::text::{node, padded};
 use rand::RngExt;
 use rustc_hash::FxHashMap;
@@ -15,7 +19,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// One connection's state in one protocol.
+/// What a protocol keeps for each connection on the engine's thread.
 pub trait ConnectionState: Sized {
     type Worker: Worker;
     /// Its protocol, as the maps number it and as the log names it.
@@ -26,112 +30,24 @@ pub trait ConnectionState: Sized {
     /// A connection that is never used goes after this long, so that a flood of them clears.
     const UNUSED_LIFE: Duration;
 
-    fn call_finished(connection: &mut Connection<Self>, io: &mut Io);
-    fn transfer_finished(connection: &mut Connection<Self>, io: &mut Io, transfer: &mut Transfer);
-    fn deadline(connection: &Connection<Self>) -> Instant;
+    fn call_finished(&mut self, cx: &mut Context<'_, Self::Worker>);
+    fn transfer_finished(&mut self, cx: &mut Context<'_, Self::Worker>, transfer: &mut Transfer);
+    /// `heard` is when the client last sent anything.
+    fn deadline(&self, heard: Instant) -> Instant;
     /// Must move the deadline past the present, or close the connection.
-    fn tick(connection: &mut Connection<Self>, io: &mut Io);
-    fn closed(connection: &mut Connection<Self>, io: &mut Io);
+    fn tick(&mut self, cx: &mut Context<'_, Self::Worker>);
+    fn closed(&mut self, _: &mut Context<'_, Self::Worker>) {}
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Activity {
-    Idle,
-    Running,
-    Waiting { began: Instant, until: Instant },
-}
-
-pub struct Connection<P: ConnectionState> {
-    pub key: Key,
-    pub peer: Peer,
-    pub station: usize,
-    pub heard: Instant,
-    pub pacer: Pacer,
-    /// None while it is away on the pool.
-    pub worker: Option<Box<P::Worker>>,
-    pub state: P,
-    activity: Activity,
-    /// Its turn for a lock came while its call was still on the way back from failing to get it.
-    is_woken: bool,
-    /// The client has used the number that we gave it.
-    is_used: bool,
-    closing: Option<&'static str>,
-    timer: Option<Instant>,
-}
-
-impl<P: ConnectionState> Connection<P> {
-    pub fn is_busy(&self) -> bool {
-        self.activity != Activity::Idle
-    }
-
-    pub fn is_closing(&self) -> bool {
-        self.closing.is_some()
-    }
-
-    pub fn session(&mut self) -> Option<&mut Session> {
-        self.worker.as_mut().map(|worker| worker.session())
-    }
-
-    /// Sends the worker off with the request that it has been given.
-    pub fn call(&mut self, io: &mut Io) {
-        io.counters.calls += 1;
-        self.send_worker(io, io.now);
-    }
-
-    fn send_worker(&mut self, io: &mut Io, began: Instant) {
-        let Some(worker) = self.worker.take() else { return };
-        let is_cleanup = self.closing.is_some();
-        let call = Call { key: self.key, worker, began, is_cleanup, outcome: Outcome::Lost };
-        self.is_woken = false;
-        io.calls.push_back(call);
-        self.activity = Activity::Running;
-    }
-
-    pub fn submit(&mut self, io: &mut Io, mut transfer: Box<Transfer>, file: FileAccess) {
-        transfer.file = Some(file);
-        transfer.port = self.peer.port();
-        transfer.is_paced = !self.pacer.gap().is_zero() && transfer.pieces.len() > 1;
-        io.scheduler.push(transfer);
-        self.activity = Activity::Running;
-    }
-
-    /// Counts and logs a fault met on the engine's own thread.
-    pub fn report(&mut self, io: &mut Io, fault: Fault, doing: &str) {
-        io.count(fault);
-        if let Some(session) = self.session() {
-            fault.log(session, doing);
-        }
-    }
-
-    /// Takes effect once the job under way, if any, has come back.
-    pub fn close(&mut self, reason: &'static str) {
-        self.closing.get_or_insert(reason);
-        if matches!(self.activity, Activity::Waiting { .. }) {
-            self.activity = Activity::Idle;
-        }
-    }
-
-    fn deadline(&self) -> Option<Instant> {
-        let retry =
-            if let Activity::Waiting { until, .. } = self.activity { Some(until) } else { None };
-        let own = || if self.is_used { P::deadline(self) } else { self.heard + P::UNUSED_LIFE };
-        [self.closing.is_none().then(own), retry, self.pacer.deadline()].into_iter().flatten().min()
-    }
-
-    fn tick(&mut self, io: &mut Io) {
-        self.timer = None;
-        self.pacer.tick(io);
-        if let Activity::Waiting { began, until } = self.activity
-            && until <= io.now
-        {
-            self.send_worker(io, began);
-        }
-        if !self.is_used && self.heard + P::UNUSED_LIFE <= io.now {
-            self.close("it was never used");
-        } else if self.closing.is_none() {
-            P::tick(self, io);
-        }
-    }
+/// What the gateway does to a protocol's connections, whichever protocol that is.
+pub trait AnyConnections {
+    /// Runs a connection's timer.
+    fn tick(&mut self, io: &mut Io, number: u16);
+    /// Takes back a job that has run.
+    fn finish(&mut self, io: &mut Io, job: Job);
+    /// Tries again a call whose turn for a lock has come.
+    fn wake(&mut self, io: &mut Io, number: u16);
+    fn close_all(&mut self, io: &mut Io);
 }
 
 /// A peer's connections. The new one replaces the old only when it is first used, so a stale or
@@ -142,9 +58,14 @@ struct Slots {
     new: Option<u16>,
 }
 
+struct Entry<P: ConnectionState> {
+    state: P,
+    connection: Connection<P::Worker>,
+}
+
 pub struct Connections<P: ConnectionState> {
     /// We choose the keys, so nobody can aim collisions at this fast hash.
-    by_number: FxHashMap<u16, Box<Connection<P>>>,
+    by_number: FxHashMap<u16, Box<Entry<P>>>,
     by_peer: HashMap<PeerId, Slots>,
     numbers: Numbers,
 }
@@ -167,40 +88,26 @@ impl<P: ConnectionState> Connections<P> {
         peer: Peer,
         make: impl FnOnce(u16, Session) -> (P, P::Worker),
     ) -> Option<u16> {
-        let id = peer.id();
+        let (id, protocol) = (peer.id(), P::PROTOCOL.0);
         if let Some(number) = self.by_peer.get(&id).and_then(|slots| slots.new) {
             return Some(number);
         }
         let first = if P::HAS_RANDOM_NUMBERS { io.rng.random_range(0..u16::MAX) } else { 0 };
-        let number = self.numbers.find(id, first);
-        let admitted = number.ok_or("connection numbers").and_then(|number| {
-            Ok((number, io.stations.join(&peer, P::PROTOCOL.0, &io.settings.limits)?))
-        });
+        let number = self.numbers.find(id, first).ok_or("connection numbers");
+        let admitted =
+            number.and_then(|it| Ok((it, io.stations.join(&peer, protocol, &io.settings.limits)?)));
         let (number, (station, quota)) = admitted
             .inspect_err(|limit| {
                 io.counters.errors_limit += 1;
                 tracing::warn!("{}: connection refused: {limit} is reached", node(id.address.node));
             })
             .ok()?;
-        let key = Key { protocol: P::PROTOCOL.0, number };
+        let key = Key { protocol, number };
         let session = Session::new(Arc::clone(&io.store), quota, id.address.node, key.tag());
         let (state, worker) = make(number, session);
-        let connection = Connection {
-            key,
-            peer,
-            station,
-            heard: io.now,
-            pacer: Pacer::new(io, peer),
-            worker: Some(Box::new(worker)),
-            state,
-            activity: Activity::Idle,
-            is_woken: false,
-            is_used: false,
-            closing: None,
-            timer: None,
-        };
+        let connection = Connection::new(io, key, peer, station, worker);
         self.numbers.take(number);
-        self.by_number.insert(number, Box::new(connection));
+        self.by_number.insert(number, Box::new(Entry { state, connection }));
         self.by_peer.entry(id).or_default().new = Some(number);
         self.with(io, number, |_, _| ());
         Some(number)
@@ -208,9 +115,8 @@ impl<P: ConnectionState> Connections<P> {
 
     /// Whether the number is of an open connection of this peer. If so, the peer has been heard.
     pub fn hear(&mut self, io: &mut Io, number: u16, peer: &Peer) -> bool {
-        let id = peer.id();
-        let found = self.by_number.get_mut(&number);
-        let Some(connection) = found.filter(|c| c.closing.is_none() && c.peer.id() == id) else {
+        let (id, found) = (peer.id(), self.by_number.get_mut(&number).map(|it| &mut it.connection));
+        let Some(connection) = found.filter(|it| it.closing.is_none() && it.peer.id() == id) else {
             // It may be from before a restart.
             self.numbers.keep_from(id, number);
             return false;
@@ -225,7 +131,7 @@ impl<P: ConnectionState> Connections<P> {
             );
             let old = self.by_peer.insert(id, Slots { used: Some(number), new: None });
             if let Some(old) = old.and_then(|slots| slots.used) {
-                self.with(io, old, |old, _| old.close("its station has started again"));
+                self.with(io, old, |_, cx| cx.close("its station has started again"));
             }
         }
         true
@@ -235,14 +141,19 @@ impl<P: ConnectionState> Connections<P> {
         self.by_peer.get(&peer.id())?.used
     }
 
-    pub fn get(&self, number: u16) -> Option<&Connection<P>> {
-        self.by_number.get(&number).map(|connection| &**connection)
+    pub fn state(&self, number: u16) -> Option<&P> {
+        self.by_number.get(&number).map(|entry| &entry.state)
     }
 
     /// Only for a change that brings no deadline forward and closes nothing.
     #[inline]
-    pub fn get_mut(&mut self, number: u16) -> Option<&mut Connection<P>> {
-        self.by_number.get_mut(&number).map(|connection| &mut **connection)
+    pub fn enter<'a>(
+        &'a mut self,
+        io: &'a mut Io,
+        number: u16,
+    ) -> Option<(&'a mut P, Context<'a, P::Worker>)> {
+        let Entry { state, connection } = &mut **self.by_number.get_mut(&number)?;
+        Some((state, Context { connection, io }))
     }
 
     /// Changes a connection, then sees to its timer and its closing.
@@ -251,19 +162,24 @@ impl<P: ConnectionState> Connections<P> {
         &mut self,
         io: &mut Io,
         number: u16,
-        change: impl FnOnce(&mut Connection<P>, &mut Io) -> T,
+        change: impl FnOnce(&mut P, &mut Context<'_, P::Worker>) -> T,
     ) -> Option<T> {
-        let connection = self.by_number.get_mut(&number)?;
-        let result = change(connection, io);
-        if connection.closing.is_some() && !connection.is_busy() {
-            if connection.session().is_none_or(|session| session.holds_no_files()) {
+        let Entry { state, connection } = &mut **self.by_number.get_mut(&number)?;
+        let result = change(state, &mut Context { connection, io });
+        if connection.closing.is_some() && connection.activity == Activity::Idle {
+            if connection.worker.as_mut().is_none_or(|it| it.session().holds_no_files()) {
                 self.remove(io, number);
                 return Some(result);
             }
             connection.send_worker(io, io.now);
         }
+        let heard = connection.heard;
+        let own =
+            || if connection.is_used { state.deadline(heard) } else { heard + P::UNUSED_LIFE };
+        let deadline =
+            connection.closing.is_none().then(own).into_iter().chain(connection.deadline());
         // A timer is only ever brought forward. Putting it back would cost more than waking early.
-        if let Some(deadline) = connection.deadline()
+        if let Some(deadline) = deadline.min()
             && connection.timer.is_none_or(|timer| deadline < timer)
         {
             io.move_timer(connection.key, connection.timer.replace(deadline), Some(deadline));
@@ -272,113 +188,113 @@ impl<P: ConnectionState> Connections<P> {
     }
 
     fn remove(&mut self, io: &mut Io, number: u16) {
-        let Some(mut connection) = self.by_number.remove(&number) else { return };
-        let peer = connection.peer.id();
+        let Some(mut entry) = self.by_number.remove(&number) else { return };
+        let Entry { state, connection } = &mut *entry;
+        let id = connection.peer.id();
         if connection.is_used {
-            let (name, reason) = (node(peer.address.node), connection.closing.unwrap_or_default());
+            let (name, reason) = (node(id.address.node), connection.closing.unwrap_or_default());
             tracing::info!("{name} dropped: {} connection {number}: {reason}", P::PROTOCOL.1);
         }
-        self.numbers.give_back(peer, number);
-        P::closed(&mut connection, io);
+        self.numbers.give_back(id, number);
+        state.closed(&mut Context { connection, io });
+        // At shutdown, a write that is done should be known to be.
+        if connection.reply.held_until.is_some() {
+            connection.reply.send(io, &connection.peer);
+        }
         connection.pacer.clear(io);
         io.move_timer(connection.key, connection.timer, None);
         io.stations.leave(connection.station);
-        if let Some(slots) = self.by_peer.get_mut(&peer) {
+        if let Some(slots) = self.by_peer.get_mut(&id) {
             for slot in [&mut slots.used, &mut slots.new] {
                 slot.take_if(|held| *held == number);
             }
             if slots.used.or(slots.new).is_none() {
-                self.by_peer.remove(&peer);
+                self.by_peer.remove(&id);
             }
         }
     }
+}
 
-    fn finish_call(&mut self, io: &mut Io, mut call: Call) {
-        let (number, session) = (call.key.number, call.worker.session());
-        let user = session.user().map(|user| padded(user.name.as_bytes(), 0));
-        self.with(io, number, |connection, io| {
-            connection.worker = (call.worker as Box<dyn Any>).downcast().ok();
-            connection.activity = Activity::Idle;
-            io.stations.record(connection.station).user = user.unwrap_or_default();
-            match call.outcome {
-                Outcome::Done(_) if call.is_cleanup => {}
-                Outcome::Done(fault) => {
-                    if let Some(fault) = fault {
-                        io.count(fault);
-                    }
-                    P::call_finished(connection, io);
-                }
-                Outcome::Wait(_) if connection.closing.is_some() && !call.is_cleanup => {}
-                Outcome::Wait(until) => {
-                    let until = if connection.is_woken { io.now } else { until };
-                    connection.activity = Activity::Waiting { began: call.began, until };
-                }
-                Outcome::Lost if call.is_cleanup => connection.worker = None,
-                Outcome::Lost => connection.close("a call failed inside the gateway"),
-            }
-        });
-    }
-
-    fn finish_transfer(&mut self, io: &mut Io, transfer: &mut Transfer) {
-        self.with(io, transfer.key.number, |connection, io| {
-            connection.activity = Activity::Idle;
-            let count = transfer.result.unwrap_or(0) as u64;
-            io.stations.record(connection.station).pace_us =
-                connection.pacer.gap().as_micros() as u32;
-            let doing = if transfer.direction == Direction::Read {
-                io.count_bytes(connection.station, count, 0);
-                "a read"
-            } else {
-                io.count_bytes(connection.station, 0, count);
-                io.stations.release_frames(connection.station, transfer.pieces.len());
-                "a write"
-            };
-            if let Err(error) = transfer.result {
-                connection.report(io, error.into(), doing);
-            }
-            P::transfer_finished(connection, io, transfer);
-        });
+fn finish_call<P: ConnectionState>(state: &mut P, cx: &mut Context<'_, P::Worker>, mut call: Call) {
+    let user = call.worker.session().user().map(|user| padded(user.name.as_bytes(), 0));
+    let connection = &mut *cx.connection;
+    cx.io.stations.record(connection.station).user = user.unwrap_or_default();
+    connection.worker = (call.worker as Box<dyn Any>).downcast().ok();
+    connection.activity = Activity::Idle;
+    match call.outcome {
+        Outcome::Done(_) if call.is_cleanup => {}
+        Outcome::Done(fault) => {
+            fault.inspect(|&fault| cx.count(fault));
+            state.call_finished(cx);
+        }
+        Outcome::Wait(_) if connection.closing.is_some() && !call.is_cleanup => {}
+        Outcome::Wait(until) => {
+            let until = if connection.is_woken { cx.io.now } else { until };
+            connection.activity = Activity::Waiting { began: call.began, until };
+        }
+        Outcome::Lost if call.is_cleanup => connection.worker = None,
+        Outcome::Lost => connection.close("a call failed inside the gateway"),
     }
 }
 
-/// What the gateway does to a protocol's connections, whichever protocol that is.
-pub trait AnyConnections {
-    /// Runs a connection's timer.
-    fn tick(&mut self, io: &mut Io, number: u16);
-    /// Takes back a job that has run.
-    fn finish(&mut self, io: &mut Io, job: Job);
-    /// Tries again a call whose turn for a lock has come.
-    fn wake(&mut self, io: &mut Io, number: u16);
-    fn close_all(&mut self, io: &mut Io);
+fn finish_transfer<P: ConnectionState>(
+    state: &mut P,
+    cx: &mut Context<'_, P::Worker>,
+    transfer: &mut Transfer,
+) {
+    cx.connection.activity = Activity::Idle;
+    cx.io.stations.record(cx.connection.station).pace_us =
+        cx.connection.pacer.gap().as_micros() as u32;
+    let count = transfer.result.unwrap_or(0) as u64;
+    let (moved, doing) = match transfer.direction {
+        Direction::Read => (Event::Moved { read: count, written: 0 }, "a read"),
+        Direction::Write => (Event::Moved { read: 0, written: count }, "a write"),
+    };
+    cx.note(moved);
+    if let Err(error) = transfer.result {
+        cx.report(error.into(), doing);
+    }
+    state.transfer_finished(cx, transfer);
 }
 
 impl<P: ConnectionState> AnyConnections for Connections<P> {
     fn tick(&mut self, io: &mut Io, number: u16) {
-        self.with(io, number, Connection::tick);
+        self.with(io, number, |state, cx| {
+            cx.connection.tick(cx.io);
+            if !cx.connection.is_used && cx.heard() + P::UNUSED_LIFE <= cx.now() {
+                cx.close("it was never used");
+            } else if !cx.is_closing() {
+                state.tick(cx);
+            }
+        });
     }
 
     fn finish(&mut self, io: &mut Io, job: Job) {
         io.jobs_out -= 1;
+        let number = job.key().number;
         match job {
-            Job::Call(call) => self.finish_call(io, call),
+            Job::Call(call) => {
+                self.with(io, number, |state, cx| finish_call(state, cx, call));
+            }
             Job::Transfer(mut transfer) => {
-                io.note_finished(&mut transfer);
-                self.finish_transfer(io, &mut transfer);
+                io.scheduler.note_finished(&transfer, io.now);
+                transfer.release();
+                self.with(io, number, |state, cx| finish_transfer(state, cx, &mut transfer));
                 io.recycle(transfer);
             }
         }
     }
 
     fn wake(&mut self, io: &mut Io, number: u16) {
-        self.with(io, number, |connection, io| match connection.activity {
-            Activity::Waiting { began, .. } => connection.send_worker(io, began),
-            Activity::Running | Activity::Idle => connection.is_woken = true,
+        self.with(io, number, |_, cx| match cx.connection.activity {
+            Activity::Waiting { began, .. } => cx.connection.send_worker(cx.io, began),
+            Activity::Running | Activity::Idle => cx.connection.is_woken = true,
         });
     }
 
     fn close_all(&mut self, io: &mut Io) {
         for number in self.by_number.keys().copied().collect::<Vec<_>>() {
-            self.with(io, number, |connection, _| connection.close("the gateway is stopping"));
+            self.with(io, number, |_, cx| cx.close("the gateway is stopping"));
         }
     }
 }

@@ -131,7 +131,7 @@ impl Core {
             locks: io.store.locks(),
             frames_total: io.pool.capacity() as u64,
             frames_free: io.pool.available() as u64,
-            frames_held: (io.stations.held_frames() + io.scheduler.read_frames()) as u64,
+            frames_held: (io.stations.held.get() + io.scheduler.read_frames()) as u64,
             ..io.counters
         }
     }

@@ -1,10 +1,14 @@
-//! All that a protocol may ask of the engine: the time, frames, timers, jobs and counters.
+//! What a protocol may ask of the engine apart from any connection: the time, sending and counting.
 
+use super::call::{Call, Fault};
+use super::job::Key;
+use super::peer::Peer;
 use super::scheduler::Scheduler;
+use super::settings::Settings;
 use super::stations::Stations;
-use super::{Call, Direction, Fault, Key, Peer, Settings, Transfer};
+use super::transfer::Transfer;
 use crate::frame::{Frame, Pool};
-use crate::store::{Error, OpenFile, Store};
+use crate::store::{Error, Store};
 use pburst_common::counters::EngineCounters;
 use pburst_common::ipx::Node;
 use rand::rngs::StdRng;
@@ -19,15 +23,15 @@ const LONGEST_OUTBOX: usize = 1024;
 const SPARE_TRANSFERS: usize = 64;
 
 pub struct Io {
-    pub now: Instant,
-    pub settings: Settings,
-    pub store: Arc<Store>,
-    pub pool: Pool,
+    pub(super) now: Instant,
+    pub(super) settings: Settings,
+    pub(super) store: Arc<Store>,
+    pub(super) pool: Pool,
     /// Frames to send, by port.
-    pub outbox: Vec<VecDeque<Frame>>,
-    pub counters: EngineCounters,
-    pub stations: Stations,
-    pub rng: StdRng,
+    pub(super) outbox: Vec<VecDeque<Frame>>,
+    pub(super) counters: EngineCounters,
+    pub(super) stations: Stations,
+    pub(super) rng: StdRng,
     pub(super) scheduler: Scheduler,
     pub(super) calls: VecDeque<Call>,
     pub(super) jobs_out: usize,
@@ -39,30 +43,6 @@ pub struct Io {
 }
 
 impl Io {
-    pub(super) fn new(
-        settings: Settings,
-        store: Arc<Store>,
-        pool: Pool,
-        rng: StdRng,
-        now: Instant,
-    ) -> Self {
-        Self {
-            now,
-            outbox: settings.ports.iter().map(|_| VecDeque::new()).collect(),
-            counters: EngineCounters::default(),
-            stations: Stations::default(),
-            scheduler: Scheduler::new(pool.capacity().min(SPARE_FRAMES)),
-            calls: VecDeque::new(),
-            timers: BTreeSet::new(),
-            spare: Vec::with_capacity(SPARE_TRANSFERS),
-            jobs_out: 0,
-            settings,
-            store,
-            pool,
-            rng,
-        }
-    }
-
     pub fn now(&self) -> Instant {
         self.now
     }
@@ -83,11 +63,6 @@ impl Io {
         };
         peer.envelope(len).fill(&mut frame, parts);
         self.send_frame(peer, frame);
-    }
-
-    #[inline]
-    pub fn send_frame(&mut self, peer: &Peer, frame: Frame) {
-        self.outbox[usize::from(peer.port())].push_back(frame);
     }
 
     pub fn count(&mut self, fault: Fault) {
@@ -111,12 +86,39 @@ impl Io {
         } += 1;
     }
 
-    pub fn count_bytes(&mut self, station: usize, read: u64, written: u64) {
-        let record = self.stations.record(station);
-        record.bytes_read += read;
-        record.bytes_written += written;
-        self.counters.bytes_read += read;
-        self.counters.bytes_written += written;
+    /// Whether another received frame may be held for a write.
+    #[inline]
+    pub fn may_hold_more(&self) -> bool {
+        self.stations.held.get() < self.scheduler.write_budget()
+    }
+
+    pub(super) fn new(
+        settings: Settings,
+        store: Arc<Store>,
+        pool: Pool,
+        rng: StdRng,
+        now: Instant,
+    ) -> Self {
+        Self {
+            now,
+            outbox: settings.ports.iter().map(|_| VecDeque::new()).collect(),
+            counters: EngineCounters::default(),
+            stations: Stations::default(),
+            scheduler: Scheduler::new(pool.capacity().min(SPARE_FRAMES)),
+            calls: VecDeque::new(),
+            jobs_out: 0,
+            timers: BTreeSet::new(),
+            spare: Vec::with_capacity(SPARE_TRANSFERS),
+            settings,
+            store,
+            pool,
+            rng,
+        }
+    }
+
+    #[inline]
+    pub(super) fn send_frame(&mut self, peer: &Peer, frame: Frame) {
+        self.outbox[usize::from(peer.port())].push_back(frame);
     }
 
     pub(super) fn move_timer(&mut self, key: Key, from: Option<Instant>, to: Option<Instant>) {
@@ -126,36 +128,20 @@ impl Io {
         self.timers.extend(to.map(|to| (to, key)));
     }
 
-    /// An empty transfer. It must go to [`super::Connection::submit`] or [`Self::recycle`].
     #[expect(clippy::unnecessary_box_returns, reason = "the box is what is reused")]
-    pub fn transfer(&mut self, key: Key, direction: Direction) -> Box<Transfer> {
-        let fresh = Transfer::new(key, direction);
+    pub(super) fn boxed(&mut self, fresh: Transfer) -> Box<Transfer> {
         let Some(mut transfer) = self.spare.pop() else { return Box::new(fresh) };
-        *transfer = Transfer { pieces: std::mem::take(&mut transfer.pieces), ..fresh };
+        let pieces = std::mem::take(&mut transfer.pieces);
+        *transfer = fresh;
+        transfer.pieces = pieces;
         transfer
     }
 
-    pub fn recycle(&mut self, mut transfer: Box<Transfer>) {
+    pub(super) fn recycle(&mut self, mut transfer: Box<Transfer>) {
+        transfer.release();
         self.pool.recycle_all(transfer.pieces.drain(..).filter_map(|piece| piece.frame));
         if self.spare.len() < SPARE_TRANSFERS {
             self.spare.push(transfer);
         }
-    }
-
-    /// Whether a write may queue for this file's volume. One that has stalled must not collect
-    /// every frame that may be held.
-    pub fn may_queue_write(&self, file: &OpenFile) -> bool {
-        self.scheduler.may_queue_write(file.node.volume.number)
-    }
-
-    /// Whether another received frame may be held for a write.
-    pub fn may_hold_more(&self) -> bool {
-        self.stations.held_frames() < self.scheduler.write_budget()
-    }
-
-    pub(super) fn note_finished(&mut self, transfer: &mut Transfer) {
-        self.scheduler.note_finished(transfer, self.now);
-        // The session still has the file, so this closes nothing.
-        transfer.file = None;
     }
 }

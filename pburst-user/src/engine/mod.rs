@@ -4,7 +4,9 @@
 //! connection, a [`Context`].
 
 mod call;
+mod connection;
 mod connections;
+mod context;
 mod core;
 mod io;
 mod job;
@@ -12,14 +14,17 @@ mod networks;
 mod numbers;
 mod pacer;
 mod peer;
+mod saved_reply;
 mod scheduler;
 mod settings;
 mod stations;
+mod tally;
 mod transfer;
 
 pub use self::core::Core;
-pub use call::{Call, Clock, Fault, Outcome, Worker};
-pub use connections::{AnyConnections, Connection, ConnectionState, Connections};
+pub use call::{Clock, Fault, Outcome, Worker};
+pub use connections::{AnyConnections, ConnectionState, Connections};
+pub use context::{Context, Event};
 pub use io::{Io, SPARE_FRAMES};
 pub use job::{Job, Key};
 pub use networks::Networks;

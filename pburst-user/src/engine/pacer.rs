@@ -1,6 +1,7 @@
 //! Spaces one connection's read fragments. A DOS network card keeps only four to eight frames that
 //! arrive back to back, and each gap then costs the client most of a second.
 
+use super::tally::Share;
 use super::{Io, Peer};
 use crate::frame::Frame;
 use std::collections::VecDeque;
@@ -62,17 +63,18 @@ pub struct Pacer {
     pace: Pace,
     /// The operator's choice, which nothing changes.
     fixed: Option<Duration>,
-    peer: Peer,
+    /// The queue's part of all paced frames.
+    queued: Share,
     queue: VecDeque<Frame>,
     next_at: Instant,
 }
 
 impl Pacer {
-    pub(super) fn new(io: &Io, peer: Peer) -> Self {
+    pub(super) fn new(io: &Io) -> Self {
         Self {
             pace: Pace::default(),
             fixed: io.settings.pace,
-            peer,
+            queued: io.scheduler.paced_frames.share(0),
             queue: VecDeque::new(),
             next_at: io.now,
         }
@@ -107,21 +109,21 @@ impl Pacer {
     }
 
     #[inline]
-    pub fn send(&mut self, io: &mut Io, frame: Frame) {
+    pub(super) fn send(&mut self, io: &mut Io, peer: &Peer, frame: Frame) {
         io.counters.fragments_sent += 1;
         if self.gap().is_zero() && self.queue.is_empty() {
-            return io.send_frame(&self.peer, frame);
+            return io.send_frame(peer, frame);
         }
         if self.queue.is_empty() {
             // The request has come, so the client has emptied its card.
             self.next_at = io.now;
         }
-        io.scheduler.paced_frames += 1;
         self.queue.push_back(frame);
+        self.queued.set(self.queue.len());
     }
 
-    pub fn clear(&mut self, io: &mut Io) {
-        io.scheduler.paced_frames -= self.queue.len();
+    pub(super) fn clear(&mut self, io: &mut Io) {
+        self.queued.set(0);
         io.pool.recycle_all(self.queue.drain(..));
     }
 
@@ -130,12 +132,12 @@ impl Pacer {
     }
 
     /// Counted from now, not from when the frame was due: catching up would bunch the frames.
-    pub(super) fn tick(&mut self, io: &mut Io) {
+    pub(super) fn tick(&mut self, io: &mut Io, peer: &Peer) {
         if self.next_at <= io.now
             && let Some(frame) = self.queue.pop_front()
         {
-            io.scheduler.paced_frames -= 1;
-            io.send_frame(&self.peer, frame);
+            self.queued.set(self.queue.len());
+            io.send_frame(peer, frame);
             self.next_at = io.now + self.gap();
         }
     }

@@ -89,27 +89,11 @@ pub struct Arrival {
     pub(super) frame: Frame,
 }
 
-impl Arrival {
-    /// Its payload, if it came from `peer`'s interface, is as long as `last`, and has the same
-    /// `header_len` bytes in front. It is then from the same sender, and needs no parsing.
-    #[inline]
-    pub fn payload_after(&self, peer: &Peer, last: &Frame, header_len: usize) -> Option<&[u8]> {
-        let is_alike = self.port == peer.port()
-            && self.frame.len() == last.len()
-            && self.frame[..header_len] == last[..header_len];
-        is_alike.then(|| &self.frame[header_len..])
-    }
-
-    pub fn into_frame(self) -> Frame {
-        self.frame
-    }
-}
-
 /// A packet that was sent to us or to everyone, still in its frame.
 pub struct Incoming {
     /// None once a write has kept it.
-    pub frame: Option<Frame>,
-    pub payload_range: Range<usize>,
+    pub(super) frame: Option<Frame>,
+    pub(super) payload_range: Range<usize>,
     /// How many routers it has crossed.
     pub(super) hops: u8,
     sender: Peer,

@@ -3,6 +3,7 @@
 //! Of the spare frames, a third may be held for writes and a sixth for paced reads. What remains
 //! serves the other reads, and the replies.
 
+use super::tally::Tally;
 use super::{Direction, Transfer};
 use crate::frame::{Frame, Pool};
 use std::collections::VecDeque;
@@ -21,8 +22,8 @@ const LONGEST_PROBATION: Duration = Duration::from_secs(10);
 struct Lane {
     /// Writes, reads and paced reads: each can be held up for a reason of its own.
     queues: [VecDeque<Box<Transfer>>; 3],
-    running: usize,
-    write_frames: usize,
+    running: Tally,
+    write_frames: Tally,
     /// A transfer was offered to the engine's thread, and has not come back.
     is_inline: bool,
     slow_until: Option<Instant>,
@@ -35,8 +36,9 @@ pub(super) struct Scheduler {
     turn: usize,
     queued: usize,
     spare_frames: usize,
-    running_frames: usize,
-    pub paced_frames: usize,
+    /// Of reads that are under way, and of those that wait in pacers.
+    running_frames: Tally,
+    pub paced_frames: Tally,
 }
 
 fn volume_of(transfer: &Transfer) -> (usize, bool) {
@@ -53,8 +55,8 @@ impl Scheduler {
             turn: 0,
             queued: 0,
             spare_frames,
-            running_frames: 0,
-            paced_frames: 0,
+            running_frames: Tally::default(),
+            paced_frames: Tally::default(),
         }
     }
 
@@ -64,20 +66,20 @@ impl Scheduler {
 
     /// Stalled volumes share half of the budget. Past that, each may queue only a little.
     pub fn may_queue_write(&self, volume: u8) -> bool {
-        let own = self.lanes.get(usize::from(volume)).map_or(0, |lane| lane.write_frames);
-        let all: usize = self.lanes.iter().map(|lane| lane.write_frames).sum();
+        let own = self.lanes.get(usize::from(volume)).map_or(0, |lane| lane.write_frames.get());
+        let all: usize = self.lanes.iter().map(|lane| lane.write_frames.get()).sum();
         all < self.write_budget() / 2 || own < self.write_budget() / 32
     }
 
     pub fn read_frames(&self) -> usize {
-        self.running_frames + self.paced_frames
+        self.running_frames.get() + self.paced_frames.get()
     }
 
     pub fn is_empty(&self) -> bool {
         self.queued == 0
     }
 
-    pub fn push(&mut self, transfer: Box<Transfer>) {
+    pub fn push(&mut self, mut transfer: Box<Transfer>) {
         let (volume, _) = volume_of(&transfer);
         if self.lanes.len() <= volume {
             self.lanes.resize_with(volume + 1, Lane::default);
@@ -85,7 +87,7 @@ impl Scheduler {
         let lane = &mut self.lanes[volume];
         let queue = match transfer.direction {
             Direction::Write => {
-                lane.write_frames += transfer.pieces.len();
+                transfer.scheduled = Some(lane.write_frames.share(transfer.pieces.len()));
                 0
             }
             Direction::Read => 1 + usize::from(transfer.is_paced),
@@ -104,13 +106,13 @@ impl Scheduler {
             return None;
         }
         let reserve = self.spare_frames / 24;
-        let may_pace = self.paced_frames < self.spare_frames / 6;
+        let may_pace = self.paced_frames.get() < self.spare_frames / 6;
         let queues = self.lanes.len() * 3;
         for _ in 0..queues {
             self.turn = (self.turn + 1) % queues;
             let lane = &mut self.lanes[self.turn / 3];
             let may_start = |transfer: &mut Box<Transfer>| {
-                lane.running < MAX_RUNNING
+                lane.running.get() < MAX_RUNNING
                     && (transfer.direction == Direction::Write
                         || (outbox[usize::from(transfer.port)].len() < OUTBOX_LOW
                             && (may_pace || !transfer.is_paced)
@@ -125,13 +127,13 @@ impl Scheduler {
                     let end = piece.range().end;
                     piece.frame.iter_mut().for_each(|frame| frame.resize(end));
                 }
-                self.running_frames += transfer.pieces.len();
+                transfer.scheduled = Some(self.running_frames.share(transfer.pieces.len()));
             }
             let is_quick =
                 volume_of(&transfer).1 && lane.slow_until.is_none_or(|until| until <= now);
             transfer.may_run_inline = is_quick && !lane.is_inline;
             lane.is_inline |= transfer.may_run_inline;
-            lane.running += 1;
+            transfer.running = Some(lane.running.share(1));
             self.queued -= 1;
             return Some(transfer);
         }
@@ -140,14 +142,9 @@ impl Scheduler {
 
     pub fn note_finished(&mut self, transfer: &Transfer, now: Instant) {
         let lane = &mut self.lanes[volume_of(transfer).0];
-        lane.running -= 1;
         lane.is_inline &= !transfer.may_run_inline;
         if transfer.took > QUICK {
             lane.slow_until = Some(now + (transfer.took * PROBATION_FACTOR).min(LONGEST_PROBATION));
-        }
-        match transfer.direction {
-            Direction::Read => self.running_frames -= transfer.pieces.len(),
-            Direction::Write => lane.write_frames -= transfer.pieces.len(),
         }
     }
 }

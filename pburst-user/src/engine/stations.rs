@@ -1,6 +1,7 @@
 //! The machines that have connections: their shares of the limits, and their public records.
 
 use super::Peer;
+use super::tally::Tally;
 use crate::store::{Limits, Quota};
 use pburst_common::ipx::{Address, Node};
 use pburst_common::maps::StationRecord;
@@ -12,18 +13,19 @@ struct Station {
     record: StationRecord,
     quota: Quota,
     /// Frames held for its writes.
-    held: usize,
+    held: Tally,
     is_changed: bool,
 }
 
 #[derive(Default)]
-pub struct Stations {
+pub(super) struct Stations {
     /// A station's place here is its slot in the map.
     slots: Slab<Station>,
     by_address: HashMap<(u32, Node), usize>,
     changed: Vec<usize>,
     connections: u32,
-    held: usize,
+    /// Frames held for all stations' writes.
+    pub held: Tally,
 }
 
 impl Stations {
@@ -32,7 +34,7 @@ impl Stations {
     }
 
     /// Adds a connection, or says which limit is in the way.
-    pub(super) fn join(
+    pub fn join(
         &mut self,
         peer: &Peer,
         protocol: u8,
@@ -45,7 +47,13 @@ impl Stations {
         let key = (network.get(), node);
         let slot = *self.by_address.entry(key).or_insert_with(|| {
             let (record, quota) = (StationRecord::default(), Quota::new(limits));
-            self.slots.insert(Station { key, record, quota, held: 0, is_changed: false })
+            self.slots.insert(Station {
+                key,
+                record,
+                quota,
+                held: Tally::default(),
+                is_changed: false,
+            })
         });
         if self.slots[slot].record.connections >= limits.station_connections {
             return Err("limits.station_connections");
@@ -65,7 +73,7 @@ impl Stations {
         Ok((slot, self.slots[slot].quota.clone()))
     }
 
-    pub(super) fn leave(&mut self, slot: usize) {
+    pub fn leave(&mut self, slot: usize) {
         self.connections -= 1;
         self.record(slot).connections -= 1;
         if self.slots[slot].record.connections == 0 {
@@ -87,7 +95,7 @@ impl Stations {
     }
 
     /// Reports each slot that has changed since the last time; an emptied one as all zeros.
-    pub(super) fn publish(&mut self, mut report: impl FnMut(usize, &StationRecord)) {
+    pub fn publish(&mut self, mut report: impl FnMut(usize, &StationRecord)) {
         for slot in self.changed.drain(..) {
             let station = self.slots.get_mut(slot);
             report(
@@ -100,21 +108,7 @@ impl Stations {
         }
     }
 
-    pub(super) fn held_frames(&self) -> usize {
-        self.held
-    }
-
-    /// Counts a frame against the station, unless it has `limit` already.
-    pub fn hold_frame(&mut self, slot: usize, limit: u32) -> bool {
-        let held = &mut self.slots[slot].held;
-        let may = *held < limit as usize;
-        *held += usize::from(may);
-        self.held += usize::from(may);
-        may
-    }
-
-    pub fn release_frames(&mut self, slot: usize, count: usize) {
-        self.slots[slot].held -= count;
-        self.held -= count;
+    pub fn held_by(&self, slot: usize) -> &Tally {
+        &self.slots[slot].held
     }
 }

@@ -1,6 +1,7 @@
 //! File data on its way between frames and the host, with no copy between.
 
 use super::Key;
+use super::tally::Share;
 use crate::frame::Frame;
 use crate::store::{Error, FileAccess, Patience, Result};
 use arrayvec::ArrayVec;
@@ -42,7 +43,7 @@ impl Piece {
 }
 
 pub struct Transfer {
-    pub key: Key,
+    pub(super) key: Key,
     pub direction: Direction,
     pub pieces: Vec<Piece>,
     /// To DOS, a write of no bytes sets the file's size.
@@ -55,6 +56,14 @@ pub struct Transfer {
     pub(super) file: Option<FileAccess>,
     pub(super) port: u8,
     pub(super) is_paced: bool,
+    /// Where the payload starts in the last frame that a write has kept.
+    pub(super) last_payload_at: usize,
+    /// A write's frames, as they count for its station and for the gateway.
+    pub(super) held: Option<[Share; 2]>,
+    /// Its frames, as the scheduler counts them.
+    pub(super) scheduled: Option<Share>,
+    /// Its place among its volume's running transfers.
+    pub(super) running: Option<Share>,
 }
 
 impl Transfer {
@@ -70,7 +79,16 @@ impl Transfer {
             file: None,
             port: 0,
             is_paced: false,
+            last_payload_at: 0,
+            held: None,
+            scheduled: None,
+            running: None,
         }
+    }
+
+    /// It counts for nothing from now on. The session still has the file, so this closes nothing.
+    pub(super) fn release(&mut self) {
+        (self.file, self.held, self.scheduled, self.running) = (None, None, None, None);
     }
 
     pub fn len(&self) -> usize {

@@ -34,8 +34,8 @@ impl Server {
     /// Takes the frame if it is the next fragment of the burst that is coming in.
     #[inline]
     pub fn take_next_fragment(&mut self, io: &mut Io, frame: Arrival) -> Result<(), Arrival> {
-        match self.expected.and_then(|number| self.connections.get_mut(number)) {
-            Some(connection) => State::follow(connection, io, frame),
+        match self.expected.and_then(|number| self.connections.enter(io, number)) {
+            Some((state, mut cx)) => state.follow(&mut cx, frame),
             None => Err(frame),
         }
     }
@@ -58,12 +58,12 @@ impl Server {
             }
             kind::REQUEST => {
                 self.connections
-                    .with(io, header.connection(), |cx, io| State::request(cx, io, header, packet));
+                    .with(io, header.connection(), |state, cx| state.request(cx, header, packet));
             }
             kind::DESTROY => {
                 io.send(peer, &[&header.reply(Completion::SUCCESS)]);
                 self.connections
-                    .with(io, header.connection(), |cx, _| cx.close("the client has left"));
+                    .with(io, header.connection(), |_, cx| cx.close("the client has left"));
             }
             _ => io.count(Fault::Malformed),
         }
@@ -91,7 +91,7 @@ impl Server {
         }
         let number = header.receiver.get() as u16;
         let started =
-            self.connections.with(io, number, |cx, io| State::burst(cx, io, header, packet));
+            self.connections.with(io, number, |state, cx| state.burst(cx, header, packet));
         match started {
             Some(true) => {
                 self.assembling.insert(number);
@@ -107,7 +107,7 @@ impl Server {
     #[cold]
     fn make_room(&mut self, io: &mut Io) {
         let since =
-            |&number: &u16| Some((self.connections.get(number)?.state.assembling_since()?, number));
+            |&number: &u16| Some((self.connections.state(number)?.assembling_since()?, number));
         let mut stalest: Vec<_> = self.assembling.iter().filter_map(since).collect();
         stalest.sort_unstable();
         let (abandoned, kept) = stalest.split_at(stalest.len().div_ceil(4));

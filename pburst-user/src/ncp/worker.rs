@@ -19,6 +19,8 @@ use std::time::{Duration, Instant};
 /// The PC's timer tick, in which NetWare counts time-outs.
 const TICK: Duration = Duration::from_micros(54_925);
 
+pub type Context<'a> = engine::Context<'a, Worker>;
+
 pub struct Worker {
     pub(super) session: Session,
     pub(super) roster: Arc<Roster>,
@@ -32,7 +34,7 @@ pub struct Worker {
     /// Whether the client is NETX, or imitates it. None until it has asked for a packet size.
     pub(super) is_old_shell: Option<bool>,
     pub(super) now: Instant,
-    pub(super) reply: BytesMut,
+    reply: (Completion, BytesMut),
     header: Header,
     code: Code,
     arguments: Vec<u8>,
@@ -51,7 +53,7 @@ impl Worker {
             room: 0,
             is_old_shell: None,
             now: Instant::now(),
-            reply: BytesMut::new(),
+            reply: (Completion::SUCCESS, BytesMut::new()),
             header: Header::blank(),
             code: Code(0, None),
             arguments: Vec::new(),
@@ -62,6 +64,11 @@ impl Worker {
     pub(super) fn prepare(&mut self, header: Header, code: Code, arguments: &[u8], room: usize) {
         (self.header, self.code, self.room) = (header, code, room);
         arguments.clone_into(&mut self.arguments);
+    }
+
+    /// The last call's code and results.
+    pub(super) fn take_reply(&mut self) -> (Completion, BytesMut) {
+        (self.reply.0, std::mem::take(&mut self.reply.1))
     }
 
     pub(super) fn owner(&self) -> Owner {
@@ -135,9 +142,7 @@ impl engine::Worker for Worker {
             calls::name(code),
             completion.0
         );
-        self.reply.clear();
-        self.reply.extend_from_slice(&self.header.reply(completion));
-        self.reply.extend_from_slice(&results);
+        self.reply = (completion, results);
         Outcome::Done(fault)
     }
 }

@@ -32,8 +32,8 @@ impl Server {
         let status = if header.command == Negotiate::CODE {
             self.negotiate(io, peer, header, reader).err()
         } else if self.connections.hear(io, header.connection, &peer) {
-            self.connections.with(io, header.connection, |cx, io| {
-                State::receive(cx, io, header, packet.payload());
+            self.connections.with(io, header.connection, |state, cx| {
+                state.receive(cx, header, packet.payload());
             });
             None
         } else {
@@ -63,8 +63,8 @@ impl Server {
         let make =
             |_, session| (State::default(), Worker::new(session, settings, peer.largest_payload()));
         let connection = self.connections.open(io, peer, make).ok_or(Status::NO_RESOURCE)?;
-        self.connections.with(io, connection, |cx, io| {
-            State::negotiate(cx, io, Header { connection, ..header }, &dialects.bytes);
+        self.connections.with(io, connection, |state, cx| {
+            state.negotiate(cx, Header { connection, ..header }, &dialects.bytes);
         });
         Ok(())
     }

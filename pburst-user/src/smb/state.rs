@@ -5,14 +5,14 @@ use super::Worker;
 use super::commands::{Failure, only_looks};
 use super::duplicates::Duplicates;
 use crate::dos::Mode;
-use crate::engine::{Connection, ConnectionState, Direction, Fault, Io, Transfer};
+use crate::engine::{self, ConnectionState, Direction, Event, Fault, Transfer};
 use crate::store::{Charge, Error, Quota, Resource, Span};
 use crate::wire::smb::Status;
 use crate::wire::smb::data::{MpxPiece, ReadMpx, WriteMpx};
 use crate::wire::smb::header::{Block, HEADER_LEN, Header, next_sequence};
 use crate::wire::smb::session::Negotiate;
 use crate::wire::{Field, Named, Protocol, Reader};
-use bytes::{Bytes, BytesMut};
+use bytes::Bytes;
 use std::collections::VecDeque;
 use std::ops::Range;
 use std::time::{Duration, Instant};
@@ -26,7 +26,7 @@ const MOST_PIECES: usize = 48;
 /// Microsoft's clients announce no delay, and cannot take frames back to back.
 const DOS_PACE: Duration = Duration::from_millis(2);
 
-type Context = Connection<State>;
+type Context<'a> = engine::Context<'a, Worker>;
 
 pub(super) struct Request {
     pub header: Header,
@@ -40,30 +40,26 @@ pub(super) struct Request {
 pub struct State {
     /// Of the sequenced command last accepted.
     sequence: u16,
-    saved: Bytes,
     duplicates: Duplicates,
     inbox: VecDeque<Request>,
     running: Option<Header>,
     /// Unsequenced WRITE_MPX pieces. They are written only when their round's sequenced one comes,
     /// so a stray from an earlier write can neither overwrite data nor fill a gap in a mask.
     pieces: VecDeque<Request>,
-    /// When the saved reply, which is being held back, may go.
-    release_at: Option<Instant>,
     last_read: Option<(u16, Span)>,
     quota: Option<Quota>,
 }
 
 impl State {
-    pub(super) fn negotiate(cx: &mut Context, io: &mut Io, header: Header, dialects: &[u8]) {
-        let Some(worker) = &mut cx.worker else { return };
-        cx.state.quota = Some(worker.session.quota.clone());
-        cx.state.sequence = header.sequence;
+    pub(super) fn negotiate(&mut self, cx: &mut Context<'_>, header: Header, dialects: &[u8]) {
+        let Some(worker) = cx.worker() else { return };
+        self.quota = Some(worker.session.quota.clone());
+        self.sequence = header.sequence;
         let reply = header.reply(Status::SUCCESS).with(&Negotiate::answer(worker, dialects));
-        Self::reply(cx, io, header, reply.freeze());
+        self.reply(cx, header, &reply);
     }
 
-    pub(super) fn receive(cx: &mut Context, io: &mut Io, header: Header, message: &[u8]) {
-        let state = &mut cx.state;
+    pub(super) fn receive(&mut self, cx: &mut Context<'_>, header: Header, message: &[u8]) {
         let mut request = Request {
             header,
             message: Bytes::copy_from_slice(message),
@@ -76,108 +72,102 @@ impl State {
             0 => other.multiplex == header.multiplex,
             sequence => other.sequence == sequence,
         };
-        let is_repeat = header.sequence != 0 && header.sequence == state.sequence;
+        let is_repeat = header.sequence != 0 && header.sequence == self.sequence;
         if header.sequence == 0 && is_piece {
-            return Self::keep_piece(cx, io, request);
-        } else if state
+            return self.keep_piece(cx, request);
+        } else if self
             .running
             .iter()
-            .chain(state.inbox.iter().map(|queued| &queued.header))
+            .chain(self.inbox.iter().map(|queued| &queued.header))
             .any(is_same)
         {
-            io.counters.replies_working += 1;
-            return io.send(&cx.peer, &[&header.refusal(Status::WORKING)]);
-        } else if is_repeat && state.release_at.is_some() {
+            cx.note(Event::StillWorking);
+            return cx.send(&[&header.refusal(Status::WORKING)]);
+        } else if is_repeat && cx.is_holding_reply() {
             return;
         } else if is_repeat && !is_piece {
-            io.counters.replies_repeated += 1;
-            return Self::send_saved(cx, io);
-        } else if is_change
-            && let Some(reply) = state.duplicates.reply_to(header.multiplex, message)
+            return cx.repeat_reply();
+        } else if is_change && let Some(reply) = self.duplicates.reply_to(header.multiplex, message)
         {
-            io.counters.replies_repeated += 1;
-            return io.send(&cx.peer, &[reply]);
+            cx.note(Event::ReplyRepeated);
+            return cx.send(&[reply]);
         } else if (header.sequence != 0
             && !is_repeat
-            && header.sequence != next_sequence(state.sequence))
-            || state.inbox.len() == LONGEST_INBOX
+            && header.sequence != next_sequence(self.sequence))
+            || self.inbox.len() == LONGEST_INBOX
         {
-            return io.count(Fault::Stray);
+            return cx.count(Fault::Stray);
         }
         if is_change {
-            state.duplicates.note_change(header.multiplex, message);
+            self.duplicates.note_change(header.multiplex, message);
         } else if header.sequence == 0 || is_repeat {
-            state.duplicates.note_any(header.multiplex);
+            self.duplicates.note_any(header.multiplex);
         } else {
-            state.duplicates.note_new(header.multiplex);
+            self.duplicates.note_new(header.multiplex);
         }
         if header.sequence != 0 {
-            state.sequence = header.sequence;
+            self.sequence = header.sequence;
             let is_of_round = |piece: &Request| {
                 is_piece
                     && (piece.header.multiplex, piece.header.process)
                         == (header.multiplex, header.process)
             };
-            request.pieces = state.pieces.drain(..).filter(is_of_round).collect();
+            request.pieces = self.pieces.drain(..).filter(is_of_round).collect();
         }
-        state.inbox.push_back(request);
-        Self::pump(cx, io);
+        self.inbox.push_back(request);
+        self.pump(cx);
     }
 
     /// A piece that finds no room is left out of the mask, and the client sends it again.
-    fn keep_piece(cx: &mut Context, io: &mut Io, mut piece: Request) {
-        let state = &mut cx.state;
-        if state.pieces.len() == MOST_PIECES {
-            state.pieces.pop_front();
+    fn keep_piece(&mut self, cx: &mut Context<'_>, mut piece: Request) {
+        if self.pieces.len() == MOST_PIECES {
+            self.pieces.pop_front();
         }
         let len = piece.message.len() as u32;
-        piece.charge = state
+        piece.charge = self
             .quota
             .as_ref()
             .and_then(|quota| quota.charge(Resource::TransactionBytes, len).ok());
         if piece.charge.is_some() {
-            state.pieces.push_back(piece);
+            self.pieces.push_back(piece);
         } else {
-            io.counters.errors_limit += 1;
+            cx.note(Event::NoRoom);
         }
     }
 
     /// Starts the next request, if the connection is free.
-    fn pump(cx: &mut Context, io: &mut Io) {
+    fn pump(&mut self, cx: &mut Context<'_>) {
         while !cx.is_busy()
             && !cx.is_closing()
-            && let Some(request) = cx.state.inbox.pop_front()
+            && let Some(request) = self.inbox.pop_front()
         {
             let header = request.header;
-            cx.state.running = Some(header);
+            self.running = Some(header);
             if header.command != ReadMpx::CODE {
-                if let Some(worker) = &mut cx.worker {
-                    worker.prepare(request);
-                }
-                cx.call(io);
+                cx.call(|worker| worker.prepare(request));
             } else if header.sequence != 0 {
                 // Its replies would never fit the one that is kept.
-                Self::reply(cx, io, header, header.refusal(Status::ERROR).freeze());
+                self.reply(cx, header, &header.refusal(Status::ERROR));
             } else if let Err(Failure { status, fault }) =
-                Self::read_mpx(cx, io, header, &request.message)
+                self.read_mpx(cx, header, &request.message)
             {
-                fault.inspect(|&fault| cx.report(io, fault, "a read"));
-                Self::reply(cx, io, header, header.refusal(status).freeze());
+                fault.inspect(|&fault| cx.report(fault, "a read"));
+                self.reply(cx, header, &header.refusal(status));
             }
         }
     }
 
     fn read_mpx(
-        cx: &mut Context,
-        io: &mut Io,
+        &mut self,
+        cx: &mut Context<'_>,
         header: Header,
         message: &[u8],
     ) -> Result<(), Failure> {
         let request = ReadMpx::parse(&Reader(&message[HEADER_LEN..]).get::<Block>()?.words)?;
-        let worker = cx.worker.as_ref().ok_or(Error::BadHandle)?;
+        let worker = cx.worker().ok_or(Error::BadHandle)?;
         let handle = worker.check_handle(&header, request.handle)?;
         let file = worker.session.peek(handle, Mode::READ)?.by_task(header.process);
-        let each = worker.room() - MpxPiece::DATA_AT;
+        let (each, is_native) = (worker.room() - MpxPiece::DATA_AT, worker.is_native);
 
         // A client asks for what it has missed as whole pieces of the last read. Any other part of
         // that is a program reading again.
@@ -194,57 +184,43 @@ impl State {
                 && is_edge(span.start)
                 && is_edge(span.end)
         };
-        if cx.state.last_read.is_some_and(is_retry) {
+        if self.last_read.is_some_and(is_retry) {
             let count = usize::from(request.most).div_ceil(each);
-            io.stations.record(cx.station).resends += count as u64;
-            io.counters.fragments_resent += count as u64;
-            cx.pacer.lose(count);
+            cx.note(Event::FragmentsResent(count));
+            cx.pacer().lose(count);
         } else {
-            cx.pacer.begin(if worker.is_native { Duration::ZERO } else { DOS_PACE });
-            cx.pacer.expect(usize::from(request.most).div_ceil(each));
-            cx.state.last_read = Some((request.handle, span));
+            cx.pacer().begin(if is_native { Duration::ZERO } else { DOS_PACE });
+            cx.pacer().expect(usize::from(request.most).div_ceil(each));
+            self.last_read = Some((request.handle, span));
         }
-        cx.pacer.clear(io);
-        io.counters.bursts_read += 1;
-        let mut transfer = io.transfer(cx.key, Direction::Read);
+        cx.drop_unsent_fragments();
+        cx.note(Event::BurstRead);
+        let mut transfer = cx.new_transfer(Direction::Read);
         transfer.plan_read(
             request.offset,
             request.most.into(),
-            cx.peer.header_room() + MpxPiece::DATA_AT,
+            cx.peer().header_room() + MpxPiece::DATA_AT,
             each,
         );
-        cx.submit(io, transfer, file);
+        cx.submit(transfer, file);
         Ok(())
     }
 
-    fn reply(cx: &mut Context, io: &mut Io, request: Header, reply: Bytes) {
-        cx.state.running = None;
+    fn reply(&mut self, cx: &mut Context<'_>, request: Header, reply: &[u8]) {
+        self.running = None;
         if request.sequence == 0 {
             if !only_looks(request.command) {
-                cx.state.duplicates.note_reply(request.multiplex, &reply);
+                self.duplicates.note_reply(request.multiplex, reply);
             }
             if !reply.is_empty() {
-                io.send(&cx.peer, &[&reply]);
+                cx.send(&[reply]);
             }
             return;
         }
-        cx.state.saved = reply;
         // Microsoft's full redirector crashes if this reply comes at once.
-        let delay = if request.command == WriteMpx::CODE {
-            cx.worker.as_ref().map_or(Duration::ZERO, |worker| worker.settings.write_mpx_delay)
-        } else {
-            Duration::ZERO
-        };
-        cx.state.release_at = (!delay.is_zero()).then(|| io.now + delay);
-        if delay.is_zero() {
-            Self::send_saved(cx, io);
-        }
-    }
-
-    fn send_saved(cx: &Context, io: &mut Io) {
-        if !cx.state.saved.is_empty() {
-            io.send(&cx.peer, &[&cx.state.saved]);
-        }
+        let worker = cx.worker().filter(|_| request.command == WriteMpx::CODE);
+        let delay = worker.map_or(Duration::ZERO, |worker| worker.settings.write_mpx_delay);
+        cx.reply_after(delay, &[reply]);
     }
 }
 
@@ -255,23 +231,23 @@ impl ConnectionState for State {
     const HAS_RANDOM_NUMBERS: bool = true;
     const UNUSED_LIFE: Duration = Duration::from_mins(5);
 
-    fn call_finished(cx: &mut Context, io: &mut Io) {
-        if let (Some(worker), Some(request)) = (&mut cx.worker, cx.state.running) {
+    fn call_finished(&mut self, cx: &mut Context<'_>) {
+        if let (Some(worker), Some(request)) = (cx.worker(), self.running) {
             let (reply, [read, written]) =
                 (std::mem::take(&mut worker.reply), std::mem::take(&mut worker.moved));
-            io.count_bytes(cx.station, read, written);
             if worker.has_left {
                 cx.close("the client has left");
             }
-            Self::reply(cx, io, request, BytesMut::freeze(reply));
+            cx.note(Event::Moved { read, written });
+            self.reply(cx, request, &reply);
         }
-        Self::pump(cx, io);
+        self.pump(cx);
     }
 
-    fn transfer_finished(cx: &mut Context, io: &mut Io, transfer: &mut Transfer) {
-        let Some(request) = cx.state.running.take() else { return };
+    fn transfer_finished(&mut self, cx: &mut Context<'_>, transfer: &mut Transfer) {
+        let Some(request) = self.running.take() else { return };
         match transfer.result {
-            Err(error) => io.send(&cx.peer, &[&request.refusal(Status::of(error))]),
+            Err(error) => cx.send(&[&request.refusal(Status::of(error))]),
             Ok(total) => {
                 let header = request.reply(Status::SUCCESS);
                 // The end of the file is one reply with no data.
@@ -282,33 +258,23 @@ impl ConnectionState for State {
                 {
                     let Some(mut frame) = piece.frame.take() else { continue };
                     let len = (total - piece.position as usize).min(piece.len.into());
-                    let mut payload = cx.peer.envelope(MpxPiece::DATA_AT + len).wrap(&mut frame);
+                    let mut payload = cx.peer().envelope(MpxPiece::DATA_AT + len).wrap(&mut frame);
                     header.put(&mut payload);
                     MpxPiece::new(piece.offset, total as u16, len as u16).put(&mut payload);
-                    cx.pacer.send(io, frame);
+                    cx.send_paced(frame);
                 }
             }
         }
-        Self::pump(cx, io);
+        self.pump(cx);
     }
 
-    fn deadline(cx: &Context) -> Instant {
-        cx.state.release_at.unwrap_or(cx.heard + IDLE_LIFE)
+    fn deadline(&self, heard: Instant) -> Instant {
+        heard + IDLE_LIFE
     }
 
-    fn tick(cx: &mut Context, io: &mut Io) {
-        if cx.state.release_at.take_if(|at| *at <= io.now).is_some() {
-            Self::send_saved(cx, io);
-        }
-        if cx.heard + IDLE_LIFE <= io.now {
+    fn tick(&mut self, cx: &mut Context<'_>) {
+        if cx.heard() + IDLE_LIFE <= cx.now() {
             cx.close("it has been idle too long");
-        }
-    }
-
-    fn closed(cx: &mut Context, io: &mut Io) {
-        // At shutdown, a write that is done should be known to be.
-        if cx.state.release_at.is_some() {
-            Self::send_saved(cx, io);
         }
     }
 }

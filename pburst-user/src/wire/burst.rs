@@ -94,6 +94,7 @@ impl Header {
     }
 
     /// Whether `next` starts with the header of the plain fragment after `last`'s, of the same size.
+    /// Both must hold only file data, and none of the request.
     #[inline]
     pub fn continues(next: &[u8], last: &[u8]) -> bool {
         let (Ok((next, _)), Ok((last, _))) =
@@ -102,7 +103,10 @@ impl Header {
             return false;
         };
         let identity = |h: &Self| (h.mark, h.sender, h.receiver, h.burst, h.total, h.len);
-        next.flags == 0 && identity(next) == identity(last) && next.offset == last.range().end
+        next.flags == 0
+            && last.offset >= REQUEST_LEN
+            && identity(next) == identity(last)
+            && next.offset == last.range().end
     }
 
     pub fn has(&self, flags: u8) -> bool {

@@ -1,7 +1,8 @@
 //! Puts a client's burst together without copying it: each fragment stays in its frame until one
 //! `pwritev` takes them all.
 
-use crate::engine::{Arrival, Incoming, Io, MAX_PIECES, Peer, Piece, Transfer};
+use crate::engine::{Arrival, Incoming, Transfer};
+use crate::ncp::worker::Context;
 use crate::wire::burst::{HEADER_LEN, Header, REQUEST_LEN, Request};
 use crate::wire::{Field, Ranges};
 use std::time::Instant;
@@ -12,8 +13,6 @@ pub(super) struct Assembly {
     pub progress: Instant,
     /// The request, which alone is copied out. It can be split like anything else.
     request: [u8; REQUEST_LEN as usize],
-    /// Where the burst header is in the last frame that was kept.
-    header_at: usize,
     pub transfer: Box<Transfer>,
 }
 
@@ -22,15 +21,14 @@ pub(super) struct NoRoom;
 
 impl Assembly {
     pub fn new(total: u32, transfer: Box<Transfer>, now: Instant) -> Self {
-        Self { total, progress: now, request: [0; _], header_at: 0, transfer }
+        Self { total, progress: now, request: [0; _], transfer }
     }
 
     /// After an error, `received` is no longer true and the assembly must be discarded.
     #[inline]
     pub fn add(
         &mut self,
-        io: &mut Io,
-        station: usize,
+        cx: &mut Context<'_>,
         received: &mut Ranges,
         header: &Header,
         packet: &mut Incoming,
@@ -39,30 +37,17 @@ impl Assembly {
         if !received.insert(range.clone()) {
             return Ok(());
         }
-        self.progress = io.now;
-        let at = packet.payload_range.start + HEADER_LEN;
+        self.progress = cx.now();
         let position = range.start.max(REQUEST_LEN).min(range.end);
         let of_request = (position - range.start) as usize;
         if of_request > 0 {
             self.request[range.start as usize..][..of_request]
                 .copy_from_slice(&packet.payload()[HEADER_LEN..][..of_request]);
         }
-        let len = (range.end - position) as usize;
-        if len > 0
-            && self.transfer.pieces.len() < MAX_PIECES
-            && io.may_hold_more()
-            && io.stations.hold_frame(station, io.settings.limits.held_frames)
-        {
-            self.header_at = packet.payload_range.start;
-            self.transfer.add(
-                packet.frame.take(),
-                0,
-                at + of_request..at + of_request + len,
-                position,
-            );
-            return Ok(());
-        }
-        if len == 0 { Ok(()) } else { Err(NoRoom) }
+        let data = HEADER_LEN + of_request..HEADER_LEN + range.len();
+        let is_kept = data.is_empty()
+            || (cx.may_hold_more() && cx.hold(&mut self.transfer, packet, data, position));
+        if is_kept { Ok(()) } else { Err(NoRoom) }
     }
 
     /// Takes a frame that plainly continues the last one: the same headers but for the packet's
@@ -70,35 +55,20 @@ impl Assembly {
     #[inline]
     pub fn follow(
         &mut self,
-        io: &mut Io,
-        station: usize,
-        peer: &Peer,
+        cx: &mut Context<'_>,
         received: &mut Ranges,
         frame: Arrival,
     ) -> Result<(), Arrival> {
-        let pieces = &self.transfer.pieces;
-        let Some(&Piece { frame: Some(ref last), at, len, position, .. }) = pieces.last() else {
-            return Err(frame);
-        };
-        let (header_at, next) = (self.header_at, position + u32::from(len));
-        let range = next..next + u32::from(len);
-        // The first fragment's data does not start right after its header.
-        let is_next = usize::from(at) == header_at + HEADER_LEN
-            && frame
-                .payload_after(peer, last, header_at)
-                .is_some_and(|next| Header::continues(next, &last[header_at..]));
-        let has_room = pieces.len() < MAX_PIECES && io.may_hold_more();
-        if !(is_next
-            && range.end < self.total
-            && received.ends_at(next)
-            && has_room
-            && io.stations.hold_frame(station, io.settings.limits.held_frames))
-        {
+        let Some(last) = self.transfer.pieces.last() else { return Err(frame) };
+        let start = last.position + u32::from(last.len);
+        let range = start..start + u32::from(last.len);
+        // The last fragment completes the burst, and so takes the long way.
+        if range.end >= self.total || !received.ends_at(start) {
             return Err(frame);
         }
+        cx.hold_next(&mut self.transfer, frame, Header::continues)?;
         received.insert(range);
-        self.progress = io.now;
-        self.transfer.add(Some(frame.into_frame()), 0, at.into()..(at + len).into(), next);
+        self.progress = cx.now();
         Ok(())
     }
 
@@ -118,10 +88,5 @@ impl Assembly {
             piece.offset = file_offset.wrapping_add(next - REQUEST_LEN);
             next += u32::from(piece.len);
         }
-    }
-
-    pub fn discard(self, io: &mut Io, station: usize) {
-        io.stations.release_frames(station, self.transfer.pieces.len());
-        io.recycle(self.transfer);
     }
 }

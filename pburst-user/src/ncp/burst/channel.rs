@@ -3,8 +3,9 @@
 use super::assembly::Assembly;
 use super::reply::Reply;
 use crate::dos::Mode;
-use crate::engine::{Arrival, Direction, Fault, Incoming, Io, Peer, Transfer, addressable};
-use crate::store::{FileAccess, Result};
+use crate::engine::{Arrival, Direction, Event, Fault, Incoming, Peer, Transfer, addressable};
+use crate::ncp::worker::Context;
+use crate::store::Result;
 use crate::wire::burst::{
     HEADER_LEN, Header, LARGEST_BURST, Missing, REQUEST_LEN, ReadPrefix, Request, flag, function,
     result,
@@ -23,9 +24,6 @@ const ASSEMBLY_LIFE: Duration = Duration::from_secs(5);
 /// How many bursts a client may have given up on without our hearing of them. A number further
 /// ahead is from the past, a wrap ago.
 const WINDOW: u16 = 1024;
-
-/// The connection, less the channel itself.
-pub type Context = crate::engine::Connection<crate::ncp::State>;
 
 enum Phase {
     /// Nothing of the current burst is held.
@@ -76,46 +74,41 @@ impl Channel {
 
     /// `header` is the packet's own, already checked.
     #[inline]
-    pub fn receive(
-        &mut self,
-        cx: &mut Context,
-        io: &mut Io,
-        header: &Header,
-        packet: &mut Incoming,
-    ) {
+    pub fn receive(&mut self, cx: &mut Context<'_>, header: &Header, packet: &mut Incoming) {
         let number = header.burst.get();
         let ahead = self.number.map_or(1, |current| number.wrapping_sub(current));
         if cx.is_busy() {
             // The client is repeating itself, and will be answered when the disk has.
         } else if ahead > WINDOW {
-            io.count(Fault::Stray);
+            cx.count(Fault::Stray);
         } else if header.has(flag::SYSTEM) {
             let list = Header::parse(packet.payload()).map_or(&[][..], |(_, list)| list);
             // Some clients may number a list after the burst that they will send next. A probe
             // so numbered is about a write of which nothing has come.
             if ahead == 0 || (ahead == 1 && !list.is_empty()) {
-                self.control(cx, io, header, list);
+                self.control(cx, header, list);
             }
         } else {
             if ahead > 0 {
-                self.enter(cx, io, Phase::Empty);
+                self.enter(cx, Phase::Empty);
                 self.number = Some(number);
-                cx.pacer.clear(io);
-                cx.pacer.begin(header.announced_delay());
+                cx.drop_unsent_fragments();
+                cx.pacer().begin(header.announced_delay());
             }
-            return self.fragment(cx, io, header, packet);
+            return self.fragment(cx, header, packet);
         }
     }
 
     #[inline]
-    fn fragment(&mut self, cx: &mut Context, io: &mut Io, header: &Header, packet: &mut Incoming) {
+    fn fragment(&mut self, cx: &mut Context<'_>, header: &Header, packet: &mut Incoming) {
         let (total, wants_answer) = (header.total.get(), header.has(flag::END | flag::SEND_ACK));
         match &self.phase {
             Phase::Assembling(assembly) if assembly.total == total => {}
             Phase::Written(_) | Phase::Aborted => {
-                return if wants_answer {
-                    self.repeat(cx, io);
-                };
+                if wants_answer {
+                    self.repeat(cx);
+                }
+                return;
             }
             Phase::Reading { request, .. } => {
                 let again =
@@ -127,69 +120,69 @@ impl Channel {
                         if (again.handle, again.offset, again.count)
                             != (request.handle, request.offset, request.count) =>
                     {
-                        self.read(cx, io, again);
+                        self.read(cx, again);
                     }
-                    Some(_) => self.repeat(cx, io),
-                    None => io.count(Fault::Stray),
+                    Some(_) => self.repeat(cx),
+                    None => cx.count(Fault::Stray),
                 };
             }
             _ if !(REQUEST_LEN..=REQUEST_LEN + LARGEST_BURST).contains(&total) => {
-                io.count(Fault::Malformed);
-                return self.answer_write(cx, io, result::WRITE_ERROR);
+                cx.count(Fault::Malformed);
+                return self.answer_write(cx, result::WRITE_ERROR);
             }
             Phase::Empty | Phase::Assembling(_) => {
-                let assembly = Assembly::new(total, io.transfer(cx.key, Direction::Write), io.now);
-                self.enter(cx, io, Phase::Assembling(assembly));
+                let assembly = Assembly::new(total, cx.new_transfer(Direction::Write), cx.now());
+                self.enter(cx, Phase::Assembling(assembly));
                 self.total = total;
             }
         }
         let Phase::Assembling(assembly) = &mut self.phase else { return };
-        if assembly.add(io, cx.station, &mut self.ranges, header, packet).is_err() {
-            io.counters.errors_limit += 1;
+        if assembly.add(cx, &mut self.ranges, header, packet).is_err() {
+            cx.note(Event::NoRoom);
             // Not answered: the client's own timer is the pause that makes room.
-            self.enter(cx, io, Phase::Empty);
+            self.enter(cx, Phase::Empty);
         } else if self.ranges.covers(total) {
-            self.complete(cx, io);
-        } else if wants_answer && cx.pacer.needs_pacing() {
-            self.list_due = Some(io.now + LIST_DELAY);
+            self.complete(cx);
+        } else if wants_answer && cx.pacer().needs_pacing() {
+            self.list_due = Some(cx.now() + LIST_DELAY);
         } else if wants_answer {
-            self.send_missing_list(cx, io);
+            self.send_missing_list(cx);
         }
     }
 
     /// See [`Assembly::follow`].
     #[inline]
-    pub fn follow(&mut self, io: &mut Io, station: usize, frame: Arrival) -> Result<(), Arrival> {
+    pub fn follow(&mut self, cx: &mut Context<'_>, frame: Arrival) -> Result<(), Arrival> {
         let Phase::Assembling(assembly) = &mut self.phase else { return Err(frame) };
-        assembly.follow(io, station, &self.peer, &mut self.ranges, frame)
+        assembly.follow(cx, &mut self.ranges, frame)
     }
 
-    fn control(&mut self, cx: &mut Context, io: &mut Io, header: &Header, list: &[u8]) {
+    fn control(&mut self, cx: &mut Context<'_>, header: &Header, list: &[u8]) {
         match self.phase {
             Phase::Written(_) | Phase::Aborted if header.has(flag::ABORT) => {}
             _ if header.has(flag::ABORT) => {
-                cx.pacer.clear(io);
-                self.enter(cx, io, Phase::Aborted);
+                cx.drop_unsent_fragments();
+                self.enter(cx, Phase::Aborted);
             }
-            Phase::Empty | Phase::Assembling(_) => self.send_missing_list(cx, io),
+            Phase::Empty | Phase::Assembling(_) => self.send_missing_list(cx),
             Phase::Reading { sent: Some(reply), .. } if !list.is_empty() => {
-                io.counters.missing_lists_received += 1;
+                cx.note(Event::MissingListReceived);
                 self.ranges.clear();
                 for range in Missing::ranges(list, reply.total()) {
                     self.ranges.insert(range);
                 }
                 // While fragments are still queued, the list names some that were never sent.
-                if !cx.pacer.is_sending() {
+                if !cx.pacer().is_sending() {
                     let bytes: usize = self.ranges.iter().map(|range| range.len()).sum();
-                    cx.pacer.lose(bytes.div_ceil(self.fragment_size as usize));
+                    cx.pacer().lose(bytes.div_ceil(self.fragment_size as usize));
                 }
-                self.start_read(cx, io, reply);
+                self.start_read(cx, reply);
             }
-            _ => self.repeat(cx, io),
+            _ => self.repeat(cx),
         }
     }
 
-    fn complete(&mut self, cx: &mut Context, io: &mut Io) {
+    fn complete(&mut self, cx: &mut Context<'_>) {
         let Phase::Assembling(mut assembly) = std::mem::replace(&mut self.phase, Phase::Empty)
         else {
             return;
@@ -197,132 +190,129 @@ impl Channel {
         let request = assembly.request();
         let data_len = assembly.total - REQUEST_LEN;
         if (request.function.0, request.count) != (function::WRITE, data_len) {
-            assembly.discard(io, cx.station);
+            cx.discard(assembly.transfer);
             return match request.function.0 {
-                function::READ => self.read(cx, io, request),
-                function::WRITE => self.answer_write(cx, io, result::WRITE_ERROR),
-                _ => self.answer_write(cx, io, result::INITIAL_ERROR),
+                function::READ => self.read(cx, request),
+                function::WRITE => self.answer_write(cx, result::WRITE_ERROR),
+                _ => self.answer_write(cx, result::INITIAL_ERROR),
             };
         }
-        match file(cx, &request, Mode::WRITE) {
-            Ok(file) if io.may_queue_write(&file) => {
-                io.counters.bursts_written += 1;
-                self.enter(cx, io, Phase::Written(None));
+        match cx.file(file_handle(request.handle.0), Mode::WRITE) {
+            Ok(file) if cx.may_queue_write(&file) => {
+                cx.note(Event::BurstWritten);
+                self.enter(cx, Phase::Written(None));
                 assembly.place_at(request.offset);
                 assembly.transfer.resize_to = (data_len == 0).then_some(request.offset);
-                cx.submit(io, assembly.transfer, file);
+                cx.submit(assembly.transfer, file);
             }
             Ok(_) => {
-                assembly.discard(io, cx.station);
-                self.enter(cx, io, Phase::Empty);
+                cx.discard(assembly.transfer);
+                self.enter(cx, Phase::Empty);
             }
             Err(error) => {
-                assembly.discard(io, cx.station);
-                cx.report(io, error.into(), "a write");
-                self.answer_write(cx, io, Completion::of(error).0.into());
+                cx.discard(assembly.transfer);
+                cx.report(error.into(), "a write");
+                self.answer_write(cx, Completion::of(error).0.into());
             }
         }
     }
 
-    fn read(&mut self, cx: &mut Context, io: &mut Io, request: Request) {
-        io.counters.bursts_read += 1;
+    fn read(&mut self, cx: &mut Context<'_>, request: Request) {
+        cx.note(Event::BurstRead);
         let reply =
             Reply { offset: request.offset, count: addressable(request.offset, request.count) };
-        self.enter(cx, io, Phase::Reading { request, sent: None });
+        self.enter(cx, Phase::Reading { request, sent: None });
         if reply.count > LARGEST_BURST {
-            io.count(Fault::Malformed);
-            return self.fail_read(cx, io, result::INITIAL_ERROR);
+            cx.count(Fault::Malformed);
+            return self.fail_read(cx, result::INITIAL_ERROR);
         }
         self.ranges.insert(0..reply.total());
-        self.start_read(cx, io, reply);
+        self.start_read(cx, reply);
     }
 
     /// Reads the parts of the reply that `ranges` names.
-    fn start_read(&mut self, cx: &mut Context, io: &mut Io, reply: Reply) {
+    fn start_read(&mut self, cx: &mut Context<'_>, reply: Reply) {
         let Phase::Reading { request, .. } = &self.phase else { return };
-        cx.pacer.clear(io);
-        match file(cx, request, Mode::READ) {
+        cx.drop_unsent_fragments();
+        match cx.file(file_handle(request.handle.0), Mode::READ) {
             Ok(file) => {
-                let mut transfer = io.transfer(cx.key, Direction::Read);
+                let mut transfer = cx.new_transfer(Direction::Read);
                 reply.plan(&mut transfer, &self.peer, self.fragment_size, self.ranges.iter());
-                cx.submit(io, transfer, file);
+                cx.submit(transfer, file);
             }
             Err(error) => {
-                cx.report(io, error.into(), "a read");
-                self.fail_read(cx, io, Completion::of(error).0.into());
+                cx.report(error.into(), "a read");
+                self.fail_read(cx, Completion::of(error).0.into());
             }
         }
     }
 
-    pub fn transfer_finished(&mut self, cx: &mut Context, io: &mut Io, transfer: &mut Transfer) {
+    pub fn transfer_finished(&mut self, cx: &mut Context<'_>, transfer: &mut Transfer) {
         let code = transfer
             .result
             .map_or_else(|error| Completion::of(error).0.into(), |_| result::SUCCESS);
         let header = self.header(1);
         let Phase::Reading { request, sent } = &mut self.phase else {
-            return self.answer_write(cx, io, code);
+            return self.answer_write(cx, code);
         };
         let is_resend = sent.is_some();
         let reply = match transfer.result {
             Ok(count) if !is_resend || count == transfer.len() => {
                 *sent.get_or_insert(Reply { offset: request.offset, count: count as u32 })
             }
-            _ => return self.fail_read(cx, io, code),
+            _ => return self.fail_read(cx, code),
         };
-        let count = reply.finish(transfer, &self.peer, header, |frame| cx.pacer.send(io, frame));
+        let count = reply.finish(transfer, &self.peer, header, |frame| cx.send_paced(frame));
         self.packets_sent = self.packets_sent.wrapping_add(count as u32);
         if is_resend {
-            io.counters.fragments_resent += count as u64;
-            io.stations.record(cx.station).resends += count as u64;
+            cx.note(Event::FragmentsResent(count));
         } else {
-            cx.pacer.expect(count);
+            cx.pacer().expect(count);
         }
     }
 
     /// Once part of a reply has gone, the result in its prefix cannot be taken back. An abort is
     /// then the only way to fail the read.
-    fn fail_read(&mut self, cx: &mut Context, io: &mut Io, code: u32) {
+    fn fail_read(&mut self, cx: &mut Context<'_>, code: u32) {
         if matches!(self.phase, Phase::Reading { sent: Some(_), .. }) {
-            self.enter(cx, io, Phase::Aborted);
-            return self.repeat(cx, io);
+            self.enter(cx, Phase::Aborted);
+            return self.repeat(cx);
         }
-        self.send_whole(io, &ReadPrefix { result: Little(code), count: 0 }.to_bytes());
+        self.send_whole(cx, &ReadPrefix { result: Little(code), count: 0 }.to_bytes());
     }
 
-    fn answer_write(&mut self, cx: &mut Context, io: &mut Io, code: u32) {
-        self.enter(cx, io, Phase::Written(Some(code)));
-        self.send_whole(io, &code.to_le_bytes());
+    fn answer_write(&mut self, cx: &mut Context<'_>, code: u32) {
+        self.enter(cx, Phase::Written(Some(code)));
+        self.send_whole(cx, &code.to_le_bytes());
     }
 
     /// Answers the current burst again. A write is never run again.
-    fn repeat(&mut self, cx: &mut Context, io: &mut Io) {
+    fn repeat(&mut self, cx: &mut Context<'_>) {
         match &self.phase {
             Phase::Written(Some(code)) => {
-                io.counters.replies_repeated += 1;
-                self.send_whole(io, &code.to_le_bytes());
+                cx.note(Event::ReplyRepeated);
+                self.send_whole(cx, &code.to_le_bytes());
             }
             Phase::Aborted => {
-                self.send(io, Header { flags: flag::SYSTEM | flag::ABORT, ..self.header(1) }, &[]);
+                self.send(cx, Header { flags: flag::SYSTEM | flag::ABORT, ..self.header(1) }, &[]);
             }
-            Phase::Reading { .. } if cx.pacer.is_sending() => {}
+            Phase::Reading { .. } if cx.pacer().is_sending() => {}
             &Phase::Reading { sent: Some(reply), .. } => {
                 self.ranges.clear();
                 self.ranges.insert(0..reply.total());
-                self.start_read(cx, io, reply);
+                self.start_read(cx, reply);
             }
-            Phase::Reading { request, sent: None } => self.read(cx, io, request.clone()),
+            Phase::Reading { request, sent: None } => self.read(cx, request.clone()),
             Phase::Written(None) | Phase::Empty | Phase::Assembling(_) => {}
         }
     }
 
-    fn send_missing_list(&mut self, cx: &Context, io: &mut Io) {
+    fn send_missing_list(&mut self, cx: &mut Context<'_>) {
         self.list_due = None;
         let list = Missing::list(self.ranges.holes(self.total));
-        io.counters.missing_lists_sent += 1;
         let bytes: usize = self.ranges.holes(self.total).map(|hole| hole.len()).sum();
-        io.stations.record(cx.station).resends +=
-            bytes.div_ceil(self.fragment_size as usize) as u64;
-        self.send(io, self.header(0).control(list.len()), list.as_bytes());
+        cx.note(Event::MissingListSent(bytes.div_ceil(self.fragment_size as usize)));
+        self.send(cx, self.header(0).control(list.len()), list.as_bytes());
     }
 
     /// `ack` is 1 in a reply, which ends the exchange, and 0 in a missing list, which does not.
@@ -334,20 +324,22 @@ impl Channel {
         }
     }
 
-    fn send_whole(&mut self, io: &mut Io, data: &[u8]) {
+    fn send_whole(&mut self, cx: &mut Context<'_>, data: &[u8]) {
         let len = data.len() as u32;
-        self.send(io, self.header(1).fragment(0..len, len, true), data);
+        self.send(cx, self.header(1).fragment(0..len, len, true), data);
     }
 
-    fn send(&mut self, io: &mut Io, header: Header, data: &[u8]) {
+    fn send(&mut self, cx: &mut Context<'_>, header: Header, data: &[u8]) {
         self.packets_sent = self.packets_sent.wrapping_add(1);
-        io.send(&self.peer, &[header.as_bytes(), data]);
+        cx.send_to(&self.peer, &[header.as_bytes(), data]);
     }
 
-    fn enter(&mut self, cx: &Context, io: &mut Io, phase: Phase) {
+    fn enter(&mut self, cx: &mut Context<'_>, phase: Phase) {
         if let Phase::Assembling(assembly) = std::mem::replace(&mut self.phase, phase) {
-            io.counters.errors_abandoned_burst += u64::from(!assembly.transfer.pieces.is_empty());
-            assembly.discard(io, cx.station);
+            if !assembly.transfer.pieces.is_empty() {
+                cx.note(Event::BurstAbandoned);
+            }
+            cx.discard(assembly.transfer);
         }
         self.ranges.clear();
         self.list_due = None;
@@ -359,9 +351,9 @@ impl Channel {
     }
 
     /// Frees the frames of a half-sent burst.
-    pub fn abandon(&mut self, cx: &Context, io: &mut Io) {
+    pub fn abandon(&mut self, cx: &mut Context<'_>) {
         if self.assembling_since().is_some() {
-            self.enter(cx, io, Phase::Empty);
+            self.enter(cx, Phase::Empty);
         }
     }
 
@@ -369,16 +361,11 @@ impl Channel {
         self.list_due.or_else(|| Some(self.assembling_since()? + ASSEMBLY_LIFE))
     }
 
-    pub fn tick(&mut self, cx: &mut Context, io: &mut Io) {
-        match (self.deadline().is_some_and(|at| at <= io.now), self.list_due) {
-            (true, Some(_)) => self.send_missing_list(cx, io),
-            (true, None) => self.abandon(cx, io),
+    pub fn tick(&mut self, cx: &mut Context<'_>) {
+        match (self.deadline().is_some_and(|at| at <= cx.now()), self.list_due) {
+            (true, Some(_)) => self.send_missing_list(cx),
+            (true, None) => self.abandon(cx),
             (false, _) => {}
         }
     }
-}
-
-fn file(cx: &mut Context, request: &Request, access: Mode) -> Result<FileAccess> {
-    let session = cx.session().ok_or(crate::store::Error::BadHandle)?;
-    session.peek(file_handle(request.handle.0), access)
 }

@@ -5,4 +5,4 @@ mod assembly;
 mod channel;
 mod reply;
 
-pub use channel::{Channel, Context};
+pub use channel::Channel;
