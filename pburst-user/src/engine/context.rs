@@ -168,7 +168,6 @@ impl<W: Worker> Context<'_, W> {
     }
 
     /// An empty transfer, for [`Self::submit`] or [`Self::discard`].
-    #[expect(clippy::unnecessary_box_returns, reason = "the box is what is reused")]
     pub fn new_transfer(&mut self, direction: Direction) -> Box<Transfer> {
         self.io.boxed(Transfer::new(self.connection.key, direction))
     }
@@ -226,7 +225,9 @@ impl<W: Worker> Context<'_, W> {
         if has_room {
             let shares =
                 write.held.get_or_insert_with(|| [of_station.share(0), stations.held.share(0)]);
-            shares.iter_mut().for_each(|share| share.set(count));
+            for share in shares {
+                share.set(count);
+            }
         }
         has_room
     }

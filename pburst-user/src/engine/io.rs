@@ -128,7 +128,6 @@ impl Io {
         self.timers.extend(to.map(|to| (to, key)));
     }
 
-    #[expect(clippy::unnecessary_box_returns, reason = "the box is what is reused")]
     pub(super) fn boxed(&mut self, fresh: Transfer) -> Box<Transfer> {
         let Some(mut transfer) = self.spare.pop() else { return Box::new(fresh) };
         let pieces = std::mem::take(&mut transfer.pieces);

@@ -20,7 +20,9 @@ impl SavedReply {
 
     pub fn replace(&mut self, parts: &[&[u8]]) {
         self.bytes.clear();
-        parts.iter().for_each(|part| self.bytes.extend_from_slice(part));
+        for part in parts {
+            self.bytes.extend_from_slice(part);
+        }
         self.held_until = None;
     }
 

@@ -214,7 +214,7 @@ impl World {
         }
         if !is_busy {
             let clients = self.machines.iter().filter_map(|machine| machine.net.deadline());
-            let gateway = self.engine.as_ref().and_then(|engine| engine.deadline());
+            let gateway = self.engine.as_ref().and_then(Engine::deadline);
             let next =
                 clients.chain(gateway).chain(self.events.keys().next().map(|(at, _)| *at)).min();
             self.now = next.unwrap_or(limit).min(limit).max(self.now);

@@ -15,7 +15,6 @@ use crate::wire::ncp::transport::{
 };
 use crate::wire::{Field, Named, Protocol, Reader};
 use pburst_common::ipx::{self, packet_type, socket};
-use rand::RngExt;
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -90,7 +89,7 @@ impl State {
             worker.is_old_shell.get_or_insert(code == NegotiateBuffer::CODE);
         }
         match code {
-            ReadFile::CODE => self.read(cx, &reader.get()?)?,
+            ReadFile::CODE => Self::read(cx, &reader.get()?)?,
             NegotiateBuffer::CODE => {
                 let terms = reader.get::<NegotiateBuffer>()?.agree();
                 self.room = terms.size.into();
@@ -134,7 +133,7 @@ impl State {
         );
     }
 
-    fn read(&mut self, cx: &mut Context<'_>, request: &ReadFile) -> Result<(), Fault> {
+    fn read(cx: &mut Context<'_>, request: &ReadFile) -> Result<(), Fault> {
         let before_data = REPLY_LEN + transport::read_prefix_len(request.offset);
         // A short answer would pass for the end of the file.
         if before_data + usize::from(request.count) > cx.peer().largest_payload() {
@@ -286,7 +285,7 @@ impl ConnectionState for State {
                 cx.send_frame(frame);
             }
             (result, ..) => {
-                self.finish(cx, result.map_or_else(Completion::of, |_| Completion::SUCCESS), &())
+                self.finish(cx, result.map_or_else(Completion::of, |_| Completion::SUCCESS), &());
             }
         }
     }

@@ -95,7 +95,7 @@ impl Channel {
                 cx.drop_unsent_fragments();
                 cx.pacer().begin(header.announced_delay());
             }
-            return self.fragment(cx, header, packet);
+            self.fragment(cx, header, packet);
         }
     }
 

@@ -201,7 +201,7 @@ fn family(code: Code) -> &'static str {
         Code(23, Some(50..=76)) => "changing the bindery",
         Code(23, Some(100..=138)) => "print queues",
         Code(23, Some(150..=153)) => "accounting",
-        Code(23, _) | Code(123, _) => "server administration",
+        Code(23 | 123, _) => "server administration",
         Code(34, _) => "transaction tracking",
         Code(35, _) => "AppleTalk filing",
         Code(86, _) => "extended attributes",

@@ -15,7 +15,7 @@ use crate::engine::Fault;
 use crate::store::Error;
 use crate::wire::smb::header::{Block, Text};
 use crate::wire::smb::{self as wire, Status};
-use crate::wire::{Field, Named, Reader, Truncated};
+use crate::wire::{Named, Reader, Truncated};
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
