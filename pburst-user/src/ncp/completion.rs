@@ -1,26 +1,15 @@
 //! The completion code for each error. Programs branch on the DOS errors that these become, so each
 //! is chosen for what the client makes of it.
 
+use crate::engine::ResultCode;
 use crate::store::{Error, Resource};
 use crate::wire::ncp::Completion;
 
-impl Completion {
-    /// Windows 95's real-mode client takes most codes for "file not found".
-    #[must_use]
-    pub fn for_old_shell(self) -> Self {
-        match self {
-            Self::MAY_NOT_OPEN
-            | Self::MAY_NOT_READ
-            | Self::MAY_NOT_DELETE
-            | Self::MAY_NOT_RENAME
-            | Self::MAY_NOT_MODIFY => Self::MAY_NOT_WRITE,
-            Self::NO_VOLUME | Self::BAD_NAME => Self::BAD_PATH,
-            other => other,
-        }
-    }
+impl ResultCode for Completion {
+    const MALFORMED: Self = Self::MALFORMED;
+    const UNKNOWN_CALL: Self = Self::UNKNOWN;
 
-    /// The usual code. A call with one of its own says so in its `REFUSALS`.
-    pub fn of(error: Error) -> Self {
+    fn of(error: Error) -> Self {
         match error {
             Error::NoVolume | Error::NoDisc => Self::NO_VOLUME,
             // Not "no more files", which would pass for the end of a listing.
@@ -47,5 +36,18 @@ impl Completion {
             Error::Limit(_) | Error::Busy => Self::OUT_OF_MEMORY,
             Error::Io(_) | Error::TooLarge | Error::TooManyEntries => Self::IO_ERROR,
         }
+    }
+}
+
+/// Windows 95's real-mode client takes most codes for "file not found".
+pub fn for_old_shell(completion: Completion) -> Completion {
+    match completion {
+        Completion::MAY_NOT_OPEN
+        | Completion::MAY_NOT_READ
+        | Completion::MAY_NOT_DELETE
+        | Completion::MAY_NOT_RENAME
+        | Completion::MAY_NOT_MODIFY => Completion::MAY_NOT_WRITE,
+        Completion::NO_VOLUME | Completion::BAD_NAME => Completion::BAD_PATH,
+        other => other,
     }
 }

@@ -8,6 +8,7 @@ mod paths;
 mod roster;
 mod server;
 mod state;
+mod terms;
 mod worker;
 
 pub use roster::Settings;

@@ -1,11 +1,12 @@
 //! The part of a connection that stays on the engine's thread: sequence numbers, the saved reply,
 //! the watchdog, and the calls that move file data.
 
-use super::Worker;
 use super::burst::Channel;
 use super::roster::Roster;
 use super::worker::Context;
+use super::{Worker, terms};
 use crate::dos::Mode;
+use crate::engine::ResultCode;
 use crate::engine::{Arrival, ConnectionState, Direction, Event, Fault, Incoming, Piece, Transfer};
 use crate::wire::burst::{self, LARGEST_BURST, SMALLEST_PACKET};
 use crate::wire::ncp::Completion;
@@ -91,12 +92,12 @@ impl State {
         match code {
             ReadFile::CODE => Self::read(cx, &reader.get()?)?,
             NegotiateBuffer::CODE => {
-                let terms = reader.get::<NegotiateBuffer>()?.agree();
+                let terms = terms::for_buffer(&reader.get()?);
                 self.room = terms.size.into();
                 self.answer(cx, &terms);
             }
             NegotiatePacket::CODE => {
-                let terms = reader.get::<NegotiatePacket>()?.agree(largest);
+                let terms = terms::for_packet(&reader.get()?, largest);
                 self.room = usize::from(terms.size) - ipx::HEADER_LEN - REPLY_LEN;
                 self.answer(cx, &terms);
             }

@@ -1,6 +1,7 @@
 //! The part of a connection that goes to the pool with each call.
 
 use super::calls::{self, Failure};
+use super::completion::for_old_shell;
 use super::paths::Directories;
 use super::roster::Roster;
 use crate::dos::{Challenge, Time};
@@ -120,10 +121,10 @@ impl engine::Worker for Worker {
 
         let (completion, results, fault) = match result {
             Ok(results) => (Completion::SUCCESS, results, None),
-            Err(Failure { completion, fault }) => (completion, BytesMut::new(), fault),
+            Err(Failure { code, fault }) => (code, BytesMut::new(), fault),
         };
         let completion =
-            if self.is_old_shell == Some(true) { completion.for_old_shell() } else { completion };
+            if self.is_old_shell == Some(true) { for_old_shell(completion) } else { completion };
         if let Some(fault) = fault {
             if let Some(wait) = clock.wait_out(fault, self.lock_timeout) {
                 return wait;

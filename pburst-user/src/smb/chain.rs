@@ -48,7 +48,7 @@ impl Worker {
             match self.step() {
                 Ok(true) => {}
                 Ok(false) => break (Status::SUCCESS, None),
-                Err(Failure { status, fault }) => {
+                Err(Failure { code: status, fault }) => {
                     if let Some(wait) =
                         fault.and_then(|fault| clock.wait_out(fault, self.lock_timeout))
                     {

@@ -2,15 +2,16 @@
 //! commands that come in several packets. The server never sends anything twice unasked.
 
 use super::Worker;
+use super::commands::session::negotiate;
 use super::commands::{Failure, only_looks};
 use super::duplicates::Duplicates;
 use crate::dos::Mode;
+use crate::engine::ResultCode;
 use crate::engine::{self, ConnectionState, Direction, Event, Fault, Transfer};
 use crate::store::{Charge, Error, Quota, Resource, Span};
 use crate::wire::smb::Status;
 use crate::wire::smb::data::{MpxPiece, ReadMpx, WriteMpx};
 use crate::wire::smb::header::{Block, HEADER_LEN, Header, next_sequence};
-use crate::wire::smb::session::Negotiate;
 use crate::wire::{Field, Named, Protocol, Reader};
 use bytes::Bytes;
 use std::collections::VecDeque;
@@ -55,7 +56,7 @@ impl State {
         let Some(worker) = cx.worker() else { return };
         self.quota = Some(worker.session.quota.clone());
         self.sequence = header.sequence;
-        let reply = header.reply(Status::SUCCESS).with(&Negotiate::answer(worker, dialects));
+        let reply = header.reply(Status::SUCCESS).with(&negotiate(worker, dialects));
         self.reply(cx, header, &reply);
     }
 
@@ -148,7 +149,7 @@ impl State {
             } else if header.sequence != 0 {
                 // Its replies would never fit the one that is kept.
                 self.reply(cx, header, &header.refusal(Status::ERROR));
-            } else if let Err(Failure { status, fault }) =
+            } else if let Err(Failure { code: status, fault }) =
                 self.read_mpx(cx, header, &request.message)
             {
                 fault.inspect(|&fault| cx.report(fault, "a read"));

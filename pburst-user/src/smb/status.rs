@@ -1,12 +1,16 @@
 //! The status for each error.
 
+use crate::engine::ResultCode;
 use crate::store::{Error, Resource};
 use crate::wire::smb::Status;
 
-impl Status {
+impl ResultCode for Status {
+    const MALFORMED: Self = Self::ERROR;
+    const UNKNOWN_CALL: Self = Self::UNKNOWN_COMMAND;
+
     /// Only the errors of logins and trees are of the server class, which the basic redirector
     /// takes for success when it opens or deletes.
-    pub fn of(error: Error) -> Self {
+    fn of(error: Error) -> Self {
         match error {
             Error::NoVolume => Self::NO_SHARE,
             Error::NoDisc => Self::NOT_READY,

@@ -3,6 +3,7 @@
 use super::assembly::Assembly;
 use super::reply::Reply;
 use crate::dos::Mode;
+use crate::engine::ResultCode;
 use crate::engine::{Arrival, Direction, Event, Fault, Incoming, Peer, Transfer, addressable};
 use crate::ncp::worker::Context;
 use crate::store::Result;

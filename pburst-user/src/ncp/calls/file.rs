@@ -110,7 +110,7 @@ impl Call for CreateNewFile {
     fn run(self, cx: &mut Worker) -> Result<OpenReply> {
         // The VLM makes "the file exists" of this, and "access denied" of the usual code.
         let exists = &[(Error::Exists, Completion::MAY_NOT_REPLACE)];
-        self.file.create(cx, IfExists::Fail).map_err(|failure| failure.by(exists))
+        self.file.create(cx, IfExists::Fail).map_err(|failure| failure.with_codes(exists))
     }
 }
 

@@ -48,7 +48,7 @@ impl Call for OpenOrCreate {
     fn run(self, cx: &mut Worker) -> Result<OpenedEntry> {
         let creates = self.mode & open_mode::CREATE != 0;
         let refusals = if creates { MAY_NOT_CREATE } else { OPEN_REFUSALS };
-        self.open(cx).map_err(|failure| failure.by(refusals))
+        self.open(cx).map_err(|failure| failure.with_codes(refusals))
     }
 }
 

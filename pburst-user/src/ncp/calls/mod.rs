@@ -11,71 +11,40 @@ mod long_paths;
 mod search;
 mod semaphore;
 mod server;
-mod transport;
 mod volume;
 
 use super::Worker;
-use crate::engine::Fault;
+use crate::engine::{self, Row, Table};
 use crate::store::Error;
 use crate::wire::ncp::header::Code;
 use crate::wire::ncp::{self as wire, Completion};
-use crate::wire::{Answered, Field, Truncated};
+use crate::wire::{Answered, Field};
 use bytes::BytesMut;
 
+pub type Failure = engine::Failure<Completion>;
 pub type Result<T> = std::result::Result<T, Failure>;
 type Refusals = &'static [(Error, Completion)];
 
-pub struct Failure {
-    pub completion: Completion,
-    pub fault: Option<Fault>,
-}
-
-impl Failure {
-    /// With the code that a table has for its error, if any.
-    fn by(self, refusals: Refusals) -> Self {
-        let own = refusals.iter().find(|(error, _)| self.fault == Some(Fault::Store(*error)));
-        Self { completion: own.map_or(self.completion, |(_, completion)| *completion), ..self }
-    }
-}
-
-impl From<Completion> for Failure {
-    fn from(completion: Completion) -> Self {
-        Self { completion, fault: None }
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self { completion: Completion::of(error), fault: Some(error.into()) }
-    }
-}
-
-impl From<Truncated> for Failure {
-    fn from(truncated: Truncated) -> Self {
-        Self { completion: Completion::MALFORMED, fault: Some(truncated.into()) }
-    }
-}
-
 /// A call that runs on the pool.
 pub trait Call: Answered<Code = Code> {
-    /// Where this call's codes differ from [`Completion::of`].
+    /// Where this call's codes differ from the usual ones in `completion.rs`.
     const REFUSALS: Refusals = &[];
 
     fn run(self, cx: &mut Worker) -> Result<Self::Reply>;
 }
 
 fn run<C: Call>(cx: &mut Worker, arguments: &[u8]) -> Result<BytesMut> {
-    let reply = C::parse(arguments)?.run(cx).map_err(|failure| failure.by(C::REFUSALS))?;
+    let reply = C::parse(arguments)?.run(cx).map_err(|failure| failure.with_codes(C::REFUSALS))?;
     Ok(reply.to_bytes())
 }
 
 type Handler = fn(&mut Worker, &[u8]) -> Result<BytesMut>;
 
-const fn row<C: Call>() -> (&'static [Code], &'static str, Handler) {
-    (C::CODES, C::NAME, run::<C>)
+const fn row<C: Call>() -> Row<Code, Handler> {
+    Row::new::<C>(run::<C>)
 }
 
-const ROWS: &[(&[Code], &str, Handler)] = &[
+const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::lock::LogFile>(),
     row::<wire::lock::LockFileSet>(),
     row::<wire::lock::ReleaseFile>(),
@@ -180,15 +149,14 @@ const ROWS: &[(&[Code], &str, Handler)] = &[
     row::<wire::long_paths::GetFullPath>(),
     row::<wire::long_names::GetRightsAndInfo>(),
     row::<wire::semaphore::WaitOnSemaphoreNew>(),
-];
+]);
 
 pub fn dispatch(cx: &mut Worker, code: Code, arguments: &[u8]) -> Result<BytesMut> {
-    let unknown = Failure { completion: Completion::UNKNOWN, fault: Some(Fault::UnknownCall) };
-    ROWS.iter().find(|row| row.0.contains(&code)).ok_or(unknown)?.2(cx, arguments)
+    CALLS.handler(code)?(cx, arguments)
 }
 
 pub fn name(code: Code) -> &'static str {
-    ROWS.iter().find(|row| row.0.contains(&code)).map_or(family(code), |row| row.1)
+    CALLS.name(code).unwrap_or(family(code))
 }
 
 /// What a call that we do not have is about.

@@ -11,42 +11,13 @@ pub mod session;
 pub mod trans2;
 
 use super::{Worker, transaction};
-use crate::engine::Fault;
-use crate::store::Error;
+use crate::engine::{self, Row, Table};
 use crate::wire::smb::header::{Block, Text};
 use crate::wire::smb::{self as wire, Status};
-use crate::wire::{Named, Reader, Truncated};
+use crate::wire::{Named, Reader};
 
+pub type Failure = engine::Failure<Status>;
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
-
-pub struct Failure {
-    pub status: Status,
-    pub fault: Option<Fault>,
-}
-
-impl Failure {
-    fn unknown(status: Status) -> Self {
-        Self { status, fault: Some(Fault::UnknownCall) }
-    }
-}
-
-impl From<Status> for Failure {
-    fn from(status: Status) -> Self {
-        Self { status, fault: None }
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self { status: Status::of(error), fault: Some(error.into()) }
-    }
-}
-
-impl From<Truncated> for Failure {
-    fn from(truncated: Truncated) -> Self {
-        Self { status: Status::ERROR, fault: Some(truncated.into()) }
-    }
-}
 
 pub trait Command: Named<Code = u8> {
     /// An AndX command's link is dealt with already, in the request and in the reply.
@@ -67,11 +38,11 @@ fn done(result: crate::store::Result<()>) -> Result<Block> {
 
 type Handler = fn(&mut Worker, &[u8], &[u8]) -> Result<Block>;
 
-const fn row<C: Command>() -> (&'static [u8], &'static str, Handler) {
-    (C::CODES, C::NAME, |cx, words, bytes| C::parse(words)?.run(cx, Reader(bytes)))
+const fn row<C: Command>() -> Row<u8, Handler> {
+    Row::<_, Handler>::new::<C>(|cx, words, bytes| C::parse(words)?.run(cx, Reader(bytes)))
 }
 
-const ROWS: &[(&[u8], &str, Handler)] = &[
+const COMMANDS: Table<u8, Handler> = Table(&[
     row::<wire::file::MakeFolder>(),
     row::<wire::file::RemoveFolder>(),
     row::<wire::file::OpenFile>(),
@@ -113,15 +84,14 @@ const ROWS: &[(&[u8], &str, Handler)] = &[
     row::<wire::info::QueryDisk>(),
     row::<wire::search::SearchFolder>(),
     row::<wire::search::FindClose>(),
-];
+]);
 
 pub fn dispatch(cx: &mut Worker, command: u8, words: &[u8], bytes: &[u8]) -> Result<Block> {
-    let row = ROWS.iter().find(|row| row.0.contains(&command));
-    row.ok_or(Failure::unknown(Status::UNKNOWN_COMMAND))?.2(cx, words, bytes)
+    COMMANDS.handler(command)?(cx, words, bytes)
 }
 
 pub fn name(command: u8) -> &'static str {
-    ROWS.iter().find(|row| row.0.contains(&command)).map_or("no known command", |row| row.1)
+    COMMANDS.name(command).unwrap_or("no known command")
 }
 
 /// Whether a command may be other than the first of a chain. These count on being the whole message.

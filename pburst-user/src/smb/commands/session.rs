@@ -1,6 +1,6 @@
 //! Dialects, logins and tree connections.
 
-use super::{Command, Result, done};
+use super::{Command, Failure, Result, done};
 use crate::dos::Time;
 use crate::smb::Worker;
 use crate::smb::worker::USER_NUMBER;
@@ -10,8 +10,8 @@ use crate::wire::smb::Status;
 use crate::wire::smb::header::{Block, Text};
 use crate::wire::smb::session::{
     BEST_DIALECT, Caller, Challenged, DISCONNECT_OLD_TREE, Echo, Greeting, LogoffAndX, NATIVE_NAME,
-    NO_DIALECT, Negotiate, ProcessExit, SessionSetupAndX, Terms, TreeConnect, TreeConnectAndX,
-    TreeConnected, TreeDisconnect, USER_LEVEL_WITH_CHALLENGE,
+    NO_DIALECT, ProcessExit, SessionSetupAndX, Terms, TreeConnect, TreeConnectAndX, TreeConnected,
+    TreeDisconnect, USER_LEVEL_WITH_CHALLENGE,
 };
 use crate::wire::{Field, Reader, Rest, Terminated};
 
@@ -28,34 +28,31 @@ const CORE_DIALECT: &[u8] = b"PC NETWORK PROGRAM 1.0";
 const RESPONSE_LEN: usize = 24;
 const MOST_TREES: u16 = 64;
 
-impl Negotiate {
-    pub(in crate::smb) fn answer(cx: &Worker, offer: &[u8]) -> Block {
-        let mut reader = Reader(offer);
-        let offered: Vec<Text> = std::iter::from_fn(|| reader.get().ok()).collect();
-        let index = |dialect: &[u8]| {
-            offered.iter().position(|name| *name.text == *dialect).map(|at| at as u16)
-        };
-        let Some(dialect) = LAN_MANAGER_DIALECTS.into_iter().find_map(index) else {
-            return Block::new(&index(CORE_DIALECT).unwrap_or(NO_DIALECT), &());
-        };
-        let now = Time::now();
-        let terms = Terms {
-            dialect,
-            security: USER_LEVEL_WITH_CHALLENGE,
-            buffer: cx.our_buffer as u16,
-            most_outstanding: 1,
-            most_circuits: 1,
-            time: now.to_dos().time,
-            date: now.to_dos().date,
-            minutes_west: now.minutes_west(),
-            challenge_len: cx.challenge.len() as u16,
-            ..Terms::blank()
-        };
-        Block::new(
-            &terms,
-            &Challenged { challenge: cx.challenge, workgroup: (&cx.settings.workgroup).into() },
-        )
-    }
+pub(in crate::smb) fn negotiate(cx: &Worker, offer: &[u8]) -> Block {
+    let mut reader = Reader(offer);
+    let offered: Vec<Text> = std::iter::from_fn(|| reader.get().ok()).collect();
+    let index =
+        |dialect: &[u8]| offered.iter().position(|name| *name.text == *dialect).map(|at| at as u16);
+    let Some(dialect) = LAN_MANAGER_DIALECTS.into_iter().find_map(index) else {
+        return Block::new(&index(CORE_DIALECT).unwrap_or(NO_DIALECT), &());
+    };
+    let now = Time::now();
+    let terms = Terms {
+        dialect,
+        security: USER_LEVEL_WITH_CHALLENGE,
+        buffer: cx.our_buffer as u16,
+        most_outstanding: 1,
+        most_circuits: 1,
+        time: now.to_dos().time,
+        date: now.to_dos().date,
+        minutes_west: now.minutes_west(),
+        challenge_len: cx.challenge.len() as u16,
+        ..Terms::blank()
+    };
+    Block::new(
+        &terms,
+        &Challenged { challenge: cx.challenge, workgroup: (&cx.settings.workgroup).into() },
+    )
 }
 
 impl Command for SessionSetupAndX {
@@ -93,10 +90,8 @@ impl Worker {
     fn connect(&mut self, path: &[u8]) -> Result<&'static str> {
         let share = path.rsplit(|&byte| byte == b'\\').next().unwrap_or_default();
         let root = (!share.eq_ignore_ascii_case(b"IPC$")).then(|| self.session.attach(share));
-        let root = root.transpose().map_err(|error| match error {
-            Error::MayNotRead => super::Failure { status: Status::NO_ACCESS, ..error.into() },
-            _ => error.into(),
-        })?;
+        let closed = &[(Error::MayNotRead, Status::NO_ACCESS)];
+        let root = root.transpose().map_err(|error| Failure::from(error).with_codes(closed))?;
         let tree = (1..=MOST_TREES).find(|tree| !self.trees.contains_key(tree));
         self.header.tree = tree.ok_or(Error::Limit(Resource::Handles))?;
         let service = if root.is_some() { "A:" } else { "IPC" };
