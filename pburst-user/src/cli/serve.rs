@@ -134,20 +134,15 @@ impl Serve {
             )
         };
         let mut config = self.config.as_deref().map_or_else(|| Ok(folder()), Config::load)?;
-        macro_rules! overriding {
-            ($($field:ident),*) => { $(config.$field = self.$field.clone().or(config.$field);)* };
-        }
-        overriding!(
-            name,
-            workgroup,
-            protocols,
-            internal_network,
-            pace_us,
-            busy_poll_us,
-            cpu,
-            user,
-            metrics
-        );
+        config.name = self.name.clone().or(config.name);
+        config.workgroup = self.workgroup.clone().or(config.workgroup);
+        config.protocols = self.protocols.clone().or(config.protocols);
+        config.internal_network = self.internal_network.or(config.internal_network);
+        config.pace_us = self.pace_us.or(config.pace_us);
+        config.busy_poll_us = self.busy_poll_us.or(config.busy_poll_us);
+        config.cpu = self.cpu.or(config.cpu);
+        config.user = self.user.clone().or(config.user);
+        config.metrics = self.metrics.or(config.metrics);
         if !self.iface.is_empty() {
             config.interfaces.clone_from(&self.iface);
         }

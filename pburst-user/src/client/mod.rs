@@ -4,6 +4,7 @@
 //! runs on a link and in the simulation.
 
 mod burst;
+mod connection;
 pub mod copy;
 pub mod load;
 pub mod locate;
@@ -14,6 +15,7 @@ mod run;
 mod signals;
 mod smb;
 
+pub use connection::Connection;
 pub use ncp::NcpClient;
 pub use net::{Net, Socket};
 #[cfg(any(test, feature = "lab"))]
@@ -154,74 +156,4 @@ pub struct File {
 pub enum Opening {
     Existing(Mode),
     New(Mode),
-}
-
-/// A connection to one volume. A path is the names below its root.
-pub enum Connection {
-    Ncp(NcpClient),
-    Smb(SmbClient),
-}
-
-macro_rules! either {
-    ($($(#[$meta:meta])* fn $name:ident($($argument:ident: $kind:ty),*) -> $result:ty;)*) => {
-        impl Connection {$(
-            $(#[$meta])*
-            pub async fn $name(&mut self, $($argument: $kind),*) -> Result<$result> {
-                match self {
-                    Self::Ncp(client) => client.$name($($argument),*).await,
-                    Self::Smb(client) => client.$name($($argument),*).await,
-                }
-            }
-        )*}
-    };
-}
-
-either! {
-    fn volumes() -> Vec<String>;
-    fn describe(path: &[String]) -> Entry;
-    fn list(folder: &[String], pattern: &str) -> Vec<Entry>;
-    fn make_folder(path: &[String]) -> ();
-    fn erase(path: &[String]) -> ();
-    fn rename(from: &[String], to: &[String]) -> ();
-    /// Sets the attributes of a file or a folder, and perhaps its date.
-    fn mark(path: &[String], attributes: Attributes, modified: Option<Time>) -> ();
-    fn open(path: &[String], how: Opening) -> File;
-    /// Reads at most [`Self::window`] bytes. Fewer than asked for means the end of the file.
-    fn read(file: File, offset: u32, count: usize) -> &[u8];
-    /// Writes at most [`Self::window`] bytes.
-    fn write(file: File, offset: u32, data: &[u8]) -> ();
-    fn commit(file: File) -> ();
-    fn close(file: File, modified: Option<Time>) -> ();
-
-    #[cfg(any(test, feature = "lab"))]
-    fn lock(file: File, offset: u32, len: u32, timeout: Duration) -> ();
-    #[cfg(any(test, feature = "lab"))]
-    fn unlock(file: File, offset: u32, len: u32) -> ();
-}
-
-impl Connection {
-    pub async fn new(socket: Socket, server: &Server, options: &Options) -> Result<Self> {
-        Ok(match options.protocol {
-            Protocol::Ncp => Self::Ncp(NcpClient::connect(socket, server, options).await?),
-            Protocol::Smb => Self::Smb(SmbClient::connect(socket, server, options).await?),
-        })
-    }
-
-    pub async fn disconnect(&mut self) -> Result<()> {
-        let result = match self {
-            Self::Ncp(client) => client.disconnect().await,
-            Self::Smb(client) => client.disconnect().await,
-        };
-        // If the first reply was lost, the server has already forgotten us.
-        result
-            .or_else(|error| if matches!(error, Error::Disconnected) { Ok(()) } else { Err(error) })
-    }
-
-    /// How much one read or write should move at present.
-    pub fn window(&self) -> usize {
-        match self {
-            Self::Ncp(client) => client.window(),
-            Self::Smb(client) => client.window(),
-        }
-    }
 }

@@ -70,37 +70,122 @@ fn unlock_set(cx: &mut Worker, class: LockClass, clear: bool) -> Result<()> {
     Ok(cx.session.unlock_set(class, cx.owner(), clear)?)
 }
 
-/// These calls have no results, and differ only in what they pass on.
-macro_rules! lock_calls {
-    ($($call:ident: |$request:pat_param, $cx:ident| $body:expr;)*) => {$(
-        impl Call for $call {
-            const REFUSALS: Refusals = LOCK_REFUSALS;
+impl Call for LogRecord {
+    const REFUSALS: Refusals = LOCK_REFUSALS;
 
-            fn run(self, $cx: &mut Worker) -> Result<()> {
-                let $request = self;
-                $body
-            }
-        }
-    )*};
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        log(cx, self.record, self.flags, self.timeout)
+    }
 }
 
-lock_calls! {
-    LogRecord: |call, cx| log(cx, call.record, call.flags, call.timeout);
-    LogFile: |call, cx| log_file(cx, &call);
-    LogLogicalRecord: |call, cx| log(cx, call.name, call.flags, call.timeout);
-    LockRecordSet: |call, cx| lock_set(cx, LockClass::Records, call.flags, call.timeout);
-    LockFileSet: |call, cx| lock_set(cx, LockClass::Files, flag::LOCK, call.timeout);
-    LockLogicalSet: |call, cx| lock_set(cx, LockClass::Logical, call.flags, call.timeout);
-    ReleaseRecord: |call, cx| unlock(cx, call.what, false);
-    ReleaseFile: |call, cx| unlock(cx, call.what, false);
-    ReleaseLogicalRecord: |call, cx| unlock(cx, call.what, false);
-    ClearRecord: |call, cx| unlock(cx, call.what, true);
-    ClearFile: |call, cx| unlock(cx, call.what, true);
-    ClearLogicalRecord: |call, cx| unlock(cx, call.what, true);
-    ReleaseRecordSet: |_, cx| unlock_set(cx, LockClass::Records, false);
-    ReleaseFileSet: |_, cx| unlock_set(cx, LockClass::Files, false);
-    ReleaseLogicalSet: |_, cx| unlock_set(cx, LockClass::Logical, false);
-    ClearRecordSet: |_, cx| unlock_set(cx, LockClass::Records, true);
-    ClearFileSet: |_, cx| unlock_set(cx, LockClass::Files, true);
-    ClearLogicalSet: |_, cx| unlock_set(cx, LockClass::Logical, true);
+impl Call for LogFile {
+    const REFUSALS: Refusals = LOCK_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        log_file(cx, &self)
+    }
+}
+
+impl Call for LogLogicalRecord {
+    const REFUSALS: Refusals = LOCK_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        log(cx, self.name, self.flags, self.timeout)
+    }
+}
+
+impl Call for LockRecordSet {
+    const REFUSALS: Refusals = LOCK_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        lock_set(cx, LockClass::Records, self.flags, self.timeout)
+    }
+}
+
+impl Call for LockFileSet {
+    const REFUSALS: Refusals = LOCK_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        lock_set(cx, LockClass::Files, flag::LOCK, self.timeout)
+    }
+}
+
+impl Call for LockLogicalSet {
+    const REFUSALS: Refusals = LOCK_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        lock_set(cx, LockClass::Logical, self.flags, self.timeout)
+    }
+}
+
+impl Call for ReleaseRecord {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        unlock(cx, self.what, false)
+    }
+}
+
+impl Call for ReleaseFile {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        unlock(cx, self.what, false)
+    }
+}
+
+impl Call for ReleaseLogicalRecord {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        unlock(cx, self.what, false)
+    }
+}
+
+impl Call for ClearRecord {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        unlock(cx, self.what, true)
+    }
+}
+
+impl Call for ClearFile {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        unlock(cx, self.what, true)
+    }
+}
+
+impl Call for ClearLogicalRecord {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        unlock(cx, self.what, true)
+    }
+}
+
+impl Call for ReleaseRecordSet {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        unlock_set(cx, LockClass::Records, false)
+    }
+}
+
+impl Call for ReleaseFileSet {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        unlock_set(cx, LockClass::Files, false)
+    }
+}
+
+impl Call for ReleaseLogicalSet {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        unlock_set(cx, LockClass::Logical, false)
+    }
+}
+
+impl Call for ClearRecordSet {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        unlock_set(cx, LockClass::Records, true)
+    }
+}
+
+impl Call for ClearFileSet {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        unlock_set(cx, LockClass::Files, true)
+    }
+}
+
+impl Call for ClearLogicalSet {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        unlock_set(cx, LockClass::Logical, true)
+    }
 }
