@@ -1,6 +1,6 @@
 //! Packet Burst from the client's side, where all the timers are.
 
-use super::ncp::Calls;
+use super::calls::Calls;
 use super::retry::Window;
 use super::{Error, File, Result};
 use crate::text::padded;

@@ -4,6 +4,7 @@
 //! runs on a link and in the simulation.
 
 mod burst;
+mod calls;
 mod connection;
 pub mod copy;
 pub mod load;

@@ -1,104 +1,23 @@
 //! An NCP connection.
 
 use super::burst::Bursts;
-use super::retry::Timer;
+use super::calls::Calls;
 use super::{Entry, Error, File, Opening, Options, Result, Server, Socket};
 use crate::dos::{Attributes, DosTime, Time, netware};
 use crate::wire::burst::{LARGEST_BURST, SMALLEST_PACKET};
 use crate::wire::ncp::bindery::{self, USER};
 use crate::wire::ncp::file::{self, FileHandle};
-use crate::wire::ncp::header::{BAD_CONNECTION, Code, Header, REPLY_LEN, Status, kind};
+use crate::wire::ncp::header::{Code, REPLY_LEN, kind};
 use crate::wire::ncp::long_names::{self, EntryInfo, modify, open_mode, wanted};
 use crate::wire::ncp::long_paths::{OS2, Origin, Path, start};
 use crate::wire::ncp::{Completion, login, transport, volume};
-use crate::wire::{Answered, Counted, Field, Named, Packet, Reader, Rest, Route};
-use bytes::BytesMut;
+use crate::wire::{Answered, Counted, Field, Named, Reader, Rest};
 use rand::RngExt;
 
 /// Hidden and system ones too, and both files and folders.
 const EVERYTHING: u16 = 0x8006;
 /// What an IPX packet of a plain read or write holds besides the data, as Novell's client counts.
 const PLAIN_OVERHEAD: usize = 64;
-
-/// The requests and replies of one connection.
-pub(super) struct Calls {
-    pub socket: Socket,
-    pub route: Route,
-    pub timer: Timer,
-    header: Header,
-    request: BytesMut,
-}
-
-pub(super) enum Heard {
-    Reply(Completion),
-    Other,
-}
-
-impl Calls {
-    fn send(&mut self, kind: u16, code: Code, arguments: &[u8]) {
-        self.header.kind = kind;
-        self.request.clear();
-        self.header.put(&mut self.request);
-        code.write(arguments, &mut self.request);
-        self.repeat();
-    }
-
-    /// Harmless after the reply has come, and then a way to ask whether the server is there.
-    pub fn repeat(&self) {
-        self.socket.send(&self.route, &[&self.request]);
-    }
-
-    pub fn hear(&mut self, packet: &Packet) -> Result<Heard> {
-        let mut reader = Reader(packet.payload());
-        let (Ok(header), Ok(status)) = (reader.get::<Header>(), reader.get::<Status>()) else {
-            return Ok(Heard::Other);
-        };
-        let is_ours = (header.sequence, header.task) == (self.header.sequence, self.header.task)
-            && (self.header.kind == kind::CREATE
-                || header.connection() == self.header.connection());
-        match header.kind {
-            kind::WORKING if is_ours => self.timer.reassure(self.socket.net.now()),
-            kind::REPLY if is_ours && status.connection & BAD_CONNECTION != 0 => {
-                return Err(Error::Disconnected);
-            }
-            kind::REPLY if is_ours => {
-                self.header = self.header.on(header.connection());
-                return Ok(Heard::Reply(Completion(status.completion)));
-            }
-            _ => {}
-        }
-        Ok(Heard::Other)
-    }
-
-    async fn exchange(&mut self, kind: u16, code: Code, arguments: &[u8]) -> Result<Packet> {
-        if arguments.len() + REPLY_LEN + 2 > self.route.largest_payload() {
-            return Err(Error::BadName("the path".into()));
-        }
-        self.header.sequence = self.header.sequence.wrapping_add(1);
-        self.send(kind, code, arguments);
-        self.timer.start(self.socket.net.now());
-        loop {
-            let Some(packet) = self.timer.receive(&self.socket).await? else {
-                self.repeat();
-                continue;
-            };
-            if let Heard::Reply(completion) = self.hear(&packet)? {
-                self.timer.finish(self.socket.net.now());
-                return if completion == Completion::SUCCESS {
-                    Ok(packet)
-                } else {
-                    Err(Error::Ncp(completion))
-                };
-            }
-            self.socket.recycle(packet);
-        }
-    }
-
-    async fn ask<R: Field, C: Named<Code = Code>>(&mut self, call: &C) -> Result<R> {
-        let packet = self.exchange(kind::REQUEST, C::CODE, &call.to_bytes()).await?;
-        Ok(R::parse(&packet.payload()[REPLY_LEN..])?)
-    }
-}
 
 pub struct NcpClient {
     calls: Calls,
@@ -110,19 +29,8 @@ pub struct NcpClient {
 
 impl NcpClient {
     pub async fn connect(socket: Socket, server: &Server, options: &Options) -> Result<Self> {
-        // A random task number tells our replies from those meant for an earlier life.
-        let task = socket.net.inner().rng.random_range(1..=u8::MAX);
-        let header = Header {
-            sequence: (options.first_sequence as u8).wrapping_sub(1),
-            task,
-            ..Header::blank()
-        }
-        .on(0xFF);
-        let (route, timer) =
-            (socket.adopt(server.route), Timer::new(options.timeout, socket.net.now()));
-        let mut calls = Calls { socket, route, timer, header, request: BytesMut::new() };
-        calls.exchange(kind::CREATE, Code(0, None), &[]).await?;
-
+        let mut calls = Calls::connect(socket, server, options).await?;
+        let route = calls.route;
         let size = route.segment.framing.largest_packet() as u16;
         let terms: transport::PacketTerms =
             calls.ask(&transport::NegotiatePacket { size, options: 0 }).await?;

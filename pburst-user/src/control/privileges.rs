@@ -1,11 +1,11 @@
 //! Giving up, once the links are open, all that serving does not need.
 
-use super::config::Config;
 use super::host_users::{self, User};
 use anyhow::{Result, bail, ensure};
 use caps::{CapSet, Capability};
 use nix::unistd::{self, Gid, Uid};
 use std::os::unix::fs::MetadataExt;
+use std::path::Path;
 
 pub struct Identity {
     pub user: Uid,
@@ -24,9 +24,9 @@ fn holds(capability: Capability) -> bool {
 
 impl Identity {
     /// The configured user, or else the owner of the main folder. None to stay as we are.
-    pub fn chosen(config: &Config) -> Result<Option<Self>> {
+    pub fn chosen(user: Option<&str>, main_folder: Option<&Path>) -> Result<Option<Self>> {
         let may_change = holds(Capability::CAP_SETUID) && holds(Capability::CAP_SETGID);
-        if let Some(name) = &config.user {
+        if let Some(name) = user {
             let identity = match (host_users::named(name)?, name.parse()) {
                 (Some(user), _) => user.into(),
                 (None, Ok(number)) => Self::numbered(number, number)?,
@@ -46,8 +46,7 @@ impl Identity {
             return Ok(may_change.then_some(identity));
         }
         // A folder that is missing is reported with its line of the configuration.
-        let owner =
-            config.main_folder().and_then(|folder| folder.metadata().ok()).filter(|_| may_change);
+        let owner = main_folder.and_then(|folder| folder.metadata().ok()).filter(|_| may_change);
         owner.map(|owner| Self::numbered(owner.uid(), owner.gid())).transpose()
     }
 

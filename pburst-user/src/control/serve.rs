@@ -99,7 +99,7 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
 }
 
 fn open_volumes(config: &Config) -> Result<(Option<Identity>, store::Settings, Arc<Store>)> {
-    let identity = Identity::chosen(config)?;
+    let identity = config.identity()?;
     let (store, stored) = privileges::as_user(identity.as_ref(), || {
         let stored = config.store_settings()?;
         Ok((Store::new(&stored)?, stored))
@@ -109,7 +109,7 @@ fn open_volumes(config: &Config) -> Result<(Option<Identity>, store::Settings, A
 
 /// The volumes and accounts, as a gateway would find them. The user need not exist here.
 pub fn store_settings(config: &Config) -> Result<store::Settings> {
-    let identity = Identity::chosen(config).unwrap_or_default();
+    let identity = config.identity().unwrap_or_default();
     privileges::as_user(identity.as_ref(), || config.store_settings())
 }
 

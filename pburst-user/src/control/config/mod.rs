@@ -1,10 +1,11 @@
 //! The configuration: what the file may say, and what it comes to.
 
 mod rights;
-pub mod text;
 pub mod values;
 
-use super::passwords::PasswordFile;
+use super::password_file::PasswordFile;
+use super::privileges::Identity;
+use super::toml_file::Source;
 use crate::dos::{CodePage, GUEST};
 use crate::engine::{self, NetworkRule};
 use crate::gateway::{self, Tuning};
@@ -18,7 +19,7 @@ use serde::Deserialize;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
-use text::Source;
+
 use toml::Spanned;
 use values::{MetricsAddress, NetworkKey, NetworkNumber, ServerName, Umask};
 
@@ -100,8 +101,13 @@ impl Config {
         Self { volumes: [("SYS".into(), Spanned::new(0..0, volume))].into(), ..Self::default() }
     }
 
+    /// Whom the gateway becomes. None to stay as it is.
+    pub fn identity(&self) -> Result<Option<Identity>> {
+        Identity::chosen(self.user.as_deref(), self.main_folder())
+    }
+
     /// The folder whose owner the gateway becomes, unless it is told of another user.
-    pub fn main_folder(&self) -> Option<&Path> {
+    fn main_folder(&self) -> Option<&Path> {
         let main = self.volumes.iter().min_by_key(|(name, _)| !name.eq_ignore_ascii_case("SYS"));
         main.map(|(_, volume)| &**volume.get_ref().path.get_ref())
     }
