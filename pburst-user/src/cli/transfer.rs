@@ -3,7 +3,7 @@
 use super::remote::{Network, Remote, RemotePath};
 use super::remote_path::Listable;
 use super::{Failures, bytes, say};
-use crate::client::copy::{Copier, DEFAULT_LANES, Progress, is_worth_tidying};
+use crate::client::copy::{Copier, DEFAULT_LANES, Progress, server_still_answers};
 use crate::client::{Connection, Entry, NO_VOLUME, locate};
 use crate::store::names::has_wildcards;
 use crate::text::{node, printable};
@@ -111,7 +111,7 @@ impl Ls {
         let volumes = runner.run(async {
             let mut connection = Connection::new(socket, &server, &options).await?;
             let volumes = connection.volumes().await.map_err(Into::into);
-            if is_worth_tidying(&volumes) {
+            if server_still_answers(&volumes) {
                 connection.disconnect().await?;
             }
             volumes
@@ -221,7 +221,7 @@ fn with_copier<T>(
     let result = runner.run(async {
         let mut copier = Copier::new(&net, server, &options, lanes.unwrap_or(1), &bar).await?;
         let result = work(&mut copier).await;
-        if is_worth_tidying(&result) {
+        if server_still_answers(&result) {
             copier.disconnect().await;
         }
         result

@@ -1,6 +1,6 @@
 //! The load generator: many clients on one file for a set time, with every byte checked.
 
-use super::copy::{is_worth_tidying, scratch_name};
+use super::copy::{scratch_name, server_still_answers};
 use super::{Connection, Error, File, Net, Opening, Options, Server};
 use crate::dos::Mode;
 use anyhow::{Context, Result, ensure};
@@ -96,7 +96,7 @@ pub async fn run(
         Ok(report)
     }
     .await;
-    if is_worth_tidying(&report) {
+    if server_still_answers(&report) {
         first.close(file, None).await?;
         if is_scratch {
             first.erase(path).await.context("cannot remove the scratch file")?;
@@ -166,7 +166,7 @@ impl Trial<'_> {
         .await;
         let (after, seconds) = (self.net.tally(), (self.net.now() - started).as_secs_f64());
         let moved = moved.into_iter().collect::<Result<Vec<u64>>>();
-        if is_worth_tidying(&moved) {
+        if server_still_answers(&moved) {
             let leave = async |(mut connection, file): (Connection, File)| {
                 connection.close(file, None).await?;
                 connection.disconnect().await

@@ -19,7 +19,7 @@ pub struct Settings {
 }
 
 #[derive(Clone)]
-pub struct Seat {
+pub struct Attached {
     pub address: Address,
     /// Who has logged in, and when.
     pub login: Option<(Arc<User>, Time)>,
@@ -28,7 +28,7 @@ pub struct Seat {
 pub struct Roster {
     pub settings: Settings,
     pub services: Arc<Services>,
-    seats: Mutex<BTreeMap<u16, Seat>>,
+    connections: Mutex<BTreeMap<u16, Attached>>,
     highest_ever: AtomicU16,
     unknown_calls: Mutex<HashSet<Code>>,
 }
@@ -38,30 +38,33 @@ impl Roster {
         Self {
             settings,
             services,
-            seats: Mutex::default(),
+            connections: Mutex::default(),
             highest_ever: AtomicU16::new(0),
             unknown_calls: Mutex::default(),
         }
     }
 
     /// By connection number.
-    pub fn seats(&self) -> MutexGuard<'_, BTreeMap<u16, Seat>> {
-        lock(&self.seats)
+    pub fn connections(&self) -> MutexGuard<'_, BTreeMap<u16, Attached>> {
+        lock(&self.connections)
     }
 
-    pub fn seat(&self, number: u16, address: Address) {
+    pub fn add(&self, number: u16, address: Address) {
         self.highest_ever.fetch_max(number, Ordering::Relaxed);
-        self.seats().insert(number, Seat { address, login: None });
+        self.connections().insert(number, Attached { address, login: None });
     }
 
-    pub fn unseat(&self, number: u16) {
-        self.seats().remove(&number);
+    pub fn remove(&self, number: u16) {
+        self.connections().remove(&number);
     }
 
     /// The highest connection number in use, and the highest that has ever been.
     pub fn highest_numbers(&self) -> (u16, u16) {
-        let seats = self.seats();
-        (seats.keys().next_back().copied().unwrap_or(0), self.highest_ever.load(Ordering::Relaxed))
+        let connections = self.connections();
+        (
+            connections.keys().next_back().copied().unwrap_or(0),
+            self.highest_ever.load(Ordering::Relaxed),
+        )
     }
 
     pub fn is_first_sight_of(&self, code: Code) -> bool {

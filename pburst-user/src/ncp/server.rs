@@ -71,7 +71,7 @@ impl Server {
 
     fn create(&mut self, io: &mut Io, header: Header, peer: &Peer) {
         let number = self.connections.open(io, *peer, |number, session| {
-            self.roster.seat(number, peer.address());
+            self.roster.add(number, peer.address());
             let state = State::new(Arc::clone(&self.roster), header.sequence);
             (state, Worker::new(session, Arc::clone(&self.roster), number))
         });

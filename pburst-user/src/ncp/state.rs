@@ -316,6 +316,6 @@ impl ConnectionState for State {
 
     fn closed(&mut self, cx: &mut Context<'_>) {
         self.abandon_burst(cx);
-        self.roster.unseat(cx.number());
+        self.roster.remove(cx.number());
     }
 }

@@ -101,8 +101,8 @@ impl Worker {
     }
 
     pub(super) fn show_login(&self) {
-        if let Some(seat) = self.roster.seats().get_mut(&self.number) {
-            seat.login = self.session.user().map(|user| (Arc::clone(user), Time::now()));
+        if let Some(attached) = self.roster.connections().get_mut(&self.number) {
+            attached.login = self.session.user().map(|user| (Arc::clone(user), Time::now()));
         }
     }
 }

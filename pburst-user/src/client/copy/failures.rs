@@ -6,8 +6,8 @@ use crate::text::printable;
 use anyhow::{Result, anyhow, bail, ensure};
 use std::path::Path;
 
-/// Whether the server is still there to be asked.
-pub fn is_worth_tidying<T>(result: &Result<T>) -> bool {
+/// After a failure of any other kind, it is worth closing files and removing drafts.
+pub fn server_still_answers<T>(result: &Result<T>) -> bool {
     !matches!(
         result.as_ref().err().and_then(|error| error.downcast_ref()),
         Some(Error::Silence | Error::Disconnected)
@@ -85,7 +85,7 @@ impl Copier<'_> {
 
     /// Notes the failure of one part of a tree. Only a lost server or a signal ends the whole.
     pub(super) fn carry_on(&mut self, step: Result<()>) -> Result<()> {
-        if !is_worth_tidying(&step) {
+        if !server_still_answers(&step) {
             return step;
         }
         match step {

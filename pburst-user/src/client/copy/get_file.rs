@@ -1,7 +1,7 @@
 //! One file from the server.
 
 use super::failures::cannot_write;
-use super::{Copier, Local, attributes, is_worth_tidying, parent_of, require_parent};
+use super::{Copier, Local, attributes, parent_of, require_parent, server_still_answers};
 use crate::client::{Entry, Opening, Protocol};
 use crate::dos::{Attributes, Mode, Time};
 use anyhow::{Context, Result, bail, ensure};
@@ -132,7 +132,7 @@ impl Copier<'_> {
         let mode = Mode::READ | Mode::DENY_WRITE;
         let opened = self.connection().open(remote, Opening::Existing(mode)).await;
         let opened = opened.with_context(|| self.shown(remote));
-        if opened.is_err() && is_worth_tidying(&opened) && listed.size == u32::MAX {
+        if opened.is_err() && server_still_answers(&opened) && listed.size == u32::MAX {
             bail!("{}: {}", self.shown(remote), super::TOO_LARGE);
         }
         let file = opened?;
@@ -141,7 +141,7 @@ impl Copier<'_> {
             Ok(()) => self.connection().describe(remote).await.map_err(Into::into),
             Err(error) => Err(error),
         };
-        if is_worth_tidying(&copied) {
+        if server_still_answers(&copied) {
             let closed = self.connection().close(file, None).await;
             copied = copied.and_then(|entry| Ok(closed.map(|()| entry)?));
         }

@@ -148,7 +148,7 @@ impl Copier<'_> {
         Ok(below.entries.iter().filter(differs).any(is_steady))
     }
 
-    /// The last doubt: two opens that exclude each other both succeed only on different files.
+    /// The last test: two opens that exclude each other both succeed only on different files.
     async fn holds_another_file(&mut self, top: &Listed, way: &[String]) -> Result<bool> {
         let Some(file) = top.entries.iter().find(|entry| !entry.is_folder) else {
             return Ok(false);

@@ -8,7 +8,7 @@ mod loops;
 mod put;
 mod put_file;
 
-pub use failures::is_worth_tidying;
+pub use failures::server_still_answers;
 
 use super::{Connection, Error, File, Net, Opening, Options, Server};
 use crate::dos::Mode;
@@ -147,7 +147,7 @@ impl<'a> Copier<'a> {
         let lanes = self.lanes.iter_mut().zip(&files).map(|(lane, &file)| job.run(lane, file));
         let mut moved = join_all(lanes).await.into_iter().collect::<Result<()>>();
         self.moving_time += self.net.now() - started;
-        if is_worth_tidying(&moved) {
+        if server_still_answers(&moved) {
             let others = self.lanes.iter_mut().zip(&files).skip(1);
             for closed in join_all(others.map(|(lane, &file)| lane.close(file, None))).await {
                 moved = moved.and(closed.map_err(Into::into));

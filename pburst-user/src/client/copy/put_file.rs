@@ -4,7 +4,7 @@
 //! to pass the old file's mode and group on to the new one.
 
 use super::failures::cannot_read;
-use super::{Copier, Local, TOO_LARGE, attributes, is_worth_tidying, scratch_name};
+use super::{Copier, Local, TOO_LARGE, attributes, scratch_name, server_still_answers};
 use crate::client::{Entry, File, Opening, Protocol};
 use crate::dos::{Attributes, Mode, Time};
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -42,7 +42,7 @@ impl Copier<'_> {
             Ok(()) => self.publish(&draft, remote, old.is_some()).await,
             Err(error) => Err(self.blame(error, remote, cannot_read(local))),
         };
-        if published.is_err() && is_worth_tidying(&published) {
+        if published.is_err() && server_still_answers(&published) {
             let _ = self.connection().erase(&draft).await;
         }
         let aside = published?;
@@ -54,7 +54,7 @@ impl Copier<'_> {
         } else {
             self.mark_remote(remote, wanted, None).await
         };
-        match aside.zip(old).filter(|_| is_worth_tidying(&marked)) {
+        match aside.zip(old).filter(|_| server_still_answers(&marked)) {
             Some((aside, old)) => marked.and(self.discard(&aside, &old, remote).await),
             None => marked,
         }
@@ -97,7 +97,7 @@ impl Copier<'_> {
             Ok(self.connection().commit(file).await?)
         }
         .await;
-        if !is_worth_tidying(&filled) {
+        if !server_still_answers(&filled) {
             return filled;
         }
         let closed = self.connection().close(file, Some(Time(before.mtime()))).await;
@@ -119,11 +119,11 @@ impl Copier<'_> {
         let aside = scratch_name(&remote[..remote.len() - 1]);
         let mut renamed =
             self.connection().rename(remote, &aside).await.map_err(|error| anyhow!(error));
-        let mut is_stranded = !is_worth_tidying(&renamed);
+        let mut is_stranded = !server_still_answers(&renamed);
         if renamed.is_ok() {
             renamed = self.connection().rename(draft, remote).await.map_err(Into::into);
             is_stranded = renamed.is_err()
-                && (!is_worth_tidying(&renamed)
+                && (!server_still_answers(&renamed)
                     || self.connection().rename(&aside, remote).await.is_err());
         }
         if is_stranded {

@@ -2,7 +2,7 @@
 
 use super::{Call, Result};
 use crate::ncp::Worker;
-use crate::ncp::roster::Seat;
+use crate::ncp::roster::Attached;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::bindery::{ObjectId, ObjectName, USER};
 use crate::wire::ncp::connection::{
@@ -16,24 +16,26 @@ const LISTED: usize = 100;
 
 impl Worker {
     /// Others are hidden until the caller has logged in.
-    fn seat(&self, number: u32) -> Option<Seat> {
+    fn attached(&self, number: u32) -> Option<Attached> {
         let number = u16::try_from(number)
             .ok()
             .filter(|&n| n == self.number || self.session.user().is_some())?;
-        self.roster.seats().get(&number).cloned()
+        self.roster.connections().get(&number).cloned()
     }
 
     fn connections_of(&self, wanted: &ObjectName, after: u32) -> Vec<u32> {
-        let is_theirs = |seat: &Seat| {
-            let user = seat
+        let is_theirs = |attached: &Attached| {
+            let user = attached
                 .login
                 .as_ref()
                 .filter(|_| self.session.user().is_some() && wanted.kind == USER);
             user.is_some_and(|(user, _)| user.name.as_bytes().eq_ignore_ascii_case(&wanted.name))
         };
-        let seats = self.roster.seats();
-        let numbers =
-            seats.iter().filter(|(_, seat)| is_theirs(seat)).map(|(&number, _)| number.into());
+        let connections = self.roster.connections();
+        let numbers = connections
+            .iter()
+            .filter(|(_, attached)| is_theirs(attached))
+            .map(|(&number, _)| number.into());
         numbers.filter(|&number| number > after).take(LISTED).collect()
     }
 }
@@ -61,9 +63,9 @@ impl Call for GetAddress {
 
 impl Call for GetAddressWide {
     fn run(self, cx: &mut Worker) -> Result<StationAddress> {
-        let seat = cx.seat(self.connection.0).ok_or(Completion::BAD_STATION)?;
+        let attached = cx.attached(self.connection.0).ok_or(Completion::BAD_STATION)?;
         Ok(StationAddress {
-            address: zerocopy::transmute!(seat.address),
+            address: zerocopy::transmute!(attached.address),
             connection_type: NCP_CONNECTION,
         })
     }
@@ -78,7 +80,7 @@ impl Call for GetLogin {
 impl Call for GetLoginWide {
     /// A number with nobody logged in is not an error: it has object ID 0.
     fn run(self, cx: &mut Worker) -> Result<Login> {
-        let login = cx.seat(self.connection.0).and_then(|seat| seat.login);
+        let login = cx.attached(self.connection.0).and_then(|attached| attached.login);
         Ok(login.map_or(Login::blank(), |(user, since)| Login {
             user: ObjectId::new(user.id, USER, &user.name),
             since: since.into(),

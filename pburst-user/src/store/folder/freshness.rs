@@ -31,7 +31,7 @@ pub struct Freshness {
     /// None to have the folder read whatever its times are.
     stamp: Option<Stamp>,
     /// Until the folder has been read after this, its stamp proves nothing.
-    settles_at: Option<Instant>,
+    unproven_until: Option<Instant>,
     not_before: Option<Instant>,
     has_no_watch: bool,
 }
@@ -62,11 +62,11 @@ impl Freshness {
         let now = Instant::now();
         let is_changed = self.restamp(folder, system).inspect_err(|_| self.forget())?;
         let is_cheap = self.watch.is_some() || (system.is_local() && size < LARGE);
-        let is_due = self.settles_at.is_some() && (is_cheap || self.not_before <= Some(now));
+        let is_due = self.unproven_until.is_some() && (is_cheap || self.not_before <= Some(now));
         if !is_changed && !is_due {
             return Ok(Stale::Names(HashSet::new()));
         }
-        self.settles_at.take_if(|at| *at <= now);
+        self.unproven_until.take_if(|at| *at <= now);
         Ok(Stale::Everything)
     }
 
@@ -79,7 +79,7 @@ impl Freshness {
         if self.watch.is_none() && self.restamp(folder, system).is_err() {
             self.forget();
         }
-        self.settles_at.get_or_insert_with(Instant::now);
+        self.unproven_until.get_or_insert_with(Instant::now);
     }
 
     pub fn forget(&mut self) {
@@ -102,7 +102,7 @@ impl Freshness {
         } else {
             Some(COARSE_GRAIN)
         };
-        self.settles_at = wait.map(|wait| Instant::now() + wait);
+        self.unproven_until = wait.map(|wait| Instant::now() + wait);
         Ok(true)
     }
 }

@@ -100,13 +100,13 @@ impl Actor {
                 continue;
             }
             let sent = (offset, noise(count, self.rng.random()));
-            self.model.borrow_mut().doubts.push(sent.clone());
+            self.model.borrow_mut().unacknowledged.push(sent.clone());
             if self.epoch == self.model.borrow().epoch {
                 self.model.borrow_mut().budget.note_write(&self.options, count);
             }
             self.still_current(connection.write(file, offset, &sent.1).await)?;
             let mut model = self.model.borrow_mut();
-            model.doubts.retain(|doubt| *doubt != sent);
+            model.unacknowledged.retain(|write| *write != sent);
             model.acknowledge(offset, &sent.1);
         }
         self.model.borrow_mut().holders[region] = None;

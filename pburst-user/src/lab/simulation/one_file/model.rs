@@ -7,7 +7,7 @@ use super::budget::Budget;
 pub struct Model {
     pub content: Vec<u8>,
     /// Writes that were sent and never acknowledged. Each byte may or may not be in the file.
-    pub doubts: Vec<(u32, Vec<u8>)>,
+    pub unacknowledged: Vec<(u32, Vec<u8>)>,
     /// For each region, who has been granted its lock, and the number of that grant.
     pub holders: [Option<(usize, u32)>; BOUNDS.len() - 1],
     pub steps_left: Vec<u32>,
@@ -28,7 +28,7 @@ impl Model {
                 at.checked_sub(*start).and_then(|n| sent.get(n as usize)) == Some(&found)
             };
             assert!(
-                self.doubts.iter().any(explains),
+                self.unacknowledged.iter().any(explains),
                 "byte {at} is {found}, but {expected} was acknowledged"
             );
         }
@@ -37,7 +37,7 @@ impl Model {
     pub fn acknowledge(&mut self, offset: u32, data: &[u8]) {
         self.content[offset as usize..][..data.len()].copy_from_slice(data);
         // Whatever an earlier write left there is now overwritten, and may not come back.
-        for (start, sent) in &mut self.doubts {
+        for (start, sent) in &mut self.unacknowledged {
             for (at, byte) in (*start..).zip(sent) {
                 *byte = at
                     .checked_sub(offset)
