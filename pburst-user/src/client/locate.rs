@@ -106,7 +106,7 @@ pub async fn find(net: &Net, name: Option<&str>, options: &Options) -> Result<Se
         if is_interrupted {
             Error::Interrupted
         } else {
-            Error::NoServer(name.map(|name| format!(" named {name}")).unwrap_or_default())
+            name.map_or(Error::NoServer, |name| Error::NoServerNamed(name.into()))
         }
     })
 }

@@ -18,7 +18,7 @@ mod smb;
 
 pub use connection::Connection;
 pub use ncp::NcpClient;
-pub use net::{Net, Socket};
+pub use net::{Net, Socket, SocketNumbers};
 #[cfg(any(test, feature = "lab"))]
 pub use run::Flag;
 pub use run::Runner;
@@ -37,12 +37,14 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 /// The volume to name in [`Options`] when only the server itself is to be asked.
 pub const NO_VOLUME: &str = "IPC$";
 
+const WHERE_TO_LOOK: &str = "see `pburst servers`, and `pburst check --listen` on the gateway";
+
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    #[error(
-        "no server{0} answers: see `pburst servers`, and `pburst check --listen` on the gateway"
-    )]
-    NoServer(String),
+    #[error("no server answers: {WHERE_TO_LOOK}")]
+    NoServer,
+    #[error("no server named {0} answers: {WHERE_TO_LOOK}")]
+    NoServerNamed(String),
     #[error("the server has stopped answering")]
     Silence,
     #[error("the server no longer knows this connection: it may have been restarted")]

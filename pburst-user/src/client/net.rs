@@ -18,13 +18,26 @@ use std::time::Instant;
 /// Each connection has an even socket, and the next for its watchdog.
 const SOCKETS: u16 = 32;
 
-fn random_first_socket(rng: &mut StdRng) -> u16 {
-    rng.random_range(0x4100 / SOCKETS..0x7F00 / SOCKETS) * SOCKETS
-}
 const LOCALLY_ADMINISTERED: u8 = 0x02;
 const LONGEST_MAILBOX: usize = 256;
 /// Writers take turns once this many frames are queued, so that their timers start on time.
 const OUTBOX_FULL: usize = 64;
+
+/// The sockets that one client has on its machine.
+#[derive(Clone, Copy)]
+pub struct SocketNumbers {
+    pub first: u16,
+}
+
+impl SocketNumbers {
+    pub fn random(rng: &mut impl rand::Rng) -> Self {
+        Self { first: rng.random_range(0x4100 / SOCKETS..0x7F00 / SOCKETS) * SOCKETS }
+    }
+
+    pub fn all(self) -> Range<u16> {
+        self.first..self.first + SOCKETS
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tally {
@@ -61,7 +74,7 @@ pub struct Inner {
     pub rng: StdRng,
     tally: Tally,
     pub is_interrupted: bool,
-    first_socket: u16,
+    sockets: SocketNumbers,
     mailboxes: FxHashMap<Key, Mailbox>,
     /// No mailbox's deadline is earlier.
     earliest: Option<Instant>,
@@ -72,9 +85,9 @@ pub struct Inner {
 pub struct Net(Rc<RefCell<Inner>>);
 
 impl Net {
-    pub fn new(pool: Pool, mac: Node, mut rng: StdRng, now: Instant) -> Self {
+    pub fn new(pool: Pool, mac: Node, sockets: SocketNumbers, rng: StdRng, now: Instant) -> Self {
         Self(Rc::new(RefCell::new(Inner {
-            first_socket: random_first_socket(&mut rng),
+            sockets,
             pool,
             outbox: VecDeque::new(),
             now,
@@ -100,21 +113,10 @@ impl Net {
         self.inner().tally
     }
 
-    /// Only before the first socket is made.
-    pub fn choose_other_sockets(&self) {
-        let inner = &mut *self.inner();
-        inner.first_socket = random_first_socket(&mut inner.rng);
-    }
-
-    pub fn socket_numbers(&self) -> Range<u16> {
-        let first = self.inner().first_socket;
-        first..first + SOCKETS
-    }
-
     /// Once this station's numbers are used up, further sockets are on made-up nodes, as if behind
     /// a router. A load generator thus counts as many stations.
     pub fn socket(&self) -> Socket {
-        let numbers = self.socket_numbers();
+        let numbers = self.inner().sockets.all();
         let inner = &mut *self.inner();
         let own = numbers.clone().step_by(2).map(|number| (inner.mac, number));
         let made_up = std::iter::repeat_with(|| {

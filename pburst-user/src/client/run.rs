@@ -1,6 +1,6 @@
 //! Runs client code on a real link.
 
-use super::Net;
+use super::{Net, SocketNumbers};
 use crate::frame::Frame;
 use crate::link::program::{self, Program};
 use crate::link::{self, Choice, Interface, Link, Opened, PoolSize, Watch};
@@ -42,11 +42,13 @@ pub struct Runner {
 
 /// Two clients on one interface share its address. With the same sockets too, a server would take
 /// the second for a restart of the first, and drop the first's connections.
-fn reserve_sockets(net: &Net, interface: &Interface) -> Option<UnixDatagram> {
-    (0..100).find_map(|_| {
-        net.choose_other_sockets();
-        interface.mark(&format!("sockets-{:04X}", net.socket_numbers().start)).ok()
-    })
+fn reserve_sockets(interface: &Interface) -> (SocketNumbers, Option<UnixDatagram>) {
+    let draw = || SocketNumbers::random(&mut rand::rng());
+    let reserve = |sockets: SocketNumbers| {
+        let marker = interface.mark(&format!("sockets-{:04X}", sockets.first)).ok()?;
+        Some((sockets, Some(marker)))
+    };
+    std::iter::repeat_with(draw).take(100).find_map(reserve).unwrap_or_else(|| (draw(), None))
 }
 
 impl Runner {
@@ -59,9 +61,9 @@ impl Runner {
         );
         let pool =
             PoolSize::new(std::slice::from_ref(&interface), choice, SPARE_FRAMES).allocate()?;
-        let net = Net::new(pool, interface.mac, rand::make_rng(), Instant::now());
-        let marker = reserve_sockets(&net, &interface);
-        let sockets: Vec<_> = net.socket_numbers().collect();
+        let (sockets, marker) = reserve_sockets(&interface);
+        let net = Net::new(pool, interface.mac, sockets, rand::make_rng(), Instant::now());
+        let sockets: Vec<_> = sockets.all().collect();
         let load =
             || Program::load(&program::Options { sockets: &sockets, stations: 0, log: false });
         let opened = link::open(&interface, choice, &mut net.inner().pool, load)?;
@@ -132,7 +134,7 @@ impl Runner {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::frame::Pool;
+
     use std::collections::BTreeSet;
 
     /// This test needs root.
@@ -140,8 +142,10 @@ mod tests {
     fn clients_on_one_interface_never_share_their_sockets() {
         crate::lab::private_network("gateway", "client").unwrap();
         let interface = Interface::find("client").unwrap();
-        let net = Net::new(Pool::new(1).unwrap(), interface.mac, rand::make_rng(), Instant::now());
-        let reserve = |_| (reserve_sockets(&net, &interface).unwrap(), net.socket_numbers().start);
+        let reserve = |_| {
+            let (sockets, marker) = reserve_sockets(&interface);
+            (marker.unwrap(), sockets.first)
+        };
         let (_markers, firsts): (Vec<_>, BTreeSet<_>) = (0..200).map(reserve).unzip();
         assert_eq!(firsts.len(), 200);
     }

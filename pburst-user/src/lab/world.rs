@@ -2,6 +2,7 @@
 //! clock. Everything follows from one seed.
 
 use super::rig::{self, FRAMES, GATEWAY_MAC};
+use crate::client::SocketNumbers;
 use crate::client::{Flag, Net};
 use crate::engine::Job;
 use crate::frame::Pool;
@@ -112,10 +113,12 @@ impl World {
         let now = Instant::now();
         let card = Card { sent: now, drained: now };
         let machine = |number| {
+            let mut rng = StdRng::from_rng(&mut rng);
             let net = Net::new(
                 Pool::new(CLIENT_FRAMES).expect("memory"),
                 mac(number),
-                StdRng::from_rng(&mut rng),
+                SocketNumbers::random(&mut rng),
+                rng,
                 now,
             );
             Machine { net, task: None, flag: Arc::default(), card }

@@ -33,8 +33,10 @@ impl Actor {
     pub async fn live(mut self) {
         while let Err(error) = self.connect_and_work().await {
             let mut model = self.model.borrow_mut();
-            let is_lost =
-                matches!(error, Error::Silence | Error::Disconnected | Error::NoServer(_));
+            let is_lost = matches!(
+                error,
+                Error::Silence | Error::Disconnected | Error::NoServer | Error::NoServerNamed(_)
+            );
             assert!(is_lost && model.has_had_a_crash, "client {}: {error}", self.number);
             model.forget_locks_of(self.number);
         }
