@@ -8,8 +8,7 @@ use nix::sched::{CloneFlags, unshare};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use rand::{Rng, SeedableRng, rngs::SmallRng};
-use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Command};
 use std::time::Duration;
 
 const GATEWAY: &str = "gateway0";
@@ -69,19 +68,10 @@ impl Demo {
         std::fs::write(folder.path().join("served/BIG.BIN"), &content)
             .context("cannot write the file: set TMPDIR")?;
 
-        let mut gateway = Gateway(
-            pburst(&format!("serve --iface {GATEWAY} --name DEMO --link xdp --writable served"))?
-                .stderr(Stdio::piped())
-                .spawn()?,
-        );
-        let log = BufReader::new(gateway.0.stderr.take().context("the gateway has no log")?);
-        std::thread::spawn(move || {
-            // Two lines for each connection would bury the rates.
-            let is_routine = |line: &str| line.contains("INFO") && line.contains(" connection ");
-            for line in log.lines().map_while(Result::ok).filter(|line| !is_routine(line)) {
-                eprintln!("{line}");
-            }
-        });
+        // Two lines for each connection would bury the rates.
+        let serve =
+            format!("serve --iface {GATEWAY} --name DEMO --link xdp --quiet --writable served");
+        let mut gateway = Gateway(pburst(&serve)?.spawn()?);
         while !Monitor::find(GATEWAY)
             .is_ok_and(|monitor| monitor.maps.engine.get(0).frames_total > 0)
         {

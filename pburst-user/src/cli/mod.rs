@@ -87,7 +87,8 @@ pub fn main() -> ExitCode {
     // The journal has timestamps of its own.
     let timestamps =
         matches!(command, Command::Serve(_)) && std::env::var_os("JOURNAL_STREAM").is_none();
-    logging::start(logging::Options { verbosity: verbose, json: log_json, timestamps });
+    let quiet = matches!(&command, Command::Serve(serve) if serve.quiet);
+    logging::start(logging::Options { verbosity: verbose, quiet, json: log_json, timestamps });
     let Err(error) = run(command) else { return ExitCode::SUCCESS };
     let is_unheard = error
         .downcast_ref::<std::io::Error>()

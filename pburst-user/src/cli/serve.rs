@@ -86,6 +86,9 @@ pub struct Serve {
     /// Log why the XDP program passes or drops IPX frames
     #[arg(long)]
     log_xdp: bool,
+    /// Do not log clients that come and go
+    #[arg(long)]
+    pub(super) quiet: bool,
     /// Only check the settings, and print what they come to
     #[arg(long)]
     dry_run: bool,

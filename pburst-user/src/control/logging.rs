@@ -1,5 +1,6 @@
 //! Log lines, on standard error. Any station can cause them, so each kind has a rate limit.
 
+use crate::engine::CONNECTION_LOG;
 use crate::os::lock;
 use std::collections::HashMap;
 use std::io::IsTerminal;
@@ -22,6 +23,8 @@ static SUPPRESSED: AtomicU64 = AtomicU64::new(0);
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
     pub verbosity: u8,
+    /// Leaves out clients that come and go.
+    pub quiet: bool,
     pub json: bool,
     pub timestamps: bool,
 }
@@ -31,6 +34,8 @@ pub fn start(options: Options) {
     // The XDP program logs only if it was loaded to.
     let targets =
         Targets::new().with_target("pburst", level).with_target("pburst_ebpf", Level::TRACE);
+    let targets =
+        targets.with_target(CONNECTION_LOG, if options.quiet { Level::WARN } else { level });
     let lines =
         fmt::layer().with_writer(std::io::stderr).with_target(false).log_internal_errors(false);
     let lines =

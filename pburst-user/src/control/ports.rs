@@ -5,20 +5,17 @@ use super::monitor::Monitor;
 use crate::frame::Pool;
 use crate::link::program::{self, Program};
 use crate::link::{
-    self, Attach, Choice, Interface, InterfaceNews, LARGEST_ZERO_COPY_MTU, Link, Mode, Opened,
-    ReceiveFilter, RingMonitor,
+    self, Attach, Choice, Claim, Interface, InterfaceNews, LARGEST_ZERO_COPY_MTU, Link, Mode,
+    Opened, ReceiveFilter, RingMonitor,
 };
 use crate::wire::novell::INTERNAL_NODE;
 use crate::{engine, gateway};
 use anyhow::{Context, Result, bail};
-use std::io::ErrorKind;
-use std::os::unix::net::UnixDatagram;
 
 /// What is kept of the interfaces once their links have gone to the engine.
 pub struct Ports {
     pub monitors: Vec<Monitor>,
-    /// A name in the network namespace for each interface, by which another gateway knows of us.
-    markers: Vec<UnixDatagram>,
+    claims: Vec<Claim>,
     pub rings: Vec<RingMonitor>,
     pub programs: Vec<Program>,
     watched: Vec<Watched>,
@@ -36,8 +33,8 @@ struct Watched {
 
 impl Ports {
     pub fn new() -> Result<Self> {
-        let (monitors, markers, rings, programs, watched) = Default::default();
-        Ok(Self { monitors, markers, rings, programs, watched, news: InterfaceNews::subscribe()? })
+        let (monitors, claims, rings, programs, watched) = Default::default();
+        Ok(Self { monitors, claims, rings, programs, watched, news: InterfaceNews::subscribe()? })
     }
 
     /// Fails if an interface has changed so that the gateway must not go on.
@@ -59,21 +56,7 @@ impl Ports {
     ) -> Result<Box<dyn Link>> {
         let (name, sockets, stations) =
             (&interface.name, settings.sockets(), settings.limits.connections);
-        // Falling back would leave two gateways answering for one address.
-        if let Ok(other) = Monitor::find(name) {
-            bail!(
-                "{name} already has a gateway and its XDP program, in process {}: stop that first",
-                other.gateway.pid
-            );
-        }
-        // Without CAP_SYS_ADMIN that finds nothing. Any user could bind the name, so it counts
-        // only beside a program.
-        let marker = interface.mark("gateway");
-        let is_taken = marker.as_ref().is_err_and(|error| error.kind() == ErrorKind::AddrInUse);
-        if is_taken && interface.xdp_program.is_some() {
-            bail!("{name} already has a gateway and its XDP program: stop that first");
-        }
-        self.markers.extend(marker);
+        let claim = Claim::new(interface)?;
         let load =
             || Program::load(&program::Options { sockets: &sockets, stations, log: log_xdp });
         let Opened { link, mode, program, rings, compromises } =
@@ -107,6 +90,7 @@ impl Ports {
             stations as usize,
         )?);
         self.watched.push(Watched::new(interface, mode)?);
+        self.claims.push(claim);
         self.rings.push(rings);
         self.programs.extend(program);
         Ok(link)

@@ -19,6 +19,9 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+/// The target of the log lines about clients that come and go.
+pub const CONNECTION_LOG: &str = "pburst::connections";
+
 /// What a protocol keeps for each connection on the engine's thread.
 pub trait ConnectionState: Sized {
     type Worker: Worker;
@@ -125,10 +128,10 @@ impl<P: ConnectionState> Connections<P> {
         connection.peer.route.remote = peer.address();
         if !std::mem::replace(&mut connection.is_used, true) {
             let (name, framing) = (node(id.address.node), peer.route.segment.framing.name());
-            tracing::info!(
-                "{name} attached: {} connection {number}, framing {framing}",
-                P::PROTOCOL.1
-            );
+            tracing::info!(target: CONNECTION_LOG,
+            "{name} attached: {} connection {number}, framing {framing}",
+                           P::PROTOCOL.1
+                       );
             let old = self.by_peer.insert(id, Slots { used: Some(number), new: None });
             if let Some(old) = old.and_then(|slots| slots.used) {
                 self.with(io, old, |_, cx| cx.close("its station has started again"));
@@ -193,7 +196,7 @@ impl<P: ConnectionState> Connections<P> {
         let id = connection.peer.id();
         if connection.is_used {
             let (name, reason) = (node(id.address.node), connection.closing.unwrap_or_default());
-            tracing::info!("{name} dropped: {} connection {number}: {reason}", P::PROTOCOL.1);
+            tracing::info!(target: CONNECTION_LOG, "{name} dropped: {} connection {number}: {reason}", P::PROTOCOL.1);
         }
         self.numbers.give_back(id, number);
         state.closed(&mut Context { connection, io });

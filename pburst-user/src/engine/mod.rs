@@ -25,7 +25,7 @@ mod transfer;
 
 pub use self::core::Core;
 pub use call::{Clock, Fault, Outcome, Worker};
-pub use connections::{AnyConnections, ConnectionState, Connections};
+pub use connections::{AnyConnections, CONNECTION_LOG, ConnectionState, Connections};
 pub use context::{Context, Event};
 pub use failure::{Failure, ResultCode};
 pub use io::{Io, SPARE_FRAMES};

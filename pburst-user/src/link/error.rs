@@ -5,6 +5,8 @@ use std::io;
 
 #[derive(Debug, thiserror::Error)]
 pub enum LinkError {
+    #[error("{0} already has a gateway: stop that first (`pburst status` names its process)")]
+    Served(String),
     #[error("there is no interface {name:?}: give one of {}", .known.join(", "))]
     NoInterface { name: String, known: Vec<String> },
     #[error("no Ethernet interface is up: bring one up, or name one with --iface")]

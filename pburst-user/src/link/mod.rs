@@ -3,6 +3,7 @@
 #![expect(unsafe_code, reason = "rings and maps are memory shared with the kernel")]
 
 pub mod capture;
+mod claim;
 mod error;
 mod ethtool;
 mod filter;
@@ -16,6 +17,7 @@ mod sizing;
 mod xdp;
 mod xsk;
 
+pub use claim::Claim;
 pub use error::LinkError;
 pub use filter::ReceiveFilter;
 pub use interface::{Interface, namespace_id};

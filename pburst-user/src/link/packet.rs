@@ -11,7 +11,7 @@ use rustix::io::Errno;
 use rustix::net::{self, AddressFamily, SocketFlags, SocketType, sockopt};
 use std::collections::VecDeque;
 use std::io;
-use std::os::fd::{AsFd, AsRawFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 
 const SOCKET_BUFFER: usize = 8 << 20;
 const MACS_LEN: usize = 12;
@@ -33,13 +33,13 @@ struct Auxiliary {
 
 impl PacketLink {
     pub fn open(interface: &Interface) -> Result<Self, LinkError> {
-        let socket = Self::bind(interface.index).map_err(|error| {
+        let socket = Self::socket(interface.index).map_err(|error| {
             LinkError::explain("open a packet socket", &[Capability::CAP_NET_RAW], &error)
         })?;
         Ok(Self { socket, buffers: Vec::with_capacity(BATCH) })
     }
 
-    fn bind(ifindex: u32) -> io::Result<OwnedFd> {
+    fn socket(ifindex: u32) -> io::Result<OwnedFd> {
         let flags = SocketFlags::CLOEXEC | SocketFlags::NONBLOCK;
         let socket = net::socket_with(AddressFamily::PACKET, SocketType::RAW, flags, None)?;
         for option in
@@ -65,20 +65,24 @@ impl PacketLink {
         // SAFETY: the kernel copies `steps` during the call.
         unsafe { set_record(socket.as_fd(), libc::SOL_SOCKET, libc::SO_ATTACH_FILTER, &filter) }?;
 
-        let address = libc::sockaddr_ll {
-            sll_family: libc::AF_PACKET as u16,
-            sll_protocol: 3u16.to_be(), // ETH_P_ALL
-            sll_ifindex: ifindex.cast_signed(),
-            sll_hatype: 0,
-            sll_pkttype: 0,
-            sll_halen: 0,
-            sll_addr: [0; 8],
-        };
-        let len = size_of_val(&address) as libc::socklen_t;
-        // SAFETY: the kernel reads `len` bytes at the address.
-        check(unsafe { libc::bind(socket.as_raw_fd(), (&raw const address).cast(), len) })?;
+        bind(socket.as_fd(), ifindex, libc::ETH_P_ALL as u16)?;
         Ok(socket)
     }
+}
+
+pub(super) fn bind(socket: BorrowedFd<'_>, ifindex: u32, ether_type: u16) -> io::Result<()> {
+    let address = libc::sockaddr_ll {
+        sll_family: libc::AF_PACKET as u16,
+        sll_protocol: ether_type.to_be(),
+        sll_ifindex: ifindex.cast_signed(),
+        sll_hatype: 0,
+        sll_pkttype: 0,
+        sll_halen: 0,
+        sll_addr: [0; 8],
+    };
+    let len = size_of_val(&address) as libc::socklen_t;
+    // SAFETY: the kernel reads `len` bytes at the address.
+    check(unsafe { libc::bind(socket.as_raw_fd(), (&raw const address).cast(), len) }).map(drop)
 }
 
 type Batch<T> = ArrayVec<T, BATCH>;

@@ -86,3 +86,12 @@ fn under_systemd_another_user_and_a_read_only_folder_name_the_units_settings() {
         "{log}"
     );
 }
+
+#[test]
+fn a_second_gateway_is_refused_beside_one_that_has_no_xdp_program() {
+    let site = Site::new();
+    let _first = site.serve("--link packet");
+    let said =
+        site.refused("setpriv --bounding-set=-sys_admin $PBURST serve --iface gateway ~/served");
+    assert!(said.contains("already has a gateway"), "{said}");
+}
