@@ -15,7 +15,7 @@ fn it_is_served_over_xdp_and_goes_with_the_gateway_however_that_ends() {
     let before = links(&site);
     let mut gateway = site.start(&format!("{SERVE} --taps 3 --tap-user 4321"));
     assert!(gateway.log().contains("dosnet-gw: XDP in driver mode"));
-    assert!(site.run("ip tuntap").contains("dosnet-tap2: tap persist user 4321"));
+    assert!(site.run("ip -details link show dosnet-tap2").contains("persist on user 4321"));
     site.run("$PBURST get --iface dosnet-pcap BENCH/SYS:A ~/a");
     assert_eq!(site.read("a"), noise(100_000, 0));
     assert!(site.refused(SERVE).contains("another gateway has the network dosnet"));
