@@ -2,7 +2,9 @@
 
 #![expect(clippy::inline_always, reason = "the verifier loses packet bounds across a call")]
 
-use crate::framing::{ETHERNET_MTU, ETHERTYPE_IPX, ETHERTYPE_VLAN, Framing, LLC_IPX, SNAP_IPX};
+use crate::framing::{
+    ETHERNET_MTU, ETHERTYPE_IPX, ETHERTYPE_VLAN, Framing, JUMBO_MTU, LLC_IPX, SNAP_IPX,
+};
 use crate::ipx::{self, Header};
 use zerocopy::FromBytes;
 use zerocopy::network_endian::U16;
@@ -45,7 +47,7 @@ pub enum Rejection {
     NotIpx,
     /// The frame ends inside the IPX header.
     Truncated,
-    /// The IPX length is less than a header, or more than the frame or Ethernet holds.
+    /// The IPX length is less than a header, or more than the frame or its framing holds.
     BadLength,
 }
 
@@ -85,8 +87,8 @@ fn by_type<F: FrameBytes + ?Sized>(
     let at = body + framing.prefix().len();
     let header: Header = frame.read(at).ok_or(Rejection::Truncated)?;
     let length = usize::from(header.length.get());
-    if length < ipx::HEADER_LEN || length > usize::from(ETHERNET_MTU) || at + length > frame.size()
-    {
+    let longest = if kind == ETHERTYPE_IPX { JUMBO_MTU } else { ETHERNET_MTU };
+    if length < ipx::HEADER_LEN || length > usize::from(longest) || at + length > frame.size() {
         return Err(Rejection::BadLength);
     }
     Ok(Ipx { framing, tag, at, header })

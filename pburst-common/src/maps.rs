@@ -4,6 +4,8 @@ use crate::ipx::Node;
 use zerocopy::{FromBytes, Immutable, IntoBytes};
 
 pub const PROGRAM: &str = "pburst";
+/// The one that takes frames of several buffers.
+pub const JUMBO_PROGRAM: &str = "pburst_jumbo";
 
 /// Receive queue to AF_XDP socket.
 pub const QUEUES: &str = "pb_queues";

@@ -7,6 +7,7 @@
 use aya_ebpf::bindings::BPF_F_MMAPABLE;
 use aya_ebpf::bindings::xdp_action::{XDP_DROP, XDP_PASS};
 use aya_ebpf::btf_maps::{Array, HashMap, PerCpuArray, XskMap};
+use aya_ebpf::helpers::generated::bpf_xdp_get_buff_len;
 use aya_ebpf::macros::{btf_map, xdp};
 use aya_ebpf::programs::XdpContext;
 use aya_log_ebpf::debug;
@@ -44,7 +45,8 @@ static GATEWAY: Published<GatewayRecord> = Array::new();
 #[btf_map(name = "pb_stations")]
 static STATIONS: Published<StationRecord> = Array::new();
 
-struct Frame<'a>(&'a XdpContext);
+/// With its length, which is more than can be read if it continues in further buffers.
+struct Frame<'a>(&'a XdpContext, usize);
 
 impl FrameBytes for Frame<'_> {
     #[inline(always)]
@@ -60,17 +62,31 @@ impl FrameBytes for Frame<'_> {
 
     #[inline(always)]
     fn size(&self) -> usize {
-        self.0.data_end() - self.0.data()
+        self.1
     }
 }
 
 #[xdp]
 #[expect(clippy::needless_pass_by_value, reason = "aya fixes the signature")]
 fn pburst(context: XdpContext) -> u32 {
+    steer(&Frame(&context, context.data_end() - context.data()))
+}
+
+/// For an MTU at which a frame may take several buffers. Older kernels cannot load it.
+#[xdp(frags)]
+#[expect(clippy::needless_pass_by_value, reason = "aya fixes the signature")]
+fn pburst_jumbo(context: XdpContext) -> u32 {
+    // SAFETY: the context is the one that the kernel gave.
+    let len = unsafe { bpf_xdp_get_buff_len(context.ctx) };
+    steer(&Frame(&context, len as usize))
+}
+
+#[inline(always)]
+fn steer(frame: &Frame<'_>) -> u32 {
     let Some(counters) = COUNTERS.get_ptr_mut(0) else { return XDP_PASS };
     // SAFETY: the value belongs to this CPU, on which XDP programs do not nest.
     let counters = unsafe { &mut *counters };
-    let verdict = judge(&context, counters);
+    let verdict = judge(frame, counters);
     match verdict {
         XDP_PASS => counters.passed += 1,
         XDP_DROP => counters.dropped += 1,
@@ -86,8 +102,9 @@ fn baseline(_: XdpContext) -> u32 {
 }
 
 #[inline(always)]
-fn judge(context: &XdpContext, counters: &mut XdpCounters) -> u32 {
-    let ipx = match classify(&Frame(context)) {
+fn judge(frame: &Frame<'_>, counters: &mut XdpCounters) -> u32 {
+    let context = frame.0;
+    let ipx = match classify(frame) {
         Ok(ipx) => ipx,
         Err(Rejection::NotIpx) => return XDP_PASS,
         Err(Rejection::Truncated) => {
@@ -109,7 +126,7 @@ fn judge(context: &XdpContext, counters: &mut XdpCounters) -> u32 {
         debug!(context, "passed IPX from {:mac} for socket {:x}", node, socket);
         return XDP_PASS;
     }
-    if is_blocked(context, node) {
+    if is_blocked(frame, node) {
         counters.drop_blocked += 1;
         debug!(context, "dropped IPX from {:mac}, which is blocked", node);
         return XDP_DROP;
@@ -131,12 +148,12 @@ fn count_framing(ipx: &Ipx, counters: &mut XdpCounters) {
 
 /// A rule may name the IPX node or the sending MAC; behind a router the two differ.
 #[inline(always)]
-fn is_blocked(context: &XdpContext, node: Node) -> bool {
+fn is_blocked(frame: &Frame<'_>, node: Node) -> bool {
     let policy = POLICY.get(0).copied().unwrap_or(policy::OPEN);
     if policy == policy::OPEN {
         return false;
     }
-    let mac = Frame(context).read(SOURCE_MAC_AT).unwrap_or(node);
+    let mac = frame.read(SOURCE_MAC_AT).unwrap_or(node);
     let rules = rule_for(node) | rule_for(mac);
     rules & rule::BLOCK != 0 || (rules == 0 && policy == policy::BLOCK_UNLISTED)
 }

@@ -75,8 +75,7 @@ impl Check {
 fn kernel() -> Finding {
     let release =
         std::fs::read_to_string("/proc/sys/kernel/osrelease").unwrap_or_default().trim().to_owned();
-    let mut numbers = release.split(['.', '-']).map(|number| number.parse().unwrap_or(0));
-    let is_old = (numbers.next().unwrap_or(0), numbers.next().unwrap_or(0)) < OLDEST_KERNEL;
+    let is_old = crate::os::kernel_version() < OLDEST_KERNEL;
     (
         format!("Linux {release}"),
         if is_old { Problem("upgrade to 5.10 or later".into()) } else { Fine },
@@ -126,12 +125,15 @@ fn modes(interface: &Interface) -> Finding {
     }
 }
 
-fn mtu(Interface { name, mtu, .. }: &Interface) -> Finding {
+fn mtu(interface @ Interface { name, mtu, .. }: &Interface) -> Finding {
     let verdict = match *mtu {
         ..1500 => {
             Problem(format!("full IPX packets do not fit; run `ip link set {name} mtu 1500`"))
         }
         1500..=LARGEST_XDP_MTU => Fine,
+        _ if crate::link::is_multi_buffer(interface) => Note(
+            "not every driver has XDP at this MTU; `pburst serve` will say what it gets".into(),
+        ),
         _ => Note(format!("the driver may refuse XDP; if so run `ip link set {name} mtu 1500`")),
     };
     (mtu.to_string(), verdict)

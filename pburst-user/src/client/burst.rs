@@ -118,7 +118,7 @@ impl Bursts {
     async fn receive(&self, calls: &mut Calls) -> Result<Option<(Header, Packet)>> {
         while let Some(packet) = calls.timer.receive(&calls.socket).await? {
             let ours = (self.header.receiver, self.header.sender, self.header.burst);
-            match Header::parse(packet.payload())
+            match Header::parse_start(packet.payload(), packet.payload_range.len())
                 .filter(|(h, _)| (h.sender, h.receiver, h.burst) == ours)
             {
                 Some((header, _)) if header.has(flag::ABORT) => {
@@ -162,8 +162,10 @@ impl Bursts {
                     if buffer.len() < length as usize {
                         buffer.resize(length as usize, 0);
                     }
-                    buffer[range.start as usize..range.end as usize]
-                        .copy_from_slice(&packet.payload()[HEADER_LEN..][..range.len()]);
+                    packet.copy_payload(
+                        HEADER_LEN,
+                        &mut buffer[range.start as usize..range.end as usize],
+                    );
                     calls.timer.progress(calls.socket.net.now());
                 }
                 calls.socket.recycle(packet);

@@ -15,6 +15,8 @@ pub(super) struct Calls {
     pub timer: Timer,
     header: Header,
     request: BytesMut,
+    /// As agreed with the server.
+    pub largest_payload: usize,
 }
 
 pub(super) enum Heard {
@@ -34,7 +36,14 @@ impl Calls {
         .on(0xFF);
         let (route, timer) =
             (socket.adopt(server.route), Timer::new(options.timeout, socket.net.now()));
-        let mut calls = Self { socket, route, timer, header, request: BytesMut::new() };
+        let mut calls = Self {
+            socket,
+            route,
+            timer,
+            header,
+            request: BytesMut::new(),
+            largest_payload: route.largest_payload(),
+        };
         calls.exchange(kind::CREATE, Code(0, None), &[]).await?;
         Ok(calls)
     }
@@ -75,7 +84,7 @@ impl Calls {
     }
 
     pub async fn exchange(&mut self, kind: u16, code: Code, arguments: &[u8]) -> Result<Packet> {
-        if arguments.len() + REPLY_LEN + 2 > self.route.largest_payload() {
+        if arguments.len() + REPLY_LEN + 2 > self.largest_payload {
             return Err(Error::BadName("the path".into()));
         }
         self.header.sequence = self.header.sequence.wrapping_add(1);

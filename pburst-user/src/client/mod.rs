@@ -11,6 +11,7 @@ pub mod load;
 pub mod locate;
 mod ncp;
 mod net;
+mod packet_size;
 mod retry;
 mod run;
 mod signals;

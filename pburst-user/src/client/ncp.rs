@@ -2,9 +2,10 @@
 
 use super::burst::Bursts;
 use super::calls::Calls;
+use super::packet_size;
 use super::{Entry, Error, File, Opening, Options, Result, Server, Socket};
 use crate::dos::{Attributes, DosTime, Time, netware};
-use crate::wire::burst::{LARGEST_BURST, SMALLEST_PACKET};
+use crate::wire::burst::LARGEST_BURST;
 use crate::wire::ncp::bindery::{self, USER};
 use crate::wire::ncp::file::{self, FileHandle};
 use crate::wire::ncp::header::{Code, REPLY_LEN, kind};
@@ -30,11 +31,7 @@ pub struct NcpClient {
 impl NcpClient {
     pub async fn connect(socket: Socket, server: &Server, options: &Options) -> Result<Self> {
         let mut calls = Calls::connect(socket, server, options).await?;
-        let route = calls.route;
-        let size = route.segment.framing.largest_packet() as u16;
-        let terms: transport::PacketTerms =
-            calls.ask(&transport::NegotiatePacket { size, options: 0 }).await?;
-        let packet_size = SMALLEST_PACKET.max(terms.size.min(size).into());
+        let packet_size = packet_size::agree(&mut calls).await?;
         let mut client =
             Self { calls, bursts: None, options: options.clone(), packet_size, buffer: Vec::new() };
         if options.burst {
@@ -281,10 +278,14 @@ impl NcpClient {
         };
         let packet =
             self.calls.exchange(kind::REQUEST, transport::ReadFile::CODE, &call.to_bytes()).await?;
-        let mut reader = Reader(&packet.payload()[REPLY_LEN..]);
-        let got =
-            u16::from_be_bytes(Field::parse(reader.take(transport::read_prefix_len(offset))?)?);
-        reader.take(count.min(got.into()))?.clone_into(&mut self.buffer);
+        let at = REPLY_LEN + transport::read_prefix_len(offset);
+        let got = u16::from_be_bytes(Field::parse(&packet.payload()[REPLY_LEN..])?);
+        let len = count.min(got.into());
+        if at + len > packet.payload_range.len() {
+            return Err(Error::Malformed);
+        }
+        self.buffer.resize(len, 0);
+        packet.copy_payload(at, &mut self.buffer);
         self.calls.socket.recycle(packet);
         Ok(&self.buffer)
     }

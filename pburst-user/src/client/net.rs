@@ -3,6 +3,7 @@
 use crate::frame::{Frame, Pool};
 use crate::wire::ncp::header::watchdog;
 use crate::wire::{Envelope, Packet, Route};
+use pburst_common::framing::ETHERNET_MTU;
 use pburst_common::ipx::{Address, BROADCAST, Node};
 use rand::RngExt;
 use rand::rngs::StdRng;
@@ -71,6 +72,8 @@ pub struct Inner {
     pub outbox: VecDeque<Frame>,
     pub now: Instant,
     pub mac: Node,
+    /// The largest IPX packet that the link carries.
+    pub mtu: u16,
     pub rng: StdRng,
     tally: Tally,
     pub is_interrupted: bool,
@@ -92,6 +95,7 @@ impl Net {
             outbox: VecDeque::new(),
             now,
             mac,
+            mtu: ETHERNET_MTU,
             rng,
             tally: Tally::default(),
             is_interrupted: false,
@@ -166,7 +170,7 @@ impl Inner {
 
     /// With no frame to be had, the packet is as good as lost on the wire.
     fn send(&mut self, envelope: &Envelope, parts: &[&[u8]]) {
-        if let Some(mut frame) = self.pool.take() {
+        if let Some(mut frame) = self.pool.take_sized(envelope.frame_len()) {
             envelope.fill(&mut frame, parts);
             self.outbox.push_back(frame);
             self.tally.frames_sent += 1;

@@ -67,6 +67,7 @@ impl Runner {
         let load =
             || Program::load(&program::Options { sockets: &sockets, stations: 0, log: false });
         let opened = link::open(&interface, choice, &mut net.inner().pool, load)?;
+        net.inner().mtu = opened.mtu;
         tracing::debug!("{}: {}", interface.name, opened.mode);
         Ok(Self { net, opened, signalled: Arc::default(), polls: true, _marker: marker })
     }

@@ -11,12 +11,15 @@ use crate::link::{
 use crate::wire::novell::INTERNAL_NODE;
 use crate::{engine, gateway};
 use anyhow::{Context, Result, bail};
+use pburst_common::framing::ETHERNET_MTU;
 
 /// What is kept of the interfaces once their links have gone to the engine.
 pub struct Ports {
     pub monitors: Vec<Monitor>,
     claims: Vec<Claim>,
     pub rings: Vec<RingMonitor>,
+    /// As the engine is to know them.
+    pub of_engine: Vec<engine::Port>,
     pub programs: Vec<Program>,
     watched: Vec<Watched>,
     news: InterfaceNews,
@@ -33,8 +36,16 @@ struct Watched {
 
 impl Ports {
     pub fn new() -> Result<Self> {
-        let (monitors, claims, rings, programs, watched) = Default::default();
-        Ok(Self { monitors, claims, rings, programs, watched, news: InterfaceNews::subscribe()? })
+        let (monitors, claims, of_engine, rings, programs, watched) = Default::default();
+        Ok(Self {
+            monitors,
+            claims,
+            of_engine,
+            rings,
+            programs,
+            watched,
+            news: InterfaceNews::subscribe()?,
+        })
     }
 
     /// Fails if an interface has changed so that the gateway must not go on.
@@ -59,7 +70,7 @@ impl Ports {
         let claim = Claim::new(interface)?;
         let load =
             || Program::load(&program::Options { sockets: &sockets, stations, log: log_xdp });
-        let Opened { link, mode, program, rings, compromises } =
+        let Opened { link, mode, mtu, program, rings, compromises } =
             link::open(interface, choice, pool, load)?;
         let reasons = if compromises.is_empty() {
             String::new()
@@ -67,6 +78,9 @@ impl Ports {
             format!(" ({})", compromises.join("; "))
         };
         tracing::info!("{name}: {mode}{reasons}");
+        if mtu > ETHERNET_MTU {
+            tracing::info!("{name}: NCP clients on Ethernet II may ask for packets of {mtu} bytes");
+        }
         if !interface.is_up {
             tracing::warn!("{name} is down: bring it up with `ip link set {name} up`");
         }
@@ -91,6 +105,7 @@ impl Ports {
         )?);
         self.watched.push(Watched::new(interface, mode)?);
         self.claims.push(claim);
+        self.of_engine.push(engine::Port { mac: interface.mac, mtu });
         self.rings.push(rings);
         self.programs.extend(program);
         Ok(link)

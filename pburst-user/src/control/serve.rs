@@ -45,7 +45,6 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
         .iter()
         .map(|name| Interface::find(name))
         .collect::<Result<Vec<_>, _>>()?;
-    settings.ports = interfaces.iter().map(|interface| interface.mac).collect();
     let listener = config.metrics.map(|address| {
         std::net::TcpListener::bind(address.0)
             .with_context(|| format!("cannot serve metrics on {}", address.0))
@@ -57,6 +56,7 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
     let open =
         |interface| ports.open(interface, config.link, &settings, options.log_xdp, &mut pool);
     let mut links = interfaces.iter().map(open).collect::<Result<Vec<_>>>()?;
+    settings.ports.clone_from(&ports.of_engine);
     let recorder = options.capture.as_ref().map(|path| -> Result<_> {
         let file =
             std::fs::File::options().write(true).create(true).truncate(true).mode(0o600).open(path);

@@ -182,7 +182,7 @@ impl<W: Worker> Context<'_, W> {
         data: Range<usize>,
         position: u32,
     ) -> bool {
-        let has_room = self.count_held_frame(write);
+        let has_room = packet.frame.as_ref().is_some_and(|frame| self.count_held(write, frame));
         if has_room {
             let at = packet.payload_range.start;
             write.last_payload_at = at;
@@ -204,12 +204,12 @@ impl<W: Worker> Context<'_, W> {
         let Some(piece) = write.pieces.last() else { return Err(next) };
         let is_alike = piece.frame.as_ref().is_some_and(|last| {
             next.port == self.connection.peer.port()
-                && next.frame.len() == last.len()
+                && next.frame.whole_len() == last.whole_len()
                 && next.frame[..at] == last[..at]
                 && continues(&next.frame[at..], &last[at..])
         });
         let (range, position) = (piece.range(), piece.position + u32::from(piece.len));
-        if !(is_alike && self.io.may_hold_more() && self.count_held_frame(write)) {
+        if !(is_alike && self.io.may_hold_more() && self.count_held(write, &next.frame)) {
             return Err(next);
         }
         write.add(Some(next.frame), 0, range, position);
@@ -217,12 +217,13 @@ impl<W: Worker> Context<'_, W> {
     }
 
     #[inline]
-    fn count_held_frame(&mut self, write: &mut Transfer) -> bool {
-        let (stations, count) = (&self.io.stations, write.pieces.len() + 1);
+    fn count_held(&mut self, write: &mut Transfer, frame: &Frame) -> bool {
+        let (stations, count) = (&self.io.stations, write.chunks + frame.part_count());
         let of_station = stations.held_by(self.connection.station);
-        let has_room =
-            count <= MAX_PIECES && of_station.get() < self.io.settings.limits.held_frames as usize;
+        let has_room = write.pieces.len() < MAX_PIECES
+            && of_station.get() < self.io.settings.limits.held_frames as usize;
         if has_room {
+            write.chunks = count;
             let shares =
                 write.held.get_or_insert_with(|| [of_station.share(0), stations.held.share(0)]);
             for share in shares {
@@ -247,6 +248,9 @@ impl<W: Worker> Context<'_, W> {
     pub fn submit(&mut self, mut transfer: Box<Transfer>, file: FileAccess) {
         transfer.file = Some(file);
         transfer.port = self.connection.peer.port();
+        if transfer.direction == Direction::Read {
+            transfer.chunks = transfer.chunks_needed(self.io.pool.part_len());
+        }
         transfer.is_paced = !self.connection.pacer.gap().is_zero() && transfer.pieces.len() > 1;
         self.io.scheduler.push(transfer);
         self.connection.activity = Activity::Running;

@@ -54,8 +54,8 @@ impl Core {
     /// None unless it is IPX, and ours to answer.
     pub fn parse(&mut self, Arrival { port, frame }: Arrival) -> Option<Incoming> {
         let Io { settings, pool, .. } = &mut self.0;
-        let (mac, internal) = (settings.ports[usize::from(port)], settings.internal_address);
-        let packet = Packet::parse(port, frame).and_then(|it| Incoming::accept(it, mac, internal));
+        let (own, internal) = (settings.ports[usize::from(port)], settings.internal_address);
+        let packet = Packet::parse(port, frame).and_then(|it| Incoming::accept(it, own, internal));
         packet.map_err(|frame| pool.recycle(frame)).ok()
     }
 

@@ -49,7 +49,7 @@ impl Io {
 
     /// Two of our own interfaces may share a cable, and hear each other.
     pub fn is_own_node(&self, node: Node) -> bool {
-        self.settings.ports.contains(&node)
+        self.settings.ports.iter().any(|port| port.mac == node)
     }
 
     /// Sends the parts as one packet.
@@ -57,11 +57,13 @@ impl Io {
         let len = parts.iter().map(|part| part.len()).sum();
         let has_room = self.outbox[usize::from(peer.port())].len() < LONGEST_OUTBOX;
         let fits = len <= peer.largest_payload();
-        let Some(mut frame) = (has_room && fits).then(|| self.pool.take()).flatten() else {
+        let envelope = peer.envelope(len);
+        let take = || self.pool.take_sized(envelope.frame_len());
+        let Some(mut frame) = (has_room && fits).then(take).flatten() else {
             self.counters.errors_send += 1;
             return;
         };
-        peer.envelope(len).fill(&mut frame, parts);
+        envelope.fill(&mut frame, parts);
         self.send_frame(peer, frame);
     }
 

@@ -33,6 +33,6 @@ pub use job::{Job, Key};
 pub use networks::Networks;
 pub use peer::{Arrival, Incoming, Peer, as_microsoft_sends};
 pub use scheduler::MAX_RUNNING;
-pub use settings::{NetworkRule, Settings};
+pub use settings::{NetworkRule, Port, Settings};
 pub use table::{Row, Table};
 pub use transfer::{Direction, MAX_PIECES, Piece, Transfer, addressable};

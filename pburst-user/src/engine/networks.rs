@@ -6,6 +6,7 @@ use super::io::Io;
 use super::peer::{Incoming, Peer};
 use super::settings::{NetworkRule, Settings};
 use crate::wire::{Route, Segment};
+use pburst_common::framing::ETHERNET_MTU;
 use pburst_common::framing::Framing;
 use pburst_common::ipx::{Address, BROADCAST};
 use std::collections::BTreeMap;
@@ -88,7 +89,7 @@ impl Networks {
         if route.remote.network == 0 {
             route.remote.network.set(number);
         }
-        Peer { route }.with_packet_type(packet_type)
+        Peer { route, mtu: ETHERNET_MTU }.with_packet_type(packet_type)
     }
 
     /// As [`Self::reply`], for clients that may never learn a number: a neighbour gets its own back.
@@ -98,7 +99,7 @@ impl Networks {
         }
         let mut route = packet.sender().route;
         route.local = Address::new(route.remote.network.get(), route.local_mac, packet.socket());
-        Peer { route }.with_packet_type(packet_type)
+        Peer { route, mtu: ETHERNET_MTU }.with_packet_type(packet_type)
     }
 
     /// Remembers a tagged segment, so that broadcasts go there too.
@@ -118,13 +119,13 @@ impl Networks {
         for (&segment, network) in &self.0 {
             let (number, local_mac) = (
                 network.number * u32::from(numbered),
-                io.settings.ports[usize::from(segment.port)],
+                io.settings.ports[usize::from(segment.port)].mac,
             );
             let (local, remote) =
                 (Address::new(number, local_mac, socket), Address::new(number, BROADCAST, socket));
             let route =
                 Route { segment, local_mac, remote_mac: BROADCAST, local, remote, packet_type };
-            io.send(&Peer { route }, parts);
+            io.send(&Peer { route, mtu: ETHERNET_MTU }, parts);
         }
     }
 }

@@ -1,14 +1,17 @@
 //! Other machines and their packets, as a protocol sees them: with no MAC address, VLAN or framing.
 
+use super::Port;
 use crate::frame::Frame;
 use crate::wire::{Envelope, Packet, Route};
-use pburst_common::ipx::{Address, BROADCAST, Node};
+use pburst_common::ipx::{self, Address, BROADCAST, Node};
 use std::ops::Range;
 
 /// The other end of an exchange, and the way to it.
 #[derive(Clone, Copy, Debug)]
 pub struct Peer {
     pub(super) route: Route,
+    /// Of our interface.
+    pub(super) mtu: u16,
 }
 
 /// The parts of a peer that stay the same throughout a connection.
@@ -29,12 +32,17 @@ impl Peer {
         self.route.payload_at()
     }
 
-    /// With its IPX header.
+    /// With its IPX header. A client must ask for more than Ethernet's usual size before it gets it.
     pub fn largest_packet(&self) -> usize {
-        self.route.segment.framing.largest_packet()
+        self.route.segment.framing.largest_packet_at(self.mtu)
     }
 
     pub fn largest_payload(&self) -> usize {
+        self.largest_packet() - ipx::HEADER_LEN
+    }
+
+    /// The most that needs no jumbo frame.
+    pub fn usual_payload(&self) -> usize {
         self.route.largest_payload()
     }
 
@@ -101,8 +109,12 @@ pub struct Incoming {
 }
 
 impl Incoming {
-    /// Gives the frame back if it is not ours to answer. `mac` is that of the interface.
-    pub(super) fn accept(packet: Packet, mac: Node, internal: Address) -> Result<Self, Frame> {
+    /// Gives the frame back if it is not ours to answer.
+    pub(super) fn accept(
+        packet: Packet,
+        Port { mac, mtu }: Port,
+        internal: Address,
+    ) -> Result<Self, Frame> {
         let Packet { frame, mut route, hops, payload_range } = packet;
         let sent_to = std::mem::replace(&mut route.local_mac, mac);
         let is_internal = route.local.with_socket(internal.socket.get()) == internal;
@@ -116,7 +128,7 @@ impl Incoming {
             return Err(frame);
         }
         let is_for_us = is_our_frame && (route.local.node == mac || is_internal);
-        Ok(Self { frame: Some(frame), payload_range, hops, sender: Peer { route }, is_for_us })
+        Ok(Self { frame: Some(frame), payload_range, hops, sender: Peer { route, mtu }, is_for_us })
     }
 
     pub fn sender(&self) -> Peer {
@@ -133,8 +145,17 @@ impl Incoming {
         self.sender.route.local.socket.get()
     }
 
+    /// Of a jumbo packet, only what its first part holds: all of the headers, and some data.
     pub fn payload(&self) -> &[u8] {
-        self.frame.as_ref().map_or(&[], |frame| &frame[self.payload_range.clone()])
+        self.payload_parts().next().unwrap_or_default()
+    }
+
+    pub fn payload_parts(&self) -> impl Iterator<Item = &[u8]> {
+        self.frame.iter().flat_map(|frame| frame.slices(self.payload_range.clone()))
+    }
+
+    pub fn payload_len(&self) -> usize {
+        self.payload_range.len()
     }
 }
 

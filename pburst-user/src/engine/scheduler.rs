@@ -87,7 +87,7 @@ impl Scheduler {
         let lane = &mut self.lanes[volume];
         let queue = match transfer.direction {
             Direction::Write => {
-                transfer.scheduled = Some(lane.write_frames.share(transfer.pieces.len()));
+                transfer.scheduled = Some(lane.write_frames.share(transfer.chunks));
                 0
             }
             Direction::Read => 1 + usize::from(transfer.is_paced),
@@ -116,18 +116,16 @@ impl Scheduler {
                     && (transfer.direction == Direction::Write
                         || (outbox[usize::from(transfer.port)].len() < OUTBOX_LOW
                             && (may_pace || !transfer.is_paced)
-                            && pool.has(transfer.pieces.len() + reserve)))
+                            && pool.has(transfer.chunks + reserve)))
             };
             let Some(mut transfer) = lane.queues[self.turn % 3].pop_front_if(may_start) else {
                 continue;
             };
             if transfer.direction == Direction::Read {
                 for piece in &mut transfer.pieces {
-                    piece.frame = pool.take();
-                    let end = piece.range().end;
-                    piece.frame.iter_mut().for_each(|frame| frame.resize(end));
+                    piece.frame = pool.take_sized(piece.range().end);
                 }
-                transfer.scheduled = Some(self.running_frames.share(transfer.pieces.len()));
+                transfer.scheduled = Some(self.running_frames.share(transfer.chunks));
             }
             let is_quick =
                 volume_of(&transfer).1 && lane.slow_until.is_none_or(|until| until <= now);

@@ -6,14 +6,21 @@ use pburst_common::ipx::{Address, Node};
 use std::time::Duration;
 
 pub struct Settings {
-    /// The MAC of each interface.
-    pub ports: Vec<Node>,
+    pub ports: Vec<Port>,
     /// An IPX address that is ours on every interface.
     pub internal_address: Address,
     pub networks: Vec<NetworkRule>,
     /// Replaces the adaptive gap between read fragments.
     pub pace: Option<Duration>,
     pub limits: Limits,
+}
+
+/// One of our interfaces.
+#[derive(Clone, Copy, Debug)]
+pub struct Port {
+    pub mac: Node,
+    /// The largest IPX packet that its link carries.
+    pub mtu: u16,
 }
 
 /// A number that the operator has set for untagged segments.

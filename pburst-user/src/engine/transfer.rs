@@ -2,7 +2,7 @@
 
 use super::Key;
 use super::tally::Share;
-use crate::frame::Frame;
+use crate::frame::{Frame, MOST_PARTS};
 use crate::store::{Error, FileAccess, Patience, Result};
 use arrayvec::ArrayVec;
 use std::io::{IoSlice, IoSliceMut};
@@ -56,6 +56,8 @@ pub struct Transfer {
     pub(super) file: Option<FileAccess>,
     pub(super) port: u8,
     pub(super) is_paced: bool,
+    /// How many chunks a write holds, or a read will take.
+    pub(super) chunks: usize,
     /// Where the payload starts in the last frame that a write has kept.
     pub(super) last_payload_at: usize,
     /// A write's frames, as they count for its station and for the gateway.
@@ -79,6 +81,7 @@ impl Transfer {
             file: None,
             port: 0,
             is_paced: false,
+            chunks: 0,
             last_payload_at: 0,
             held: None,
             scheduled: None,
@@ -89,6 +92,12 @@ impl Transfer {
     /// It counts for nothing from now on. The session still has the file, so this closes nothing.
     pub(super) fn release(&mut self) {
         (self.file, self.held, self.scheduled, self.running) = (None, None, None, None);
+    }
+
+    /// How many chunks of this size a read will take.
+    pub(super) fn chunks_needed(&self, part_len: usize) -> usize {
+        let chunks = |end: usize| if end <= part_len { 1 } else { end.div_ceil(part_len) };
+        self.pieces.iter().map(|piece| chunks(piece.range().end)).sum()
     }
 
     pub fn len(&self) -> usize {
@@ -145,21 +154,33 @@ pub fn addressable(offset: u32, count: u32) -> u32 {
     count.min((u32::MAX - offset).saturating_add(1))
 }
 
+type Buffers<T> = ArrayVec<T, { MAX_PIECES * MOST_PARTS }>;
+
 fn read(file: &FileAccess, run: &mut [Piece], patience: Patience) -> Result<usize> {
     let offset = run[0].offset;
-    let mut buffers = ArrayVec::<_, MAX_PIECES>::new();
+    let mut buffers = Buffers::new();
     for piece in run {
         let range = piece.range();
-        buffers.extend(piece.frame.as_mut().map(|frame| IoSliceMut::new(&mut frame[range])));
+        let Some(frame) = &mut piece.frame else { continue };
+        if frame.continues() {
+            buffers.extend(frame.slices_mut(range).map(IoSliceMut::new));
+        } else {
+            buffers.push(IoSliceMut::new(&mut frame[range]));
+        }
     }
     file.read(offset, &mut buffers, patience)
 }
 
 fn write(file: &FileAccess, run: &[Piece], patience: Patience) -> Result<usize> {
-    let mut buffers = ArrayVec::<_, MAX_PIECES>::new();
-    buffers.extend(
-        run.iter().filter_map(|piece| Some(IoSlice::new(&piece.frame.as_ref()?[piece.range()]))),
-    );
+    let mut buffers = Buffers::new();
+    for piece in run {
+        let Some(frame) = &piece.frame else { continue };
+        if frame.continues() {
+            buffers.extend(frame.slices(piece.range()).map(IoSlice::new));
+        } else {
+            buffers.push(IoSlice::new(&frame[piece.range()]));
+        }
+    }
     let count = buffers.iter().map(|buffer| buffer.len()).sum();
     file.write(run[0].offset, &mut buffers, patience).map(|()| count)
 }

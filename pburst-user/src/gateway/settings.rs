@@ -1,10 +1,10 @@
 //! What the operator has chosen, and each part's share of it.
 
-use crate::engine::{self, NetworkRule};
+use crate::engine::{self, NetworkRule, Port};
 use crate::store::Limits;
 use crate::wire::novell::INTERNAL_NODE;
 use crate::{discovery, ncp, smb};
-use pburst_common::ipx::{Address, Node, socket};
+use pburst_common::ipx::{Address, socket};
 use std::time::Duration;
 
 /// What is fixed for as long as the gateway runs.
@@ -12,8 +12,7 @@ use std::time::Duration;
 pub struct Settings {
     pub name: String,
     pub workgroup: String,
-    /// The MAC of each interface.
-    pub ports: Vec<Node>,
+    pub ports: Vec<Port>,
     pub ncp: bool,
     pub smb: bool,
     pub burst: bool,
@@ -54,7 +53,7 @@ impl Settings {
     /// Where the file service is: node 1 of a network of our own. Unless the operator has set its
     /// number, that comes from a MAC address, so that it is unique and survives a restart.
     fn internal_address(&self) -> Address {
-        let [.., a, b, c, d] = self.ports.first().copied().unwrap_or_default();
+        let [.., a, b, c, d] = self.ports.first().map(|port| port.mac).unwrap_or_default();
         let usual = u32::from_be_bytes([0xC0 | a & 0x1F, b, c, d]);
         Address::new(self.internal_network.unwrap_or(usual), INTERNAL_NODE, socket::NCP)
     }

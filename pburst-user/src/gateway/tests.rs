@@ -3,7 +3,7 @@
 use super::{Driver, Engine, Settings, Tuning};
 use crate::client::copy::{Copier, DEFAULT_LANES};
 use crate::client::{Options, Runner, locate};
-use crate::engine::SPARE_FRAMES;
+use crate::engine::{Port, SPARE_FRAMES};
 use crate::lab::{noise, private_network, rig};
 use crate::link::program::{self, Program};
 use crate::link::{self, Choice, Interface, PoolSize};
@@ -34,7 +34,8 @@ fn a_steady_transfer_allocates_nothing_and_every_frame_comes_back() {
     let (folder, content) = (rig::scratch_folder(), noise(SIZE as usize, 0));
     std::fs::write(folder.path().join("DOWN"), &content).unwrap();
     let interface = Interface::find("gateway").unwrap();
-    let settings = Settings { ports: vec![interface.mac], ..Settings::default() };
+    let settings =
+        Settings { ports: vec![Port { mac: interface.mac, mtu: 1500 }], ..Settings::default() };
     let mut pool = PoolSize::new(std::slice::from_ref(&interface), Choice::Xdp, SPARE_FRAMES)
         .allocate()
         .unwrap();

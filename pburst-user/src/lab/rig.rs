@@ -1,6 +1,6 @@
 //! An engine with a folder and a made-up clock, fed one frame at a time.
 
-use crate::engine::Job;
+use crate::engine::{Job, Port};
 use crate::frame::Pool;
 use crate::gateway::{self, Engine};
 use crate::store::accounts::Accounts;
@@ -25,7 +25,7 @@ pub fn scratch_folder() -> TempDir {
 pub fn engine_settings() -> gateway::Settings {
     gateway::Settings {
         name: "BENCH".into(),
-        ports: vec![GATEWAY_MAC],
+        ports: vec![Port { mac: GATEWAY_MAC, mtu: 1500 }],
         internal_network: Some(0xC0DE_0001),
         ..<_>::default()
     }
@@ -134,13 +134,13 @@ impl Rig {
     pub fn unwrap(&mut self, frame: &[u8]) -> (Route, Vec<u8>) {
         let frame = self.engine.core.pool().copy(frame).expect("a free frame");
         let packet = Packet::parse(0, frame).expect("the gateway sends only IPX");
-        (packet.route, packet.payload().into())
+        (packet.route, packet.frame.joined()[packet.payload_range].into())
     }
 
     fn run_jobs(&mut self) -> Vec<Vec<u8>> {
         let mut sent = Vec::new();
         loop {
-            sent.extend(self.engine.core.outbox(0).drain(..).map(|frame| frame.to_vec()));
+            sent.extend(self.engine.core.outbox(0).drain(..).map(|frame| frame.joined()));
             match (self.engine.core.next_job(), &mut self.stalled) {
                 (None, _) => return sent,
                 (Some(job), Some(stalled)) => stalled.push(job),

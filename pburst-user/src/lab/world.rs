@@ -26,6 +26,7 @@ use std::time::{Duration, Instant};
 const WIRE_OVERHEAD: u32 = 24;
 /// A gigabit.
 const BYTE_TIME: Duration = Duration::from_nanos(8);
+const LARGEST_USUAL_FRAME: usize = 1518;
 const CLIENT_FRAMES: usize = 128;
 pub const LONGEST_DELAY: Duration = Duration::from_secs(2);
 const TIME_LIMIT: Duration = Duration::from_hours(2);
@@ -47,6 +48,10 @@ pub struct Conditions {
     pub ring: Option<(u32, Duration)>,
     pub disk_time: Duration,
     pub disk_stalls: f64,
+    /// Above 1500, every card takes jumbo frames.
+    pub mtu: u16,
+    /// A switch between them does not.
+    pub drops_jumbo_frames: bool,
 }
 
 impl Conditions {
@@ -58,6 +63,8 @@ impl Conditions {
             reordering: chance(&[0.0, 0.05, 0.5]),
             staleness: chance(&[0.0, 0.01, 0.1]),
             disk_stalls: chance(&[0.0, 0.0, 0.01]),
+            mtu: *[1500, 1500, 3001, 9000].choose(rng).unwrap_or(&0),
+            drops_jumbo_frames: rng.random_ratio(1, 4),
             disk_time: Duration::from_micros(rng.random_range(0..500)),
             latency: Duration::from_micros(rng.random_range(5..1000)),
             ring: rng.random_ratio(1, 4).then(|| {
@@ -121,6 +128,7 @@ impl World {
                 rng,
                 now,
             );
+            net.inner().mtu = conditions.mtu;
             Machine { net, task: None, flag: Arc::default(), card }
         };
         let machines = (0..machines).map(machine).collect();
@@ -143,7 +151,9 @@ impl World {
     pub fn start_gateway(&mut self) {
         let store = Store::new(&rig::open_to_all(&self.folder)).expect("the folder");
         let (pool, rng) = (Pool::new(FRAMES).expect("memory"), StdRng::from_rng(&mut self.rng));
-        self.engine = Some(Engine::new(rig::engine_settings(), store, pool, rng, self.now));
+        let mut settings = rig::engine_settings();
+        settings.ports[0].mtu = self.conditions.mtu;
+        self.engine = Some(Engine::new(settings, store, pool, rng, self.now));
     }
 
     /// As `kill -9` would.
@@ -263,7 +273,7 @@ impl World {
         {
             let is_for = |number: &usize| frame[..6] == BROADCAST || frame[..6] == mac(*number);
             for number in (0..self.machines.len()).filter(is_for) {
-                self.transmit(None, Some(number), &frame);
+                self.transmit(None, Some(number), &frame.joined());
             }
             is_busy = true;
         }
@@ -284,13 +294,16 @@ impl World {
         for frame in
             frames.iter().filter(|frame| frame[..6] == BROADCAST || frame[..6] == GATEWAY_MAC)
         {
-            self.transmit(Some(number), None, frame);
+            self.transmit(Some(number), None, &frame.joined());
         }
         is_woken
     }
 
     fn transmit(&mut self, from: Option<usize>, to: Option<usize>, frame: &[u8]) {
         let Conditions { latency, loss, duplication, reordering, staleness, .. } = self.conditions;
+        if self.conditions.drops_jumbo_frames && frame.len() > LARGEST_USUAL_FRAME {
+            return;
+        }
         let card = from.map_or(&mut self.card, |number| &mut self.machines[number].card);
         card.sent = card.sent.max(self.now) + BYTE_TIME * (frame.len() as u32 + WIRE_OVERHEAD);
         let arrival = card.sent + latency;

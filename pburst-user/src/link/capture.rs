@@ -46,7 +46,7 @@ impl Tap {
 
     fn record<'a>(&self, frames: impl Iterator<Item = &'a Frame>) {
         for frame in frames {
-            if self.0.try_send((UNIX_EPOCH.elapsed().unwrap_or_default(), frame.to_vec())).is_err()
+            if self.0.try_send((UNIX_EPOCH.elapsed().unwrap_or_default(), frame.joined())).is_err()
             {
                 tracing::warn!(
                     "the capture is missing frames: its disk is too slow, or has failed"

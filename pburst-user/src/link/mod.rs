@@ -24,7 +24,7 @@ pub use interface::{Interface, namespace_id};
 pub use netlink::InterfaceNews;
 pub use packet::PacketLink;
 pub use shared_records::SharedRecords;
-pub use sizing::{LARGEST_ZERO_COPY_MTU, PoolSize, zero_copy_obstacle};
+pub use sizing::{LARGEST_ZERO_COPY_MTU, PoolSize, is_multi_buffer, zero_copy_obstacle};
 pub use xdp::RingMonitor;
 
 use crate::frame::{Frame, Pool};
@@ -123,6 +123,8 @@ impl fmt::Display for Mode {
 pub struct Opened {
     pub link: Box<dyn Link>,
     pub mode: Mode,
+    /// The largest IPX packet that it carries.
+    pub mtu: u16,
     /// Stays attached for as long as this lives.
     pub program: Option<Program>,
     pub rings: RingMonitor,
@@ -155,6 +157,7 @@ pub fn open(
         (Err(error), refusal) => return Err(refusal.unwrap_or(error)),
     };
     Ok(Opened {
+        mtu: sizing::usable_mtu(interface, pool, true),
         link: Box::new(link),
         mode: Mode { attach: Attach::None, zero_copy: false, queues: 1 },
         program: None,

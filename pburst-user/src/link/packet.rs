@@ -2,11 +2,11 @@
 
 use super::xsk::{check, set_option, set_record};
 use super::{BATCH, Interface, Link, LinkError, Watch};
-use crate::frame::{Frame, Pool};
+use crate::frame::{Frame, MOST_PARTS, Pool};
 use crate::os::counted;
 use arrayvec::ArrayVec;
 use caps::Capability;
-use pburst_common::framing::{ETHERNET_MTU, ETHERTYPE_IPX, ETHERTYPE_VLAN};
+use pburst_common::framing::{ETHERNET_MTU, ETHERTYPE_IPX, ETHERTYPE_VLAN, JUMBO_MTU};
 use rustix::io::Errno;
 use rustix::net::{self, AddressFamily, SocketFlags, SocketType, sockopt};
 use std::collections::VecDeque;
@@ -16,12 +16,13 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 const SOCKET_BUFFER: usize = 8 << 20;
 const MACS_LEN: usize = 12;
 const TAG_LEN: usize = 4;
-const LARGEST_UNTAGGED: usize = 1514;
+const HEADER_LEN: usize = 14;
 
 pub struct PacketLink {
     socket: OwnedFd,
     /// Ready for the next `recvmmsg`.
     buffers: Vec<Frame>,
+    largest_untagged: usize,
 }
 
 /// The control message that carries the 802.1Q tag, which the kernel strips before we see it.
@@ -36,7 +37,12 @@ impl PacketLink {
         let socket = Self::socket(interface.index).map_err(|error| {
             LinkError::explain("open a packet socket", &[Capability::CAP_NET_RAW], &error)
         })?;
-        Ok(Self { socket, buffers: Vec::with_capacity(BATCH) })
+        let mtu = interface.mtu.clamp(ETHERNET_MTU.into(), JUMBO_MTU.into());
+        Ok(Self {
+            socket,
+            buffers: Vec::with_capacity(BATCH),
+            largest_untagged: HEADER_LEN + mtu as usize,
+        })
     }
 
     fn socket(ifindex: u32) -> io::Result<OwnedFd> {
@@ -87,20 +93,20 @@ pub(super) fn bind(socket: BorrowedFd<'_>, ifindex: u32, ether_type: u16) -> io:
 
 type Batch<T> = ArrayVec<T, BATCH>;
 
-fn vectors<'a>(frames: impl Iterator<Item = &'a mut Frame>) -> Batch<libc::iovec> {
-    let vector = |frame: &mut Frame| libc::iovec {
-        iov_len: frame.len(),
-        iov_base: frame.as_mut_ptr().cast(),
-    };
-    frames.take(BATCH).map(vector).collect()
+type Vectors = ArrayVec<libc::iovec, MOST_PARTS>;
+
+fn vectors<'a>(frames: impl Iterator<Item = &'a mut Frame>) -> Batch<Vectors> {
+    let vector =
+        |part: &mut [u8]| libc::iovec { iov_len: part.len(), iov_base: part.as_mut_ptr().cast() };
+    frames.take(BATCH).map(|frame| frame.slices_mut(0..usize::MAX).map(vector).collect()).collect()
 }
 
-fn messages(vectors: &mut [libc::iovec]) -> Batch<libc::mmsghdr> {
-    let message = |vector| {
+fn messages(vectors: &mut [Vectors]) -> Batch<libc::mmsghdr> {
+    let message = |parts: &mut Vectors| {
         // SAFETY: all zeros is a message with no address, no data and no control part.
         let mut message: libc::mmsghdr = unsafe { std::mem::zeroed() };
-        message.msg_hdr.msg_iov = std::ptr::from_mut(vector);
-        message.msg_hdr.msg_iovlen = 1;
+        message.msg_hdr.msg_iov = parts.as_mut_ptr();
+        message.msg_hdr.msg_iovlen = parts.len() as _;
         message
     };
     vectors.iter_mut().map(message).collect()
@@ -108,7 +114,7 @@ fn messages(vectors: &mut [libc::iovec]) -> Batch<libc::mmsghdr> {
 
 fn restore_tag(frame: &mut Frame, tag: u16) {
     let len = frame.len();
-    frame.resize(len + TAG_LEN);
+    frame.place(frame.address(), len + TAG_LEN);
     frame.copy_within(MACS_LEN..len, MACS_LEN + TAG_LEN);
     let words = [ETHERTYPE_VLAN.to_be_bytes(), tag.to_be_bytes()];
     frame[MACS_LEN..][..TAG_LEN].copy_from_slice(words.as_flattened());
@@ -117,9 +123,8 @@ fn restore_tag(frame: &mut Frame, tag: u16) {
 impl Link for PacketLink {
     fn receive(&mut self, pool: &mut Pool, frames: &mut Vec<Frame>) -> io::Result<()> {
         while self.buffers.len() < BATCH
-            && let Some(mut frame) = pool.take()
+            && let Some(frame) = pool.take_sized(self.largest_untagged)
         {
-            frame.resize(LARGEST_UNTAGGED);
             self.buffers.push(frame);
         }
         let mut vectors = vectors(self.buffers.iter_mut());

@@ -13,10 +13,16 @@ use std::os::fd::BorrowedFd;
 
 static OBJECT: &[u8] = aya::include_bytes_aligned!("../../bpf/pburst.o");
 
+const LOAD: &str = "load the XDP program";
+
 pub type KernelLog = EbpfLogger<&'static dyn log::Log>;
 
 /// Attached through a `bpf_link` and never pinned, so it goes when the process does.
-pub struct Program(Ebpf);
+pub struct Program {
+    ebpf: Ebpf,
+    /// Which of the object's programs is in use.
+    name: &'static str,
+}
 
 pub struct Options<'a> {
     pub sockets: &'a [u16],
@@ -31,7 +37,6 @@ fn failed<E: std::error::Error + 'static>(doing: &'static str) -> impl Fn(E) -> 
 
 impl Program {
     pub fn load(options: &Options<'_>) -> Result<Self, LinkError> {
-        const LOAD: &str = "load the XDP program";
         let log_level = if options.log { u8::MAX } else { 0 };
         let ebpf = EbpfLoader::new()
             .btf(None)
@@ -39,7 +44,7 @@ impl Program {
             .map_max_entries(maps::STATIONS, options.stations.max(1))
             .load(OBJECT)
             .map_err(failed(LOAD))?;
-        let mut program = Self(ebpf);
+        let mut program = Self { ebpf, name: maps::PROGRAM };
         program.xdp().load().map_err(failed(LOAD))?;
         let mut sockets =
             HashMap::<_, u16, u8>::try_from(program.map(maps::SOCKETS)).map_err(failed(LOAD))?;
@@ -49,8 +54,14 @@ impl Program {
         Ok(program)
     }
 
+    /// Changes to the program that takes frames of several buffers. Only before it is attached.
+    pub(super) fn take_jumbo_frames(&mut self) -> Result<(), LinkError> {
+        self.name = maps::JUMBO_PROGRAM;
+        self.xdp().load().map_err(failed(LOAD))
+    }
+
     pub fn xdp(&mut self) -> &mut Xdp {
-        let program = self.0.program_mut(maps::PROGRAM).and_then(|program| program.try_into().ok());
+        let program = self.ebpf.program_mut(self.name).and_then(|program| program.try_into().ok());
         program.expect("the embedded object has the program")
     }
 
@@ -58,13 +69,13 @@ impl Program {
     #[cfg(any(test, feature = "lab"))]
     pub fn baseline(&mut self) -> anyhow::Result<&mut Xdp> {
         let program: &mut Xdp =
-            self.0.program_mut("baseline").expect("the object has it").try_into()?;
+            self.ebpf.program_mut("baseline").expect("the object has it").try_into()?;
         program.load()?;
         Ok(program)
     }
 
     pub fn map(&mut self, name: &str) -> &mut Map {
-        self.0.map_mut(name).expect("the embedded object has every map")
+        self.ebpf.map_mut(name).expect("the embedded object has every map")
     }
 
     pub fn map_data(&mut self, name: &str) -> &MapData {
@@ -75,7 +86,7 @@ impl Program {
     }
 
     pub fn take_log(&mut self) -> Option<KernelLog> {
-        EbpfLogger::init(&mut self.0).ok()
+        EbpfLogger::init(&mut self.ebpf).ok()
     }
 
     pub(super) fn attach(

@@ -5,6 +5,7 @@
 
 use super::{BATCH, Choice, Interface};
 use crate::frame::{Pool, SMALL_CHUNK};
+use pburst_common::framing::{ETHERNET_MTU, JUMBO_MTU};
 use std::io;
 
 /// The most that AF_XDP takes where pages have 4 KiB.
@@ -15,6 +16,12 @@ const HEADROOM: usize = 256;
 const CARD_STEP: usize = 1024;
 /// The Ethernet header, two VLAN tags and the checksum.
 const FRAMING: usize = 26;
+/// The Ethernet header and one VLAN tag.
+const TAGGED_HEADER: usize = 18;
+/// Of the largest frame, in large chunks.
+const JUMBO_PARTS: usize = 3;
+/// The first Linux whose AF_XDP takes frames of several buffers.
+const MULTI_BUFFER: (u32, u32) = (6, 6);
 /// For a driver that does not say.
 const USUAL_CARD_RING: u32 = 1024;
 
@@ -37,6 +44,17 @@ pub fn zero_copy_obstacle(interface: &Interface) -> Option<String> {
     }
 }
 
+/// Whether XDP on this interface is to take frames of several buffers.
+pub fn is_multi_buffer(interface: &Interface) -> bool {
+    interface.mtu > LARGEST_ZERO_COPY_MTU && crate::os::kernel_version() >= MULTI_BUFFER
+}
+
+/// The largest IPX packet that a link will carry.
+pub(super) fn usable_mtu(interface: &Interface, pool: &Pool, has_parts: bool) -> u16 {
+    let most = if has_parts { JUMBO_MTU } else { (pool.part_len() - TAGGED_HEADER) as u16 };
+    interface.mtu.clamp(ETHERNET_MTU.into(), most.into()) as u16
+}
+
 /// Of each queue's socket.
 pub(super) fn fill_ring(interface: &Interface) -> u32 {
     (8192 / interface.queues.next_power_of_two()).clamp(256, 2048)
@@ -51,9 +69,13 @@ pub struct PoolSize {
 impl PoolSize {
     /// So that `spare` frames are left when every ring is full.
     pub fn new(interfaces: &[Interface], choice: Choice, spare: usize) -> Self {
-        let none = Self { chunk: SMALL_CHUNK, chunks: spare };
+        let has_jumbo = interfaces.iter().any(|it| it.mtu > ETHERNET_MTU.into());
+        let none = Self { chunk: if has_jumbo { LARGE_CHUNK } else { SMALL_CHUNK }, chunks: spare };
         interfaces.iter().fold(none, |size, interface| match choice {
-            Choice::Packet => Self { chunks: size.chunks + BATCH, ..size },
+            Choice::Packet => Self {
+                chunks: size.chunks + BATCH * if has_jumbo { JUMBO_PARTS } else { 1 },
+                ..size
+            },
             Choice::XdpCopy => size.with(interface, false),
             Choice::Auto | Choice::Xdp => {
                 size.with(interface, zero_copy_obstacle(interface).is_none())

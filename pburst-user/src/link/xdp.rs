@@ -2,7 +2,7 @@
 
 use super::error::{LinkError, XDP_NEEDS};
 use super::program::Program;
-use super::sizing::{fill_ring, largest_mtu, zero_copy_obstacle};
+use super::sizing::{fill_ring, is_multi_buffer, largest_mtu, usable_mtu, zero_copy_obstacle};
 use super::xsk::{self, Binding, Xsk};
 use super::{Attach, BATCH, Interface, Link, Mode, Opened, Watch};
 use crate::frame::{Frame, Pool};
@@ -14,6 +14,8 @@ use std::os::fd::{AsFd, OwnedFd};
 use std::time::{Duration, Instant};
 
 const TX_RING: u32 = 512;
+/// In a descriptor: the frame goes on in the next.
+const CONTINUES: u32 = libc::XDP_PKT_CONTD;
 const KICK_BUDGET: u32 = 32;
 /// The kernel frees a queue some tens of milliseconds after its last owner has gone.
 const RELEASE_TIME: Duration = Duration::from_secs(2);
@@ -23,6 +25,7 @@ pub struct XdpLink {
     sockets: Vec<Xsk>,
     lent: Lent,
     zero_copy: bool,
+    is_multi_buffer: bool,
     /// Frames sent and not yet completed.
     in_flight: u32,
     is_down: bool,
@@ -74,6 +77,10 @@ impl XdpLink {
         pool: &mut Pool,
     ) -> Result<Opened, LinkError> {
         let mut compromises = Vec::new();
+        let is_multi_buffer = is_multi_buffer(interface);
+        if is_multi_buffer {
+            program.take_jumbo_frames()?;
+        }
         // Some drivers refuse zero-copy unless the program is attached first.
         let attach = program.attach(interface, &mut compromises)?;
         let wants_zero_copy = try_zero_copy && attach == Attach::Driver;
@@ -85,6 +92,7 @@ impl XdpLink {
             sockets: Vec::new(),
             lent: Lent::new(pool),
             zero_copy,
+            is_multi_buffer,
             in_flight: 0,
             is_down: false,
         };
@@ -108,7 +116,8 @@ impl XdpLink {
         }
         link.zero_copy = link.sockets[0].is_zero_copy().map_err(failed)?;
         let mode = Mode { attach, zero_copy: link.zero_copy, queues: link.sockets.len() as u32 };
-        Ok(Opened { link: Box::new(link), mode, program: Some(program), rings, compromises })
+        let mtu = usable_mtu(interface, pool, is_multi_buffer);
+        Ok(Opened { link: Box::new(link), mode, mtu, program: Some(program), rings, compromises })
     }
 
     fn bind(
@@ -140,7 +149,7 @@ impl XdpLink {
             let binding = match first {
                 Some(first) => Binding::Like(first),
                 None if self.zero_copy => Binding::ZeroCopy,
-                None => Binding::Copy,
+                None => Binding::Copy { is_multi_buffer: self.is_multi_buffer },
             };
             let Err(errno) = socket.bind(interface.index, queue, binding) else {
                 return Ok(socket);
@@ -202,7 +211,15 @@ impl Link for XdpLink {
             socket.rx.consume(BATCH as u32, |descriptor| {
                 if let Some(mut frame) = self.lent.take_back(descriptor.addr) {
                     frame.place(descriptor.addr as usize, descriptor.len as usize);
-                    frames.push(frame);
+                    if let Some(mut earlier) = socket.unfinished.take() {
+                        earlier.append(frame);
+                        frame = earlier;
+                    }
+                    if descriptor.options & CONTINUES == 0 {
+                        frames.push(frame);
+                    } else {
+                        socket.unfinished = Some(frame);
+                    }
                 }
             });
             // Frames still in the RX ring count, or a flood would draw in the whole pool.
@@ -222,11 +239,15 @@ impl Link for XdpLink {
             return Ok(lost);
         }
         // No more in flight than the completion ring holds, so that it never holds up a kick.
-        self.in_flight += self.sockets[0].tx.produce(TX_RING - self.in_flight, || {
-            let frame = frames.pop_front()?;
-            assert!(pool.owns(&frame));
-            let len = frame.len() as u32;
-            Some(libc::xdp_desc { addr: self.lent.lend(frame), len, options: 0 })
+        let (mut room, mut rest) = ((TX_RING - self.in_flight) as usize, None);
+        self.in_flight += self.sockets[0].tx.produce(room as u32, || {
+            // The kernel must be given a frame's parts all at once.
+            let mut part =
+                rest.take().or_else(|| frames.pop_front_if(|it| it.part_count() <= room))?;
+            assert!(pool.owns(&part));
+            (rest, room) = (part.detach(), room - 1);
+            let (len, options) = (part.len() as u32, if rest.is_some() { CONTINUES } else { 0 });
+            Some(libc::xdp_desc { addr: self.lent.lend(part), len, options })
         });
         self.flush(pool)
     }

@@ -1,7 +1,7 @@
 //! One AF_XDP socket: its options, its rings and its binding to a queue.
 
 use super::ring::Ring;
-use crate::frame::Pool;
+use crate::frame::{Frame, Pool};
 use pburst_common::counters::RingCounters;
 use rustix::io::Errno;
 use rustix::net::{self, AddressFamily, SendFlags, SocketFlags, SocketType};
@@ -22,6 +22,8 @@ pub(super) struct Xsk {
     pub rx: Ring<libc::xdp_desc>,
     pub tx: Ring<libc::xdp_desc>,
     pub completion: Ring<u64>,
+    /// A frame whose last part is still to be taken from the RX ring.
+    pub unfinished: Option<Frame>,
     fd: OwnedFd,
 }
 
@@ -66,6 +68,7 @@ impl Xsk {
                 &completion,
                 tx_size,
             )?,
+            unfinished: None,
             fd,
         })
     }
@@ -78,7 +81,10 @@ impl Xsk {
             // Asked to wait for wake-ups, Intel's drivers halt the whole queue when our RX ring is
             // full, and a stalled gateway would cut the host off.
             Binding::ZeroCopy => net::bind(self, &at(Flags::XDP_ZEROCOPY)),
-            Binding::Copy => net::bind(self, &at(Flags::XDP_COPY | Flags::XDP_USE_NEED_WAKEUP)),
+            Binding::Copy { is_multi_buffer } => {
+                let parts = if is_multi_buffer { Flags::XDP_USE_SG } else { Flags::empty() };
+                net::bind(self, &at(Flags::XDP_COPY | Flags::XDP_USE_NEED_WAKEUP | parts))
+            }
             Binding::Like(first) => {
                 let (addr, shared_umem_fd) = (at(Flags::XDP_SHARED_UMEM), first.as_fd());
                 net::bind(self, &SocketAddrXdpWithSharedUmem { addr, shared_umem_fd })
@@ -104,7 +110,9 @@ impl AsFd for Xsk {
 #[derive(Clone, Copy)]
 pub(super) enum Binding<'a> {
     ZeroCopy,
-    Copy,
+    Copy {
+        is_multi_buffer: bool,
+    },
     /// With the UMEM and the mode of another socket.
     Like(&'a Xsk),
 }

@@ -41,7 +41,9 @@ impl Server {
     }
 
     pub fn receive(&mut self, io: &mut Io, packet: &mut Incoming) {
-        if let Some((header, _)) = burst::Header::parse(packet.payload()) {
+        if let Some((header, _)) =
+            burst::Header::parse_start(packet.payload(), packet.payload_len())
+        {
             return self.burst(io, &header, packet);
         }
         let (header, peer) = (
@@ -134,6 +136,7 @@ impl Server {
 pub fn echo(io: &mut Io, packet: &Incoming) {
     // Two gateways could otherwise be made to bounce one packet between them for ever.
     if packet.sender().address().socket != packet.socket() {
-        io.send(&packet.sender().with_packet_type(packet_type::NCP), &[packet.payload()]);
+        let parts: Vec<_> = packet.payload_parts().collect();
+        io.send(&packet.sender().with_packet_type(packet_type::NCP), &parts);
     }
 }

@@ -104,7 +104,7 @@ impl State {
             ConnectBurst::CODE => self.connect_burst(cx, &reader.get()?, largest),
             _ => {
                 let (header, room) =
-                    (self.header, self.room.min(cx.peer().largest_payload() - REPLY_LEN));
+                    (self.header, self.room.min(cx.peer().usual_payload() - REPLY_LEN));
                 cx.call(|worker| worker.prepare(header, code, reader.0, room));
             }
         }
@@ -155,7 +155,7 @@ impl State {
         Ok(())
     }
 
-    /// The arguments are the last `len` bytes of the packet.
+    /// The arguments are the last `len` bytes of the payload's first part.
     fn write(
         &mut self,
         cx: &mut Context<'_>,
@@ -166,7 +166,10 @@ impl State {
         let mut reader = Reader(&packet.payload()[end - len..]);
         let WriteFile { handle, offset, count, .. } = reader.get()?;
         let at = end - reader.0.len();
-        let data = at..at + reader.take(count.into())?.len();
+        let data = at..at + usize::from(count);
+        if data.end > packet.payload_len() {
+            return Err(Fault::Malformed);
+        }
         let (file, mut transfer) =
             (cx.file(handle.get(), Mode::WRITE)?, cx.new_transfer(Direction::Write));
         if cx.may_queue_write(&file) && cx.hold(&mut transfer, packet, data, 0) {

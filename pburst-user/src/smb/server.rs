@@ -23,9 +23,13 @@ impl Server {
 
     pub fn receive(&mut self, io: &mut Io, packet: &Incoming) {
         let peer = packet.sender().with_packet_type(packet_type::PEP);
+        // No client is offered a buffer that needs a jumbo frame.
+        let is_whole = packet.payload().len() == packet.payload_len();
         let mut reader = Reader(packet.payload());
-        let Some(header) =
-            reader.get().ok().filter(|header: &Header| header.magic == MAGIC && !header.is_reply())
+        let Some(header) = reader
+            .get()
+            .ok()
+            .filter(|header: &Header| header.magic == MAGIC && !header.is_reply() && is_whole)
         else {
             return io.count(Fault::Malformed);
         };
@@ -61,7 +65,7 @@ impl Server {
         }
         let settings = Arc::clone(&self.settings);
         let make =
-            |_, session| (State::default(), Worker::new(session, settings, peer.largest_payload()));
+            |_, session| (State::default(), Worker::new(session, settings, peer.usual_payload()));
         let connection = self.connections.open(io, peer, make).ok_or(Status::NO_RESOURCE)?;
         self.connections.with(io, connection, |state, cx| {
             state.negotiate(cx, Header { connection, ..header }, &dialects.bytes);

@@ -81,6 +81,12 @@ impl Header {
     /// The header, then the data or the missing list, checked against the lengths it gives.
     #[inline]
     pub fn parse(payload: &[u8]) -> Option<(Self, &[u8])> {
+        Self::parse_start(payload, payload.len())
+    }
+
+    /// The same, from the start of a payload of `len` bytes. The data is as much as the start holds.
+    #[inline]
+    pub fn parse_start(payload: &[u8], len: usize) -> Option<(Self, &[u8])> {
         let (header, rest) =
             Self::read_from_prefix(payload).ok().filter(|(header, _)| header.mark == MARK)?;
         if header.has(flag::SYSTEM) {
@@ -90,7 +96,9 @@ impl Header {
             ));
         }
         let end = header.offset.get().checked_add(header.len.get().into())?;
-        Some((header, rest.get(..header.len.get().into()).filter(|_| end <= header.total.get())?))
+        let data_len = usize::from(header.len.get());
+        let is_whole = HEADER_LEN + data_len <= len && end <= header.total.get();
+        is_whole.then(|| (header, &rest[..data_len.min(rest.len())]))
     }
 
     /// Whether `next` starts with the header of the plain fragment after `last`'s, of the same size.

@@ -2,7 +2,7 @@
 
 use crate::frame::Frame;
 use arrayvec::ArrayVec;
-use pburst_common::classify::classify;
+use pburst_common::classify::{FrameBytes, classify};
 use pburst_common::framing::{ETHERTYPE_IPX, ETHERTYPE_VLAN, Framing};
 use pburst_common::ipx::{self, Address, Header, Node};
 use std::ops::Range;
@@ -36,6 +36,7 @@ pub struct Route {
 }
 
 impl Route {
+    /// Without jumbo frames.
     pub fn largest_payload(&self) -> usize {
         self.segment.framing.largest_packet() - ipx::HEADER_LEN
     }
@@ -92,28 +93,51 @@ impl Envelope {
         self.payload_len
     }
 
-    /// Writes the headers and the padding round the payload, which it leaves as it is and returns.
+    /// Writes the headers and the padding round the payload, which it leaves as it is. Returns as
+    /// much of that as the frame's first part holds.
     #[inline]
     pub fn wrap<'a>(&self, frame: &'a mut Frame) -> &'a mut [u8] {
         frame.resize(self.frame_len);
-        let (headers, rest) = frame.split_at_mut(self.headers.len());
-        let (payload, padding) = rest.split_at_mut(self.payload_len);
+        let end = self.headers.len() + self.payload_len;
+        if end < self.frame_len {
+            frame.slices_mut(end..self.frame_len).for_each(|padding| padding.fill(0));
+        }
+        let end = end.min(frame.len());
+        let (headers, payload) = frame[..end].split_at_mut(self.headers.len());
         // Two moves of a known size, which overlap, instead of a call to copy an unknown one.
         let tail = headers.len() - HALF;
         headers[..HALF].copy_from_slice(&self.headers[..HALF]);
         headers[tail..].copy_from_slice(&self.headers[tail..]);
-        if !padding.is_empty() {
-            padding.fill(0);
-        }
         payload
     }
 
     /// Makes a whole frame of parts that add up to the payload's length.
     pub fn fill(&self, frame: &mut Frame, parts: &[&[u8]]) {
-        let mut payload = self.wrap(frame);
+        self.wrap(frame);
+        let mut at = self.headers.len();
         for part in parts {
-            bytes::BufMut::put_slice(&mut payload, part);
+            frame.write_at(at, part);
+            at += part.len();
         }
+    }
+
+    pub fn frame_len(&self) -> usize {
+        self.frame_len
+    }
+}
+
+/// The headers are always in the first part, but the length is that of all.
+struct Parts<'a>(&'a Frame);
+
+impl FrameBytes for Parts<'_> {
+    #[inline]
+    fn read<T: zerocopy::FromBytes>(&self, at: usize) -> Option<T> {
+        self.0[..].read(at)
+    }
+
+    #[inline]
+    fn size(&self) -> usize {
+        self.0.whole_len()
     }
 }
 
@@ -132,7 +156,8 @@ impl Packet {
     /// Gives the frame back if it holds no well-formed IPX.
     #[inline]
     pub fn parse(port: u8, frame: Frame) -> Result<Self, Frame> {
-        let (Ok(found), [local_mac, remote_mac, ..]) = (classify(&*frame), frame.as_chunks().0)
+        let (Ok(found), [local_mac, remote_mac, ..]) =
+            (classify(&Parts(&frame)), frame.as_chunks().0)
         else {
             return Err(frame);
         };
@@ -150,8 +175,17 @@ impl Packet {
         Ok(Self { frame, route, hops, payload_range })
     }
 
+    /// Of a jumbo packet, only what its first part holds.
     pub fn payload(&self) -> &[u8] {
-        &self.frame[self.payload_range.clone()]
+        self.frame.slices(self.payload_range.clone()).next().unwrap_or_default()
+    }
+
+    /// Copies from anywhere in the payload. The caller has checked its length.
+    pub fn copy_payload(&self, at: usize, mut to: &mut [u8]) {
+        let start = self.payload_range.start + at;
+        for slice in self.frame.slices(start..start + to.len()) {
+            bytes::BufMut::put_slice(&mut to, slice);
+        }
     }
 
     pub fn socket(&self) -> u16 {

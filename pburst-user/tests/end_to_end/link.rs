@@ -75,12 +75,15 @@ fn a_killed_gateway_detaches_leaves_no_status_and_restarts_at_once() {
 fn a_driver_that_refuses_gets_generic_mode_and_a_reason() {
     let site = Site::new();
     site.put("served/A", "a");
-    for end in ["gateway", "client"] {
-        site.run(&format!("ip link set {end} mtu 9000"));
-    }
-    assert!(site.serve("--link xdp").log().contains(
-        "XDP in generic mode, AF_XDP in copy mode, 1 queue (the driver refuses XDP at MTU 9000)"
-    ));
+    // A veth needs as many queues for receiving as its peer has for sending.
+    site.run("ip link del gateway");
+    site.run("ip link add gateway up numrxqueues 1 numtxqueues 1 type veth peer name client numrxqueues 2 numtxqueues 2");
+    site.run("ip link set client up");
+    assert!(
+        site.serve("--link xdp").log().contains(
+            "XDP in generic mode, AF_XDP in copy mode, 1 queue (the driver refuses XDP: "
+        )
+    );
     let _gateway = site.serve("--link xdp");
     site.client("get BENCH/SYS:A ~/a");
 }

@@ -3,6 +3,7 @@
 
 mod backup;
 mod control;
+mod jumbo;
 mod lan;
 mod link;
 mod monitoring;

@@ -21,7 +21,7 @@ impl Host<'_> {
         let steps = "link set lo up
             link add bridge0 mtu 9000 up type bridge
             address add 192.0.2.1/24 dev bridge0
-            link add client0 up type veth peer name port0 mtu 9000
+            link add client0 mtu 9000 up type veth peer name port0 mtu 9000
             link set port0 master bridge0 up";
         Ok(cmd!(self.0, "ip -batch -").stdin(steps).quiet().run()?)
     }

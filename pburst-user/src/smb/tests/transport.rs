@@ -369,7 +369,7 @@ fn a_negotiate_for_another_server_is_refused_and_a_repeated_one_gets_the_same_ci
 #[test]
 fn a_frame_sent_to_our_address_with_its_top_bit_cleared_is_ours() {
     let mac = [0x9A, 0x83, 0x25, 0xF4, 0x3E, 0x4B];
-    let mut rig = Rig::with(scratch_folder(), FRAMES, |settings, _| settings.ports = vec![mac]);
+    let mut rig = Rig::with(scratch_folder(), FRAMES, |settings, _| settings.ports[0].mac = mac);
     let mut station =
         SmbStation { route: route(1, 0x0550), header: Header::request(0), challenge: [0; 8] };
     (station.route.remote.node, station.route.remote_mac) =
