@@ -1,7 +1,7 @@
-//! A request that is not plain file data. It runs on the pool, and takes its session along.
+//! A request that is not plain file data. It takes its session along to the thread that runs it.
 
 use super::Key;
-use crate::store::{Error, Session};
+use crate::store::{Error, Patience, Session};
 use crate::text::node;
 use crate::wire::Truncated;
 use std::any::Any;
@@ -14,6 +14,8 @@ const BUSY_RETRY: [Duration; 2] = [Duration::from_millis(2), Duration::from_mill
 /// The part of a connection that runs calls.
 pub trait Worker: Any + Send {
     fn session(&mut self) -> &mut Session;
+    /// Whether the request that is here takes only microseconds on a disk that keeps up.
+    fn is_quick(&self) -> bool;
     /// Runs the request that the protocol left here, and leaves the reply.
     fn run(&mut self, clock: Clock) -> Outcome;
 }
@@ -107,12 +109,18 @@ pub struct Call {
     /// Instead of a request: close all that the connection has open.
     pub(super) is_cleanup: bool,
     pub(super) outcome: Outcome,
+    /// It was tried in a hurry, and has done nothing.
+    pub(super) is_turned_away: bool,
 }
 
 impl Call {
-    pub(super) fn run(&mut self, now: Instant) {
+    pub(super) fn run(&mut self, now: Instant, patience: Patience) {
         let clock = Clock { began: self.began, now };
+        (self.outcome, self.is_turned_away) = (Outcome::Lost, false);
         self.worker.session().begin(now);
+        if patience == Patience::None {
+            self.worker.session().hurry();
+        }
         self.outcome = if self.is_cleanup {
             let session = self.worker.session();
             let fault = session.log_out().err().map(Fault::from);
@@ -124,7 +132,9 @@ impl Call {
             self.worker.run(clock)
         };
         let session = self.worker.session();
-        if !matches!(self.outcome, Outcome::Wait(_)) {
+        if matches!(self.outcome, Outcome::Wait(_)) {
+            self.is_turned_away = session.is_turned_away();
+        } else {
             session.stop_waiting();
         }
         session.leave();

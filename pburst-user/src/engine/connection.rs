@@ -69,6 +69,7 @@ impl<W: Worker> Connection<W> {
             began,
             is_cleanup,
             outcome: Outcome::Lost,
+            is_turned_away: false,
         });
         (self.activity, self.is_woken) = (Activity::Running, false);
     }

@@ -280,7 +280,7 @@ impl<P: ConnectionState> AnyConnections for Connections<P> {
                 self.with(io, number, |state, cx| finish_call(state, cx, call));
             }
             Job::Transfer(mut transfer) => {
-                io.scheduler.note_finished(&transfer, io.now);
+                transfer.note_time(io.now);
                 transfer.release();
                 self.with(io, number, |state, cx| finish_transfer(state, cx, &mut transfer));
                 io.recycle(transfer);

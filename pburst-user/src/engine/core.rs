@@ -106,9 +106,14 @@ impl Core {
 
     /// Each job must come back to its protocol's connections.
     pub fn next_job(&mut self) -> Option<Job> {
-        let Io { calls, scheduler, pool, outbox, now, jobs_out, .. } = &mut self.0;
-        let transfer = || scheduler.next(pool, outbox, *now).map(Job::Transfer);
-        calls.pop_front().map(Job::Call).or_else(transfer).inspect(|_| *jobs_out += 1)
+        let Io { calls, scheduler, pool, outbox, now, jobs_out, is_calls_turn, .. } = &mut self.0;
+        let job = calls
+            .pop_front_if(|_| *is_calls_turn)
+            .map(Job::Call)
+            .or_else(|| scheduler.next(pool, outbox, *now).map(Job::Transfer))
+            .or_else(|| calls.pop_front().map(Job::Call))?;
+        (*jobs_out, *is_calls_turn) = (*jobs_out + 1, matches!(job, Job::Transfer(_)));
+        Some(job)
     }
 
     pub fn jobs_out(&self) -> usize {

@@ -34,6 +34,8 @@ pub struct Io {
     pub(super) rng: StdRng,
     pub(super) scheduler: Scheduler,
     pub(super) calls: VecDeque<Call>,
+    /// Calls and transfers take turns, so that neither can keep the other waiting.
+    pub(super) is_calls_turn: bool,
     pub(super) jobs_out: usize,
     /// Each connection's earliest deadline. It may fire early, and is then set again.
     pub(super) timers: BTreeSet<(Instant, Key)>,
@@ -108,6 +110,7 @@ impl Io {
             stations: Stations::default(),
             scheduler: Scheduler::new(pool.capacity().min(SPARE_FRAMES)),
             calls: VecDeque::new(),
+            is_calls_turn: false,
             jobs_out: 0,
             timers: BTreeSet::new(),
             spare: Vec::with_capacity(SPARE_TRANSFERS),

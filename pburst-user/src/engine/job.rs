@@ -2,7 +2,7 @@
 
 use super::call::Call;
 use super::transfer::Transfer;
-use crate::store::Patience;
+use crate::store::{Error, Patience};
 use std::time::Instant;
 
 /// Names a connection.
@@ -38,10 +38,26 @@ impl Job {
         }
     }
 
-    pub fn run(&mut self, now: Instant) {
+    /// Whether it is worth trying on the engine's own thread, with [`Patience::None`].
+    pub fn may_run_inline(&self) -> bool {
         match self {
-            Self::Transfer(transfer) => transfer.run(Patience::Wait),
-            Self::Call(call) => call.run(now),
+            Self::Transfer(transfer) => transfer.may_run_inline,
+            Self::Call(call) => !call.is_cleanup && call.worker.is_quick(),
+        }
+    }
+
+    /// Whether such a try has found that it must run on the pool.
+    pub fn needs_pool(&self) -> bool {
+        match self {
+            Self::Transfer(transfer) => transfer.result == Err(Error::Busy),
+            Self::Call(call) => call.is_turned_away,
+        }
+    }
+
+    pub fn run(&mut self, now: Instant, patience: Patience) {
+        match self {
+            Self::Transfer(transfer) => transfer.run(patience),
+            Self::Call(call) => call.run(now, patience),
         }
     }
 }

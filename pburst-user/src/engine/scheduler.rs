@@ -7,16 +7,12 @@ use super::tally::Tally;
 use super::{Direction, Transfer};
 use crate::frame::{Frame, Pool};
 use std::collections::VecDeque;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 /// Transfers that one volume may have on the pool.
 pub const MAX_RUNNING: usize = 8;
 /// A read waits while its link has this many frames queued: it would only grow stale there.
 const OUTBOX_LOW: usize = 128;
-/// A transfer that takes longer than this keeps its volume off the engine's thread for a while.
-const QUICK: Duration = Duration::from_millis(2);
-const PROBATION_FACTOR: u32 = 10;
-const LONGEST_PROBATION: Duration = Duration::from_secs(10);
 
 #[derive(Default)]
 struct Lane {
@@ -24,9 +20,6 @@ struct Lane {
     queues: [VecDeque<Box<Transfer>>; 3],
     running: Tally,
     write_frames: Tally,
-    /// A transfer was offered to the engine's thread, and has not come back.
-    is_inline: bool,
-    slow_until: Option<Instant>,
 }
 
 pub(super) struct Scheduler {
@@ -41,11 +34,8 @@ pub(super) struct Scheduler {
     pub paced_frames: Tally,
 }
 
-fn volume_of(transfer: &Transfer) -> (usize, bool) {
-    transfer
-        .file
-        .as_ref()
-        .map_or((0, false), |file| (file.node.volume.number.into(), file.is_local))
+fn volume_of(transfer: &Transfer) -> usize {
+    transfer.file.as_ref().map_or(0, |file| file.node.volume.number.into())
 }
 
 impl Scheduler {
@@ -80,7 +70,7 @@ impl Scheduler {
     }
 
     pub fn push(&mut self, mut transfer: Box<Transfer>) {
-        let (volume, _) = volume_of(&transfer);
+        let volume = volume_of(&transfer);
         if self.lanes.len() <= volume {
             self.lanes.resize_with(volume + 1, Lane::default);
         }
@@ -127,22 +117,14 @@ impl Scheduler {
                 }
                 transfer.scheduled = Some(self.running_frames.share(transfer.chunks));
             }
-            let is_quick =
-                volume_of(&transfer).1 && lane.slow_until.is_none_or(|until| until <= now);
-            transfer.may_run_inline = is_quick && !lane.is_inline;
-            lane.is_inline |= transfer.may_run_inline;
+            transfer.may_run_inline = transfer
+                .file
+                .as_ref()
+                .is_some_and(|file| file.is_local && file.node.volume.promptness().begin_try(now));
             transfer.running = Some(lane.running.share(1));
             self.queued -= 1;
             return Some(transfer);
         }
         None
-    }
-
-    pub fn note_finished(&mut self, transfer: &Transfer, now: Instant) {
-        let lane = &mut self.lanes[volume_of(transfer).0];
-        lane.is_inline &= !transfer.may_run_inline;
-        if transfer.took > QUICK {
-            lane.slow_until = Some(now + (transfer.took * PROBATION_FACTOR).min(LONGEST_PROBATION));
-        }
     }
 }

@@ -7,11 +7,19 @@ pub struct Row<Code: 'static, Handler> {
     codes: &'static [Code],
     name: &'static str,
     handler: Handler,
+    /// See [`super::Worker::is_quick`].
+    is_quick: bool,
 }
 
 impl<Code, Handler> Row<Code, Handler> {
     pub const fn new<Request: Named<Code = Code>>(handler: Handler) -> Self {
-        Self { codes: Request::CODES, name: Request::NAME, handler }
+        Self { codes: Request::CODES, name: Request::NAME, handler, is_quick: false }
+    }
+
+    #[must_use]
+    pub const fn quick(mut self) -> Self {
+        self.is_quick = true;
+        self
     }
 }
 
@@ -24,6 +32,10 @@ impl<Code: Copy + PartialEq, Handler: Copy> Table<Code, Handler> {
 
     pub fn handler<C: ResultCode>(&self, code: Code) -> Result<Handler, Failure<C>> {
         self.row(code).map(|row| row.handler).ok_or(Failure::unknown(C::UNKNOWN_CALL))
+    }
+
+    pub fn is_quick(&self, code: Code) -> bool {
+        self.row(code).is_some_and(|row| row.is_quick)
     }
 
     pub fn name(&self, code: Code) -> Option<&'static str> {

@@ -7,7 +7,7 @@ use crate::store::{Error, FileAccess, Patience, Result};
 use arrayvec::ArrayVec;
 use std::io::{IoSlice, IoSliceMut};
 use std::ops::Range;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Enough for 64 KiB in the smallest fragments that a client falls back to.
 pub const MAX_PIECES: usize = 160;
@@ -51,7 +51,7 @@ pub struct Transfer {
     /// The bytes moved. A read is short only at the end of the file.
     pub result: Result<usize>,
     /// Whether its volume has been quick enough for the engine's own thread to try it.
-    pub may_run_inline: bool,
+    pub(super) may_run_inline: bool,
     pub took: Duration,
     pub(super) file: Option<FileAccess>,
     pub(super) port: u8,
@@ -87,6 +87,16 @@ impl Transfer {
             scheduled: None,
             running: None,
         }
+    }
+
+    /// Tells its volume how long it took.
+    pub(super) fn note_time(&self, now: Instant) {
+        let Some(file) = &self.file else { return };
+        let mut promptness = file.node.volume.promptness();
+        if self.may_run_inline {
+            promptness.end_try();
+        }
+        promptness.note_time(self.took, now);
     }
 
     /// It counts for nothing from now on. The session still has the file, so this closes nothing.

@@ -1,11 +1,11 @@
 //! One turn of the loop: receive a batch, run the timers, start the jobs, send a batch, rest.
 
 use super::Engine;
-use crate::engine::{Job, MAX_RUNNING, Transfer};
+use crate::engine::{Job, MAX_RUNNING};
 use crate::frame::Frame;
 use crate::link::{BATCH, Link, SharedRecords, Watch};
 use crate::os::lock;
-use crate::store::{MAX_VOLUMES, Volume};
+use crate::store::{MAX_VOLUMES, Patience, Volume};
 use pburst_common::counters::EngineCounters;
 use pburst_common::maps::StationRecord;
 use rustix::event::{EventfdFlags, eventfd};
@@ -113,9 +113,9 @@ impl Driver {
         Ok(())
     }
 
-    /// Returns a transfer that is worth trying on this thread. It comes back through
+    /// Returns a job that is worth trying on this thread. It comes back through
     /// [`Self::finish_inline`]. With `may_rest`, sleeps if there was nothing to do.
-    pub fn turn(&mut self, may_rest: bool) -> io::Result<Option<Box<Transfer>>> {
+    pub fn turn(&mut self, may_rest: bool) -> io::Result<Option<Job>> {
         let now = Instant::now();
         let mut is_active = self.engine.advance(now);
         is_active |= self.read_mail();
@@ -139,12 +139,12 @@ impl Driver {
         Ok(inline)
     }
 
-    pub fn finish_inline(&mut self, transfer: Box<Transfer>) -> io::Result<()> {
-        if transfer.result == Err(crate::store::Error::Busy) {
-            self.spawn(Job::Transfer(transfer));
+    pub fn finish_inline(&mut self, job: Job) -> io::Result<()> {
+        if job.needs_pool() {
+            self.spawn(job);
             return Ok(());
         }
-        self.engine.finish(Job::Transfer(transfer));
+        self.engine.finish(job);
         // At once, while the data is still in the cache.
         self.flush()?;
         self.last_frame = Instant::now();
@@ -158,12 +158,11 @@ impl Driver {
         self.mailbox.has_mail.swap(false, Ordering::AcqRel);
         std::mem::swap(&mut self.finished, &mut lock(&self.mailbox.finished));
         for job in self.finished.drain(..) {
-            match job {
-                // From a thread that was relieved while it found that the transfer must wait.
-                Job::Transfer(transfer) if transfer.result == Err(crate::store::Error::Busy) => {
-                    Self::spawn_on(&self.pools, &self.mailbox, Job::Transfer(transfer));
-                }
-                job => self.engine.finish(job),
+            // From a thread that was relieved while it found that the job must wait.
+            if job.needs_pool() {
+                Self::spawn_on(&self.pools, &self.mailbox, job);
+            } else {
+                self.engine.finish(job);
             }
         }
         if self.mailbox.stop.swap(false, Ordering::AcqRel) {
@@ -175,10 +174,10 @@ impl Driver {
         true
     }
 
-    fn start_jobs(&mut self) -> Option<Box<Transfer>> {
+    fn start_jobs(&mut self) -> Option<Job> {
         loop {
             match self.engine.core.next_job()? {
-                Job::Transfer(transfer) if transfer.may_run_inline => return Some(transfer),
+                job if job.may_run_inline() => return Some(job),
                 job => self.spawn(job),
             }
         }
@@ -191,15 +190,7 @@ impl Driver {
     fn spawn_on(pools: &[Runtime], mailbox: &Arc<Mailbox>, mut job: Job) {
         let mailbox = Arc::clone(mailbox);
         pools.last().expect("the pool is made before the first turn").spawn_blocking(move || {
-            let started = Instant::now();
-            // A panic costs one client its connection, and no other client anything.
-            let panicked = catch_unwind(AssertUnwindSafe(|| job.run(started))).is_err();
-            if let Job::Transfer(transfer) = &mut job {
-                transfer.took = started.elapsed();
-                if panicked {
-                    transfer.result = Err(rustix::io::Errno::IO.into());
-                }
-            }
+            run(&mut job, Patience::Wait);
             mailbox.post(job);
         });
     }
@@ -254,6 +245,18 @@ impl Driver {
                 maps.stations.set(slot, &shown);
             }
         });
+    }
+}
+
+/// A panic costs one client its connection, and no other client anything.
+pub(super) fn run(job: &mut Job, patience: Patience) {
+    let started = Instant::now();
+    let panicked = catch_unwind(AssertUnwindSafe(|| job.run(started, patience))).is_err();
+    if let Job::Transfer(transfer) = job {
+        transfer.took = started.elapsed();
+        if panicked {
+            transfer.result = Err(rustix::io::Errno::IO.into());
+        }
     }
 }
 

@@ -57,9 +57,9 @@ fn a_steady_transfer_allocates_nothing_and_every_frame_comes_back() {
     let client = std::thread::spawn(move || copy_both_ways(&local).unwrap());
     let mut run_until = |is_done: &dyn Fn(&EngineCounters) -> bool| {
         while !is_done(&driver.engine.counters()) && !client.is_finished() {
-            if let Some(mut transfer) = driver.turn(false).unwrap() {
-                transfer.run(Patience::None);
-                driver.finish_inline(transfer).unwrap();
+            if let Some(mut job) = driver.turn(false).unwrap() {
+                job.run(Instant::now(), Patience::None);
+                driver.finish_inline(job).unwrap();
             }
         }
         driver.engine.counters().frames_received + driver.engine.counters().frames_sent

@@ -1,25 +1,24 @@
 //! Keeps the engine running when a disk stops.
 //!
-//! Most transfers end in the page cache within microseconds, and handing each to another thread
-//! would cost more than the transfer. So the leader, the thread that runs the engine, does them
-//! itself, having first put the engine down. But Linux cannot promise that a write will not wait.
-//! A standby thread therefore watches, and if one transfer outlasts a whole tick it picks the
+//! Most transfers, locks and opens end in the kernel's caches within microseconds, and handing each
+//! to another thread would cost more than the job. So the leader, the thread that runs the engine,
+//! does them itself, having first put the engine down. But Linux cannot promise that they will not
+//! wait. A standby thread therefore watches, and if one job outlasts a whole tick it picks the
 //! engine up and becomes the leader. The old leader posts its result when it can, and ends.
 
 use super::Driver;
 use super::driver::Mailbox;
-use crate::engine::Job;
 use crate::store::Patience;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 use std::thread::{self, Thread};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use tokio::sync::mpsc;
 
 const TICK: Duration = Duration::from_millis(2);
-/// With no transfer for this many ticks, the standby sleeps until there is one.
+/// With no job for this many ticks, the standby sleeps until there is one.
 const IDLE_TICKS: u32 = 25;
 /// The kernel's default of 50 microseconds would swallow a narrow pace.
 const TIMER_SLACK_NS: u64 = 1000;
@@ -35,7 +34,7 @@ pub struct Threads {
 /// What a leader shows its standby.
 #[derive(Default)]
 struct Pulse {
-    /// Odd during a transfer.
+    /// Odd during a job.
     beats: AtomicU64,
     is_unwatched: AtomicBool,
 }
@@ -118,7 +117,7 @@ impl Threads {
     ) -> io::Result<bool> {
         while self.term.load(SeqCst) == term {
             let has_stopped = driver.engine.has_stopped();
-            let Some(mut transfer) = driver.turn(!has_stopped)? else {
+            let Some(mut job) = driver.turn(!has_stopped)? else {
                 if has_stopped {
                     return Ok(true);
                 }
@@ -129,17 +128,15 @@ impl Threads {
             if pulse.is_unwatched.load(SeqCst) {
                 standby.unpark();
             }
-            let started = Instant::now();
-            transfer.run(Patience::None);
-            transfer.took = started.elapsed();
+            super::driver::run(&mut job, Patience::None);
             pulse.beats.fetch_add(1, SeqCst);
 
             let Some(regained) = self.pick_up(term) else {
-                self.mailbox.post(Job::Transfer(transfer));
+                self.mailbox.post(job);
                 break;
             };
             driver = regained;
-            driver.finish_inline(transfer)?;
+            driver.finish_inline(job)?;
         }
         Ok(false)
     }

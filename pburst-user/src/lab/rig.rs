@@ -4,7 +4,7 @@ use crate::engine::{Job, Port};
 use crate::frame::Pool;
 use crate::gateway::{self, Engine};
 use crate::store::accounts::Accounts;
-use crate::store::{self, Grant, Store, VolumeSettings};
+use crate::store::{self, Grant, Patience, Store, VolumeSettings};
 use crate::wire::{Packet, Route, Segment};
 use pburst_common::framing::Framing;
 use pburst_common::ipx::{Address, Node};
@@ -150,9 +150,20 @@ impl Rig {
     }
 
     pub fn run(&mut self, mut job: Job) {
-        job.run(self.engine.core.now());
+        run_job(&mut job, self.engine.core.now());
         self.engine.finish(job);
         self.engine.advance(self.engine.core.now());
+    }
+}
+
+/// As the driver would: in a hurry if it may be, and otherwise or failing that with patience.
+pub fn run_job(job: &mut Job, now: Instant) {
+    let is_tried = job.may_run_inline();
+    if is_tried {
+        job.run(now, Patience::None);
+    }
+    if !is_tried || job.needs_pool() {
+        job.run(now, Patience::Wait);
     }
 }
 

@@ -255,7 +255,7 @@ impl World {
                 }
             }
             (Event::Run(mut job), _) => {
-                job.run(self.now);
+                rig::run_job(&mut job, self.now);
                 self.after_disk(Event::Finish(job));
             }
             (Event::Finish(job), Some(engine)) => {

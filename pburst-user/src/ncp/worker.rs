@@ -112,10 +112,17 @@ impl engine::Worker for Worker {
         &mut self.session
     }
 
+    fn is_quick(&self) -> bool {
+        calls::is_quick(self.code)
+    }
+
     fn run(&mut self, clock: Clock) -> Outcome {
         (self.now, self.lock_timeout) = (clock.now, Duration::ZERO);
+        self.close_ended(self.code);
+        if self.session.is_turned_away() {
+            return Outcome::Wait(clock.now);
+        }
         let (code, arguments) = (self.code, std::mem::take(&mut self.arguments));
-        self.close_ended(code);
         let result = calls::dispatch(self, code, &arguments);
         self.arguments = arguments;
 

@@ -6,7 +6,7 @@ use super::commands::{self, Failure};
 use super::{Worker, transaction};
 use crate::engine::{Clock, Fault, Outcome};
 use crate::store::Handle;
-use crate::wire::smb::chain::{Link, NO_COMMAND};
+use crate::wire::smb::chain::{Link, NO_COMMAND, last_block};
 use crate::wire::smb::data::WriteMpx;
 use crate::wire::smb::header::{Block, HEADER_LEN};
 use crate::wire::smb::{Status, is_and_x};
@@ -30,6 +30,12 @@ pub(super) struct Chain {
 impl Chain {
     pub fn starting_with(command: u8) -> Self {
         Self { command, at: HEADER_LEN, ..Self::default() }
+    }
+
+    /// Whether all that is left of the request is one quick command.
+    pub fn is_quick(&self, message: &[u8]) -> bool {
+        let block = message.get(self.at..).unwrap_or_default();
+        commands::is_quick(self.command) && last_block(self.command, block).is_some()
     }
 }
 

@@ -158,6 +158,10 @@ impl engine::Worker for Worker {
         &mut self.session
     }
 
+    fn is_quick(&self) -> bool {
+        self.chain.is_quick(&self.message)
+    }
+
     fn run(&mut self, clock: Clock) -> Outcome {
         self.now = clock.now;
         let outcome = self.run_chain(clock);

@@ -1,7 +1,8 @@
 //! Volumes, DOS names, handles, sharing, locks and accounts: one copy for both protocols.
 //!
 //! Nearly everything here may wait for a disk, so it runs on the pool. A [`Session`] travels there
-//! with each call. The few methods that the engine's thread may use say so.
+//! with each call. The few methods that the engine's thread may use say so; for the rest, see
+//! [`Session::hurry`].
 
 mod access;
 pub mod accounts;
@@ -13,6 +14,7 @@ mod locks;
 pub mod names;
 mod node;
 mod open_file;
+mod promptness;
 mod quota;
 mod rights;
 mod searches;

@@ -74,6 +74,7 @@ impl OpenFile {
         let records = lock(&store.locks.claims).grant(info.id, serial, claim, terms.now)?;
         store.open_files.fetch_add(1, Ordering::Relaxed);
         node.count_open(1);
+        node.volume.promptness().has_remote_files |= !system.is_local();
         Ok(Self {
             node: node.clone(),
             mode,

@@ -3,14 +3,16 @@
 use super::folder::Cache;
 use super::host::{FileId, Root};
 use super::node::Tree;
+use super::promptness::Promptness;
 use super::source::{Reconfine, Source};
-use super::{Error, Grant, Result};
+use super::{Error, Grant, Patience, Result};
 use crate::dos::CodePage;
 use crate::os::lock;
 use std::os::fd::OwnedFd;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Instant;
 
 #[derive(Clone, Debug, Default)]
 pub struct VolumeSettings {
@@ -34,6 +36,7 @@ pub struct Volume {
     pub(super) tree: Mutex<Tree>,
     pub(super) folders: Cache,
     calls: AtomicU32,
+    promptness: Mutex<Promptness>,
 }
 
 impl Volume {
@@ -51,12 +54,14 @@ impl Volume {
             tree: Mutex::default(),
             folders: Cache::default(),
             calls: AtomicU32::new(0),
+            promptness: Mutex::default(),
         }
     }
 
     pub(super) fn configure(&self, settings: &VolumeSettings, source: &Arc<Source>) {
         let old = std::mem::replace(&mut *lock(&self.source), Arc::clone(source));
         source.succeed(&old);
+        self.promptness().has_local_root = false;
         *self.settings() = Some(settings.clone());
     }
 
@@ -105,15 +110,28 @@ impl Volume {
         lock(&self.tree).has_open_files_in(folder, root)
     }
 
-    /// So that a volume that stalls cannot take every thread.
-    pub(super) fn admit(self: &Arc<Self>) -> Result<Admission> {
+    /// Does not wait.
+    pub fn promptness(&self) -> MutexGuard<'_, Promptness> {
+        lock(&self.promptness)
+    }
+
+    /// So that a volume that stalls cannot take every thread. With [`Patience::None`], only a
+    /// local volume that has been quick admits the call.
+    pub(super) fn admit(self: &Arc<Self>, patience: Patience) -> Result<Admission> {
         let admit = |calls| (calls < Self::MAX_CALLS).then_some(calls + 1);
         self.calls
             .fetch_update(Ordering::Relaxed, Ordering::Relaxed, admit)
             .map_err(|_| Error::Busy)?;
-        let mut admission = Admission { volume: Arc::clone(self), root: None };
+        let mut admission = Admission { volume: Arc::clone(self), root: None, tried_at: None };
+        if patience == Patience::None {
+            let (now, mut promptness) = (Instant::now(), self.promptness());
+            let may_try = promptness.is_all_local() && promptness.begin_try(now);
+            admission.tried_at = Some(may_try.then_some(now).ok_or(Error::Busy)?);
+        }
         // Whatever needs it will meet the same error.
         admission.root = self.root().ok();
+        self.promptness().has_local_root =
+            admission.root.as_ref().is_some_and(|root| root.system.is_local());
         Ok(admission)
     }
 }
@@ -122,10 +140,17 @@ pub(super) struct Admission {
     volume: Arc<Volume>,
     /// Kept, so that it is opened only once for a call.
     root: Option<Arc<Root>>,
+    /// When the call began, if it runs on the engine's thread.
+    tried_at: Option<Instant>,
 }
 
 impl Drop for Admission {
     fn drop(&mut self) {
         self.volume.calls.fetch_sub(1, Ordering::Relaxed);
+        if let Some(began) = self.tried_at {
+            let (now, mut promptness) = (Instant::now(), self.volume.promptness());
+            promptness.end_try();
+            promptness.note_time(now - began, now);
+        }
     }
 }

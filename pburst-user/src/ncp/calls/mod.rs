@@ -25,7 +25,7 @@ pub type Failure = engine::Failure<Completion>;
 pub type Result<T> = std::result::Result<T, Failure>;
 type Refusals = &'static [(Error, Completion)];
 
-/// A call that runs on the pool.
+/// A call that the worker runs.
 pub trait Call: Answered<Code = Code> {
     /// Where this call's codes differ from the usual ones in `completion.rs`.
     const REFUSALS: Refusals = &[];
@@ -51,10 +51,10 @@ const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::lock::ReleaseFileSet>(),
     row::<wire::lock::ClearFile>(),
     row::<wire::lock::ClearFileSet>(),
-    row::<wire::lock::LogLogicalRecord>(),
+    row::<wire::lock::LogLogicalRecord>().quick(),
     row::<wire::lock::LockLogicalSet>(),
-    row::<wire::lock::ClearLogicalRecord>(),
-    row::<wire::lock::ReleaseLogicalRecord>(),
+    row::<wire::lock::ClearLogicalRecord>().quick(),
+    row::<wire::lock::ReleaseLogicalRecord>().quick(),
     row::<wire::lock::ReleaseLogicalSet>(),
     row::<wire::lock::ClearLogicalSet>(),
     row::<wire::volume::GetVolumeInfo>(),
@@ -106,34 +106,34 @@ const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::server::GetLoginStatus>(),
     row::<wire::connection::EndOfJob>(),
     row::<wire::login::Logout>(),
-    row::<wire::lock::LogRecord>(),
+    row::<wire::lock::LogRecord>().quick(),
     row::<wire::lock::LockRecordSet>(),
-    row::<wire::lock::ReleaseRecord>(),
+    row::<wire::lock::ReleaseRecord>().quick(),
     row::<wire::lock::ReleaseRecordSet>(),
-    row::<wire::lock::ClearRecord>(),
+    row::<wire::lock::ClearRecord>().quick(),
     row::<wire::lock::ClearRecordSet>(),
-    row::<wire::semaphore::OpenSemaphore>(),
-    row::<wire::semaphore::ExamineSemaphore>(),
-    row::<wire::semaphore::WaitOnSemaphore>(),
-    row::<wire::semaphore::SignalSemaphore>(),
-    row::<wire::semaphore::CloseSemaphore>(),
+    row::<wire::semaphore::OpenSemaphore>().quick(),
+    row::<wire::semaphore::ExamineSemaphore>().quick(),
+    row::<wire::semaphore::WaitOnSemaphore>().quick(),
+    row::<wire::semaphore::SignalSemaphore>().quick(),
+    row::<wire::semaphore::CloseSemaphore>().quick(),
     row::<wire::server::HasTransactions>(),
     row::<wire::file::CommitFile>(),
     row::<wire::search::StartSearch>(),
     row::<wire::search::ContinueSearch>(),
     row::<wire::search::FindFile>(),
-    row::<wire::file::OpenFileOld>(),
-    row::<wire::file::CloseFile>(),
+    row::<wire::file::OpenFileOld>().quick(),
+    row::<wire::file::CloseFile>().quick(),
     row::<wire::file::CreateFile>(),
     row::<wire::file::EraseFile>(),
     row::<wire::file::RenameFile>(),
     row::<wire::file::SetAttributes>(),
-    row::<wire::file::GetFileSize>(),
+    row::<wire::file::GetFileSize>().quick(),
     row::<wire::file::CopyData>(),
     row::<wire::file::SetFileTime>(),
-    row::<wire::file::OpenFile>(),
+    row::<wire::file::OpenFile>().quick(),
     row::<wire::file::CreateNewFile>(),
-    row::<wire::long_names::OpenOrCreate>(),
+    row::<wire::long_names::OpenOrCreate>().quick(),
     row::<wire::long_names::InitializeSearch>(),
     row::<wire::long_names::SearchOne>(),
     row::<wire::long_names::Move>(),
@@ -148,11 +148,15 @@ const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::long_paths::ListNameSpaces>(),
     row::<wire::long_paths::GetFullPath>(),
     row::<wire::long_names::GetRightsAndInfo>(),
-    row::<wire::semaphore::WaitOnSemaphoreNew>(),
+    row::<wire::semaphore::WaitOnSemaphoreNew>().quick(),
 ]);
 
 pub fn dispatch(cx: &mut Worker, code: Code, arguments: &[u8]) -> Result<BytesMut> {
     CALLS.handler(code)?(cx, arguments)
+}
+
+pub fn is_quick(code: Code) -> bool {
+    CALLS.is_quick(code)
 }
 
 pub fn name(code: Code) -> &'static str {

@@ -45,9 +45,9 @@ const fn row<C: Command>() -> Row<u8, Handler> {
 const COMMANDS: Table<u8, Handler> = Table(&[
     row::<wire::file::MakeFolder>(),
     row::<wire::file::RemoveFolder>(),
-    row::<wire::file::OpenFile>(),
+    row::<wire::file::OpenFile>().quick(),
     row::<wire::file::Create>(),
-    row::<wire::file::Close>(),
+    row::<wire::file::Close>().quick(),
     row::<wire::data::Flush>(),
     row::<wire::file::Delete>(),
     row::<wire::file::Rename>(),
@@ -55,22 +55,22 @@ const COMMANDS: Table<u8, Handler> = Table(&[
     row::<wire::info::SetInformation>(),
     row::<wire::data::Read>(),
     row::<wire::data::Write>(),
-    row::<wire::lock::LockRange>(),
-    row::<wire::lock::UnlockRange>(),
+    row::<wire::lock::LockRange>().quick(),
+    row::<wire::lock::UnlockRange>().quick(),
     row::<wire::file::CreateTemporary>(),
     row::<wire::file::CreateNew>(),
     row::<wire::file::CheckFolder>(),
     row::<wire::session::ProcessExit>(),
-    row::<wire::data::Seek>(),
+    row::<wire::data::Seek>().quick(),
     row::<wire::data::WriteMpx>(),
     row::<wire::info::SetInformation2>(),
-    row::<wire::info::QueryInformation2>(),
-    row::<wire::lock::LockingAndX>(),
+    row::<wire::info::QueryInformation2>().quick(),
+    row::<wire::lock::LockingAndX>().quick(),
     row::<wire::transaction::Transact>(),
     row::<wire::transaction::TransactMore>(),
     row::<wire::session::Echo>(),
     row::<wire::data::WriteAndClose>(),
-    row::<wire::file::OpenAndX>(),
+    row::<wire::file::OpenAndX>().quick(),
     row::<wire::data::ReadAndX>(),
     row::<wire::data::WriteAndX>(),
     row::<wire::transaction::Transact2>(),
@@ -88,6 +88,10 @@ const COMMANDS: Table<u8, Handler> = Table(&[
 
 pub fn dispatch(cx: &mut Worker, command: u8, words: &[u8], bytes: &[u8]) -> Result<Block> {
     COMMANDS.handler(command)?(cx, words, bytes)
+}
+
+pub fn is_quick(command: u8) -> bool {
+    COMMANDS.is_quick(command)
 }
 
 pub fn name(command: u8) -> &'static str {

@@ -2,7 +2,7 @@
 
 use super::{Owner, Session};
 use crate::dos::{Mode, Time};
-use crate::store::{Changes, Charge, Error, FileAccess, OpenFile, Result, Rights, host};
+use crate::store::{Changes, Charge, Error, FileAccess, OpenFile, Patience, Result, Rights, host};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -68,7 +68,8 @@ impl Session {
     pub fn copy(&mut self, from: (Handle, u32), to: (Handle, u32), count: u32) -> Result<u32> {
         let (source, sink) = (self.file(from.0, Mode::READ)?, self.file(to.0, Mode::WRITE)?);
         let is_elsewhere = !Arc::ptr_eq(&source.node.volume, &sink.node.volume);
-        let _admission = is_elsewhere.then(|| sink.node.volume.admit()).transpose()?;
+        let _admission =
+            is_elsewhere.then(|| sink.node.volume.admit(Patience::Wait)).transpose()?;
         // Fixed now, or copying a file onto its own end would chase itself.
         let count = count.min(source.size()?.saturating_sub(from.1));
         to.1.checked_add(count).ok_or(Error::DiskFull)?;

@@ -20,7 +20,7 @@ pub use search::Query;
 use super::accounts::{Credentials, User};
 use super::locks::Program;
 use super::volume::Admission;
-use super::{Error, Node, OpenFile, Quota, Result, Rights, Store, Volume, rights};
+use super::{Error, Node, OpenFile, Patience, Quota, Result, Rights, Store, Volume, rights};
 use crate::dos::{GUEST, Mode};
 use crate::os::lock;
 use pburst_common::ipx;
@@ -54,6 +54,8 @@ pub struct Session {
     waiting: Option<waiting::Waiting>,
     recent: saving::Recent,
     admission: Option<Admission>,
+    patience: Patience,
+    is_turned_away: bool,
     /// A file's failure, kept while a busy volume holds up the rest of the call.
     unreported: Option<Error>,
 }
@@ -76,6 +78,8 @@ impl Session {
             semaphores: BTreeMap::new(),
             recent: saving::Recent::default(),
             admission: None,
+            patience: Patience::Wait,
+            is_turned_away: false,
             unreported: None,
         }
     }
@@ -244,14 +248,26 @@ impl Session {
     /// exception is `for_files`, which is safe to repeat.
     pub fn enter(&mut self, volume: &Arc<Volume>) -> Result<()> {
         if self.admission.is_none() {
-            self.admission = Some(volume.admit()?);
+            let admitted = volume.admit(self.patience);
+            self.is_turned_away |= admitted.is_err() && self.patience == Patience::None;
+            self.admission = Some(admitted?);
         }
         Ok(())
     }
 
     /// Begins a call, or another try of it.
     pub fn begin(&mut self, now: Instant) {
-        self.now = now;
+        (self.now, self.patience, self.is_turned_away) = (now, Patience::Wait, false);
+    }
+
+    /// This try is on the engine's thread. A volume that may be slow turns it away with
+    /// [`Error::Busy`], before it has done anything.
+    pub fn hurry(&mut self) {
+        self.patience = Patience::None;
+    }
+
+    pub fn is_turned_away(&self) -> bool {
+        self.is_turned_away
     }
 
     /// Ends a try.

@@ -121,3 +121,27 @@ fn a_cd_rom_grants_an_open_for_writing_to_every_station_and_refuses_the_writes()
         }
     }
 }
+
+#[test]
+fn a_call_in_a_hurry_is_turned_away_unless_its_volume_is_known_to_be_local_and_quick() {
+    let host = Host::new(&[]);
+    let mut client = host.client();
+    let volume = client.session.store.volume(0).unwrap();
+    let mut enter = |is_hurried| {
+        client.session.leave();
+        client.session.begin(std::time::Instant::now());
+        if is_hurried {
+            client.session.hurry();
+        }
+        (client.session.enter(&volume), client.session.is_turned_away())
+    };
+    let (admitted, turned_away) = ((Ok(()), false), (Err(Error::Busy), true));
+    volume.promptness().has_local_root = false;
+    assert_eq!([enter(true), enter(false), enter(true)], [turned_away, admitted, admitted]);
+    assert!(!volume.promptness().begin_try(std::time::Instant::now()), "one try at a time");
+    volume.promptness().has_remote_files = true;
+    assert_eq!([enter(true), enter(false)], [turned_away, admitted]);
+    volume.promptness().has_remote_files = false;
+    volume.promptness().note_time(std::time::Duration::from_secs(1), std::time::Instant::now());
+    assert_eq!([enter(true), enter(false)], [turned_away, admitted]);
+}

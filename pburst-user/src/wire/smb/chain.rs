@@ -1,5 +1,8 @@
 //! The link by which an AndX command leads to the next in its message.
 
+use super::header::Block;
+use super::is_and_x;
+use crate::wire::Reader;
 use crate::wire::layout;
 
 pub const NO_COMMAND: u8 = 0xFF;
@@ -12,6 +15,15 @@ layout! { little
 
 impl Link {
     pub const END: Self = Self { command: NO_COMMAND, reserved: 0, offset: 0 };
+}
+
+/// The words, without a link, and the bytes of a command that no other follows.
+pub fn last_block(command: u8, block: &[u8]) -> Option<(&[u8], &[u8])> {
+    let (words, bytes) = Block::borrow(&mut Reader(block)).ok()?;
+    let mut words = Reader(words);
+    let is_last =
+        !is_and_x(command) || words.get().is_ok_and(|link: Link| link.command == NO_COMMAND);
+    is_last.then_some((words.0, bytes))
 }
 
 #[cfg(test)]

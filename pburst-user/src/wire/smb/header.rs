@@ -83,6 +83,15 @@ impl Block {
         Self { words: words.to_bytes().into(), bytes: bytes.to_bytes().into() }
     }
 
+    /// Its words and its bytes, where they lie.
+    pub fn borrow<'a>(reader: &mut Reader<'a>) -> Result<(&'a [u8], &'a [u8]), Truncated> {
+        let count: u8 = reader.get()?;
+        let words = reader.take(usize::from(count) * 2)?;
+        let count: u16 = reader.get()?;
+        // Some clients count a byte or two that they do not send.
+        Ok((words, reader.take(reader.0.len().min(count.into()))?))
+    }
+
     /// Where the bytes of a block start, counted from the block.
     pub const fn bytes_at(words_len: usize) -> usize {
         1 + words_len + 2
@@ -95,11 +104,7 @@ impl Block {
 
 impl Field for Block {
     fn read<const BIG: bool>(reader: &mut Reader<'_>) -> Result<Self, Truncated> {
-        let count: u8 = reader.get()?;
-        let words = reader.take(usize::from(count) * 2)?.to_vec();
-        let count: u16 = reader.get()?;
-        // Some clients count a byte or two that they do not send.
-        Ok(Self { words, bytes: reader.take(reader.0.len().min(count.into()))?.to_vec() })
+        Self::borrow(reader).map(|(words, bytes)| Self { words: words.into(), bytes: bytes.into() })
     }
 
     fn write<const BIG: bool>(&self, out: &mut impl BufMut) {
