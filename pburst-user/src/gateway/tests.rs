@@ -2,9 +2,9 @@
 
 use super::{Driver, Engine, Settings, Tuning};
 use crate::client::copy::{Copier, DEFAULT_LANES};
-use crate::client::{Options, Runner, locate};
+use crate::client::{Options, Protocol, Runner, locate};
 use crate::engine::{Port, SPARE_FRAMES};
-use crate::lab::{noise, private_network, rig};
+use crate::lab::{noise, private_network, rig, run};
 use crate::link::program::{self, Program};
 use crate::link::{self, Choice, Interface, PoolSize};
 use crate::store::{Patience, Store};
@@ -14,13 +14,12 @@ use std::time::{Duration, Instant};
 
 const SIZE: u64 = 64 << 20;
 
-fn copy_both_ways(local: &Path) -> anyhow::Result<()> {
+fn copy_both_ways(local: &Path, options: &Options) -> anyhow::Result<()> {
     let mut runner = Runner::open("client", Choice::Xdp)?;
-    let (net, options, progress) =
-        (runner.net.clone(), Options::default(), indicatif::ProgressBar::hidden());
+    let (net, progress) = (runner.net.clone(), indicatif::ProgressBar::hidden());
     runner.run(async {
-        let server = locate::find(&net, None, &options).await?;
-        let mut copier = Copier::new(&net, server, &options, DEFAULT_LANES, &progress).await?;
+        let server = locate::find(&net, None, options).await?;
+        let mut copier = Copier::new(&net, server, options, DEFAULT_LANES, &progress).await?;
         copier.get(&["DOWN".into()], local, false).await?;
         copier.put(local, &["UP".into()], false).await?;
         copier.disconnect().await;
@@ -30,12 +29,32 @@ fn copy_both_ways(local: &Path) -> anyhow::Result<()> {
 
 #[test]
 fn a_steady_transfer_allocates_nothing_and_every_frame_comes_back() {
+    check_steady_transfer(Options::default(), 1500);
+}
+
+#[test]
+fn nor_does_one_in_jumbo_frames() {
+    check_steady_transfer(Options::default(), 9000);
+}
+
+#[test]
+fn nor_do_the_plain_reads_and_writes_of_smb() {
+    check_steady_transfer(
+        Options { protocol: Protocol::Smb, burst: false, ..Options::default() },
+        1500,
+    );
+}
+
+fn check_steady_transfer(options: Options, mtu: u16) {
     private_network("gateway", "client").unwrap();
+    for end in ["gateway", "client"] {
+        run(&format!("ip link set {end} mtu {mtu}")).unwrap();
+    }
     let (folder, content) = (rig::scratch_folder(), noise(SIZE as usize, 0));
     std::fs::write(folder.path().join("DOWN"), &content).unwrap();
     let interface = Interface::find("gateway").unwrap();
     let settings =
-        Settings { ports: vec![Port { mac: interface.mac, mtu: 1500 }], ..Settings::default() };
+        Settings { ports: vec![Port { mac: interface.mac, mtu }], ..Settings::default() };
     let mut pool = PoolSize::new(std::slice::from_ref(&interface), Choice::Xdp, SPARE_FRAMES)
         .allocate()
         .unwrap();
@@ -53,8 +72,8 @@ fn a_steady_transfer_allocates_nothing_and_every_frame_comes_back() {
     let mut driver = Driver::new(engine, vec![opened.link], Vec::new(), tuning).unwrap();
     driver.renew_pool().unwrap();
 
-    let local = folder.path().join("local");
-    let client = std::thread::spawn(move || copy_both_ways(&local).unwrap());
+    let (local, protocol) = (folder.path().join("local"), options.protocol);
+    let client = std::thread::spawn(move || copy_both_ways(&local, &options).unwrap());
     let mut run_until = |is_done: &dyn Fn(&EngineCounters) -> bool| {
         while !is_done(&driver.engine.counters()) && !client.is_finished() {
             if let Some(mut job) = driver.turn(false).unwrap() {
@@ -71,10 +90,12 @@ fn a_steady_transfer_allocates_nothing_and_every_frame_comes_back() {
         let allocations = allocation_counter::measure(|| {
             after = run_until(&|counters| moved(counters) > SIZE * 3 / 4);
         });
-        assert!(after - before > 20_000);
+        assert!(after - before > 30_000_000 / u64::from(mtu));
+        // A request that SMB's client repeats may find the connection busy, and is then copied.
+        let most = if protocol == Protocol::Smb { (after - before) / 4 } else { 32 };
         // A reused buffer may grow once, when a frame is first lost or a queue is first this long.
         assert!(
-            allocations.count_total < 32,
+            allocations.count_total < most,
             "{} allocations for {} frames",
             allocations.count_total,
             after - before

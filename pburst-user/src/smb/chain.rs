@@ -1,16 +1,14 @@
 //! Runs a request's commands in turn. One that must wait is resumed, never started over, because
 //! those before it have had their effect.
 
-use super::commands::data::Round;
+use super::Worker;
 use super::commands::{self, Failure};
-use super::{Worker, transaction};
 use crate::engine::{Clock, Fault, Outcome};
 use crate::store::Handle;
 use crate::wire::smb::chain::{Link, NO_COMMAND, last_block};
-use crate::wire::smb::data::WriteMpx;
 use crate::wire::smb::header::{Block, HEADER_LEN};
 use crate::wire::smb::{Status, is_and_x};
-use crate::wire::{Field, Named, Reader};
+use crate::wire::{Field, Reader};
 use std::time::Duration;
 
 #[derive(Default)]
@@ -41,13 +39,6 @@ impl Chain {
 
 impl Worker {
     pub(super) fn run_chain(&mut self, clock: Clock) -> Outcome {
-        // Another sequenced command is how a client says that it has all of a transaction's reply.
-        if self.header.sequence != 0 && !transaction::continues(self.header.command) {
-            self.transaction = None;
-        }
-        if self.header.sequence != 0 && self.header.command != WriteMpx::CODE {
-            self.round = Round::default();
-        }
         let (status, fault) = loop {
             let command = self.chain.command;
             self.lock_timeout = Duration::ZERO;

@@ -6,7 +6,6 @@
 //! been seen before, number and all, is a copy. For a client whose numbers do not go up, the same
 //! message may be a new write, and is run.
 
-use bytes::Bytes;
 use std::collections::VecDeque;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
@@ -18,7 +17,7 @@ struct Seen {
     multiplex: u16,
     digest: u64,
     /// Empty while it runs.
-    reply: Bytes,
+    reply: Vec<u8>,
 }
 
 #[derive(Default)]
@@ -34,9 +33,9 @@ fn digest(message: &[u8]) -> u64 {
 
 impl Duplicates {
     /// The reply to the first copy.
-    pub fn reply_to(&self, multiplex: u16, message: &[u8]) -> Option<&Bytes> {
+    pub fn reply_to(&self, multiplex: u16, message: &[u8]) -> Option<&[u8]> {
         let seen = self.seen.iter().find(|seen| seen.multiplex == multiplex)?;
-        (seen.digest == digest(message)).then_some(&seen.reply)
+        (seen.digest == digest(message)).then_some(&seen.reply[..])
     }
 
     /// For a request that is known to be new. Returns whether its number has gone up.
@@ -63,14 +62,17 @@ impl Duplicates {
 
     pub fn note_change(&mut self, multiplex: u16, message: &[u8]) {
         if self.note_new(multiplex) {
-            self.seen.truncate(REMEMBERED - 1);
-            self.seen.push_front(Seen { multiplex, digest: digest(message), reply: Bytes::new() });
+            // The oldest one's buffer is used again, so that a steady writer allocates nothing.
+            let oldest = (self.seen.len() == REMEMBERED).then(|| self.seen.pop_back()).flatten();
+            let mut reply = oldest.map(|seen| seen.reply).unwrap_or_default();
+            reply.clear();
+            self.seen.push_front(Seen { multiplex, digest: digest(message), reply });
         }
     }
 
     pub fn note_reply(&mut self, multiplex: u16, reply: &[u8]) {
         if let Some(seen) = self.seen.iter_mut().find(|seen| seen.multiplex == multiplex) {
-            seen.reply = Bytes::copy_from_slice(reply);
+            reply.clone_into(&mut seen.reply);
         }
     }
 }

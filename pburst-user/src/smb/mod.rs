@@ -6,11 +6,13 @@ mod chain;
 mod clock;
 mod commands;
 mod duplicates;
+mod read_mpx;
 mod server;
 mod settings;
 mod state;
 mod status;
 mod transaction;
+mod transfers;
 mod worker;
 
 pub use server::Server;

@@ -21,7 +21,7 @@ impl Server {
         Self { connections: Connections::default(), settings: Arc::new(settings) }
     }
 
-    pub fn receive(&mut self, io: &mut Io, packet: &Incoming) {
+    pub fn receive(&mut self, io: &mut Io, packet: &mut Incoming) {
         let peer = packet.sender().with_packet_type(packet_type::PEP);
         // No client is offered a buffer that needs a jumbo frame.
         let is_whole = packet.payload().len() == packet.payload_len();
@@ -37,7 +37,7 @@ impl Server {
             self.negotiate(io, peer, header, reader).err()
         } else if self.connections.hear(io, header.connection, &peer) {
             self.connections.with(io, header.connection, |state, cx| {
-                state.receive(cx, header, packet.payload());
+                state.receive(cx, header, packet);
             });
             None
         } else {

@@ -5,14 +5,16 @@ use super::Worker;
 use super::commands::session::negotiate;
 use super::commands::{Failure, only_looks};
 use super::duplicates::Duplicates;
-use crate::dos::Mode;
+use super::read_mpx::{self, LastRead};
+use super::transfers::{self, is_read};
+use super::worker::Context;
 use crate::engine::ResultCode;
-use crate::engine::{self, ConnectionState, Direction, Event, Fault, Transfer};
-use crate::store::{Charge, Error, Quota, Resource, Span};
+use crate::engine::{ConnectionState, Direction, Event, Fault, Incoming, Transfer};
+use crate::store::{Charge, Quota, Resource};
 use crate::wire::smb::Status;
-use crate::wire::smb::data::{MpxPiece, ReadMpx, WriteMpx};
-use crate::wire::smb::header::{Block, HEADER_LEN, Header, next_sequence};
-use crate::wire::{Field, Named, Protocol, Reader};
+use crate::wire::smb::data::{ReadMpx, WriteMpx};
+use crate::wire::smb::header::{Header, next_sequence};
+use crate::wire::{Named, Protocol};
 use bytes::Bytes;
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -24,10 +26,6 @@ const IDLE_LIFE: Duration = Duration::from_mins(15);
 const LONGEST_INBOX: usize = 4;
 /// A round's mask has 32 bits. The rest is room for strays.
 const MOST_PIECES: usize = 48;
-/// Microsoft's clients announce no delay, and cannot take frames back to back.
-const DOS_PACE: Duration = Duration::from_millis(2);
-
-type Context<'a> = engine::Context<'a, Worker>;
 
 pub(super) struct Request {
     pub header: Header,
@@ -35,6 +33,12 @@ pub(super) struct Request {
     /// For a sequenced WRITE_MPX, the unsequenced ones of its round.
     pub pieces: Vec<Request>,
     charge: Option<Charge>,
+}
+
+impl Request {
+    fn new(header: Header, message: &[u8]) -> Self {
+        Self { header, message: Bytes::copy_from_slice(message), pieces: Vec::new(), charge: None }
+    }
 }
 
 #[derive(Default)]
@@ -47,7 +51,7 @@ pub struct State {
     /// Unsequenced WRITE_MPX pieces. They are written only when their round's sequenced one comes,
     /// so a stray from an earlier write can neither overwrite data nor fill a gap in a mask.
     pieces: VecDeque<Request>,
-    last_read: Option<(u16, Span)>,
+    last_read: LastRead,
     quota: Option<Quota>,
 }
 
@@ -60,13 +64,8 @@ impl State {
         self.reply(cx, header, &reply);
     }
 
-    pub(super) fn receive(&mut self, cx: &mut Context<'_>, header: Header, message: &[u8]) {
-        let mut request = Request {
-            header,
-            message: Bytes::copy_from_slice(message),
-            pieces: Vec::new(),
-            charge: None,
-        };
+    pub(super) fn receive(&mut self, cx: &mut Context<'_>, header: Header, packet: &mut Incoming) {
+        let message = packet.payload();
         let is_piece = header.command == WriteMpx::CODE;
         let is_change = header.sequence == 0 && !only_looks(header.command);
         let is_same = |other: &Header| match header.sequence {
@@ -75,7 +74,7 @@ impl State {
         };
         let is_repeat = header.sequence != 0 && header.sequence == self.sequence;
         if header.sequence == 0 && is_piece {
-            return self.keep_piece(cx, request);
+            return self.keep_piece(cx, Request::new(header, message));
         } else if self
             .running
             .iter()
@@ -86,7 +85,7 @@ impl State {
             return cx.send(&[&header.refusal(Status::WORKING)]);
         } else if is_repeat && cx.is_holding_reply() {
             return;
-        } else if is_repeat && !is_piece {
+        } else if is_repeat && !is_piece && (cx.has_saved_reply() || !is_read(header.command)) {
             return cx.repeat_reply();
         } else if is_change && let Some(reply) = self.duplicates.reply_to(header.multiplex, message)
         {
@@ -106,6 +105,7 @@ impl State {
         } else {
             self.duplicates.note_new(header.multiplex);
         }
+        let mut pieces = Vec::new();
         if header.sequence != 0 {
             self.sequence = header.sequence;
             let is_of_round = |piece: &Request| {
@@ -113,9 +113,16 @@ impl State {
                     && (piece.header.multiplex, piece.header.process)
                         == (header.multiplex, header.process)
             };
-            request.pieces = self.pieces.drain(..).filter(is_of_round).collect();
+            pieces = self.pieces.drain(..).filter(is_of_round).collect();
         }
-        self.inbox.push_back(request);
+        if !cx.is_busy()
+            && self.inbox.is_empty()
+            && transfers::try_start(cx, &header, packet).is_some()
+        {
+            self.running = Some(header);
+            return;
+        }
+        self.inbox.push_back(Request { pieces, ..Request::new(header, packet.payload()) });
         self.pump(cx);
     }
 
@@ -150,61 +157,12 @@ impl State {
                 // Its replies would never fit the one that is kept.
                 self.reply(cx, header, &header.refusal(Status::ERROR));
             } else if let Err(Failure { code: status, fault }) =
-                self.read_mpx(cx, header, &request.message)
+                self.last_read.start(cx, header, &request.message)
             {
                 fault.inspect(|&fault| cx.report(fault, "a read"));
                 self.reply(cx, header, &header.refusal(status));
             }
         }
-    }
-
-    fn read_mpx(
-        &mut self,
-        cx: &mut Context<'_>,
-        header: Header,
-        message: &[u8],
-    ) -> Result<(), Failure> {
-        let request = ReadMpx::parse(&Reader(&message[HEADER_LEN..]).get::<Block>()?.words)?;
-        let worker = cx.worker().ok_or(Error::BadHandle)?;
-        let handle = worker.check_handle(&header, request.handle)?;
-        let file = worker.session.peek(handle, Mode::READ)?.by_task(header.process);
-        let (each, is_native) = (worker.room() - MpxPiece::DATA_AT, worker.is_native);
-
-        // A client asks for what it has missed as whole pieces of the last read. Any other part of
-        // that is a program reading again.
-        let span = Span::new(request.offset, request.most.into());
-        let is_retry = |(handle, last): (u16, Span)| {
-            let is_edge = |at: u64| {
-                at == last.end
-                    || ((last.start..last.end).contains(&at)
-                        && (at - last.start).is_multiple_of(each as u64))
-            };
-            handle == request.handle
-                && last != span
-                && !span.is_empty()
-                && is_edge(span.start)
-                && is_edge(span.end)
-        };
-        if self.last_read.is_some_and(is_retry) {
-            let count = usize::from(request.most).div_ceil(each);
-            cx.note(Event::FragmentsResent(count));
-            cx.pacer().lose(count);
-        } else {
-            cx.pacer().begin(if is_native { Duration::ZERO } else { DOS_PACE });
-            cx.pacer().expect(usize::from(request.most).div_ceil(each));
-            self.last_read = Some((request.handle, span));
-        }
-        cx.drop_unsent_fragments();
-        cx.note(Event::BurstRead);
-        let mut transfer = cx.new_transfer(Direction::Read);
-        transfer.plan_read(
-            request.offset,
-            request.most.into(),
-            cx.peer().header_room() + MpxPiece::DATA_AT,
-            each,
-        );
-        cx.submit(transfer, file);
-        Ok(())
     }
 
     fn reply(&mut self, cx: &mut Context<'_>, request: Header, reply: &[u8]) {
@@ -247,23 +205,16 @@ impl ConnectionState for State {
 
     fn transfer_finished(&mut self, cx: &mut Context<'_>, transfer: &mut Transfer) {
         let Some(request) = self.running.take() else { return };
-        match transfer.result {
-            Err(error) => cx.send(&[&request.refusal(Status::of(error))]),
-            Ok(total) => {
-                let header = request.reply(Status::SUCCESS);
-                // The end of the file is one reply with no data.
-                for piece in transfer
-                    .pieces
-                    .iter_mut()
-                    .take_while(|piece| (piece.position as usize) < total.max(1))
-                {
-                    let Some(mut frame) = piece.frame.take() else { continue };
-                    let len = (total - piece.position as usize).min(piece.len.into());
-                    let mut payload = cx.peer().envelope(MpxPiece::DATA_AT + len).wrap(&mut frame);
-                    header.put(&mut payload);
-                    MpxPiece::new(piece.offset, total as u16, len as u16).put(&mut payload);
-                    cx.send_paced(frame);
-                }
+        match (transfer.result, transfer.direction) {
+            (Err(error), _) => self.reply(cx, request, &request.refusal(Status::of(error))),
+            (Ok(total), _) if request.command == ReadMpx::CODE => {
+                read_mpx::send(cx, &request, transfer, total);
+            }
+            (Ok(count), Direction::Read) => {
+                transfers::send_read(cx, &request, transfer, count as u16);
+            }
+            (Ok(count), Direction::Write) => {
+                self.reply(cx, request, &transfers::written(&request, count as u16));
             }
         }
         self.pump(cx);

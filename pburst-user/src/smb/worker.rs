@@ -7,14 +7,15 @@ use super::commands::Result;
 use super::commands::data::Round;
 use super::commands::search::{HIGHEST_SEARCH, Search};
 use super::state::Request;
-use super::transaction::Transaction;
+use super::transaction::{self, Transaction};
 use crate::dos::{Challenge, CodePage, Mode};
 use crate::engine::{self, Clock, Outcome};
 use crate::store::names::NameSpace;
 use crate::store::{FileAccess, Handle, Node, Owner, Searches, Session, Target, accounts};
-use crate::wire::Field;
 use crate::wire::smb::Status;
+use crate::wire::smb::data::WriteMpx;
 use crate::wire::smb::header::{HEADER_LEN, Header, LONG_NAMES};
+use crate::wire::{Field, Named};
 use bytes::{Bytes, BytesMut};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -25,6 +26,8 @@ const LARGEST_BUFFER: usize = 1466;
 const SMALLEST_BUFFER: usize = 512;
 /// A connection has one user at a time, so one number will do.
 pub(super) const USER_NUMBER: u16 = 100;
+
+pub type Context<'a> = engine::Context<'a, Worker>;
 
 pub struct Worker {
     pub(super) session: Session,
@@ -88,8 +91,25 @@ impl Worker {
     pub(super) fn prepare(&mut self, request: Request) {
         (self.header, self.message, self.pieces) =
             (request.header, request.message, request.pieces);
+        self.note_request(&request.header);
         self.chain = Chain::starting_with(request.header.command);
         self.reply = BytesMut::zeroed(HEADER_LEN);
+    }
+
+    /// Another sequenced command is how a client says that it has all of a transaction's reply, and
+    /// that it has finished with a round of WRITE_MPX.
+    pub(super) fn note_request(&mut self, header: &Header) {
+        if header.sequence != 0 && !transaction::continues(header.command) {
+            self.transaction = None;
+        }
+        if header.sequence != 0 && header.command != WriteMpx::CODE {
+            self.round = Round::default();
+        }
+    }
+
+    /// A file that a request names, for its process. Does not wait.
+    pub(super) fn peek(&self, header: &Header, handle: Handle, access: Mode) -> Result<FileAccess> {
+        Ok(self.session.peek(self.check_handle(header, handle)?, access)?.by_task(header.process))
     }
 
     pub(super) fn set_client_buffer(&mut self, size: u16) {
@@ -113,7 +133,7 @@ impl Worker {
     }
 
     /// A handle counts only on the tree that it was opened on. Does not wait.
-    pub(super) fn check_handle(&self, header: &Header, handle: Handle) -> Result<Handle> {
+    fn check_handle(&self, header: &Header, handle: Handle) -> Result<Handle> {
         self.tree(header)?;
         let opener = self.session.opener(handle).filter(|opener| opener.tree == header.tree);
         Ok(opener.map(|_| handle).ok_or(Status::BAD_HANDLE)?)

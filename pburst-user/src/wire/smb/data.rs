@@ -1,5 +1,6 @@
 //! Commands that read and write.
 
+use super::chain::Link;
 use crate::wire::{Field, Rest, layout};
 
 pub const DATA_BLOCK: u8 = 1;
@@ -19,6 +20,12 @@ layout! { little
     struct WriteAndX { handle: u16, offset: u32, timeout: u32, mode: u16, remaining: u16, reserved: u16, len: u16, at: u16 }
     struct WriteAndXReply { count: u16, available: u16, reserved: u32 }
 
+    /// These four are all that follows the header in the reply to a lone command, but for data read.
+    struct ReadHead { word_count: u8, words: ReadReply, byte_count: u16, format: u8, len: u16 }
+    struct ReadAndXHead { word_count: u8, link: Link, words: ReadAndXReply, byte_count: u16 }
+    struct WriteDone { word_count: u8, count: u16, byte_count: u16 }
+    struct WriteAndXDone { word_count: u8, link: Link, words: WriteAndXReply, byte_count: u16 }
+
     struct ReadMpx { handle: u16, offset: u32, most: u16, least: u16, reserved: [u8; 6] }
     /// All of a READ_MPX reply between the header and the data.
     struct MpxPiece { word_count: u8, offset: u32, total: u16, reserved: [u8; 6], len: u16, at: u16, byte_count: u16, pad: u8 }
@@ -26,6 +33,38 @@ layout! { little
 
     struct Seek { handle: u16, from: u16, distance: i32 }
     struct Flush { handle: u16 }
+}
+
+impl ReadHead {
+    pub const DATA_AT: usize = 48;
+
+    pub fn new(count: u16) -> Self {
+        let words = ReadReply { count, reserved: [0; 8] };
+        Self { word_count: 5, words, byte_count: count + 3, format: DATA_BLOCK, len: count }
+    }
+}
+
+impl ReadAndXHead {
+    pub const DATA_AT: usize = 59;
+
+    pub fn new(len: u16) -> Self {
+        let words =
+            ReadAndXReply { available: u16::MAX, len, at: Self::DATA_AT as u16, ..Field::blank() };
+        Self { word_count: 12, link: Link::END, words, byte_count: len }
+    }
+}
+
+impl WriteDone {
+    pub fn new(count: u16) -> Self {
+        Self { word_count: 1, count, byte_count: 0 }
+    }
+}
+
+impl WriteAndXDone {
+    pub fn new(count: u16) -> Self {
+        let words = WriteAndXReply { count, available: u16::MAX, reserved: 0 };
+        Self { word_count: 6, link: Link::END, words, byte_count: 0 }
+    }
 }
 
 impl MpxPiece {
