@@ -147,7 +147,8 @@ impl Bursts {
         let request = self.begin(function::READ, file, offset, count);
         let whole = || std::iter::once(0..REQUEST_LEN);
         self.send(calls, &request, &[], whole());
-        calls.timer.start(calls.socket.net.now());
+        let asked = calls.socket.net.now();
+        calls.timer.start(asked);
         self.received.clear();
         let (mut total, mut lost) = (None, None);
         while !total.is_some_and(|total| self.received.covers(total)) {
@@ -192,7 +193,13 @@ impl Bursts {
         }
         calls.timer.finish(calls.socket.net.now());
         let burst = &buffer[..total.unwrap_or(0) as usize];
-        self.window.adapt(burst.len().div_ceil(self.fragment_size as usize), lost.unwrap_or(0));
+        let fragments = burst.len().div_ceil(self.fragment_size as usize);
+        self.window.adapt(fragments, lost.unwrap_or(0));
+        // A server that finds us quicker than we said would send faster.
+        calls
+            .socket
+            .pause(asked + self.header.announced_delay() * fragments.saturating_sub(1) as u32)
+            .await;
         let prefix = ReadPrefix::parse(burst)?;
         outcome(prefix.result.0)?;
         // Whatever lies between the prefix and the data is pad.

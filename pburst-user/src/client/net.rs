@@ -13,7 +13,7 @@ use std::collections::VecDeque;
 use std::future::poll_fn;
 use std::ops::Range;
 use std::rc::Rc;
-use std::task::{Poll, Waker};
+use std::task::{Context, Poll, Waker};
 use std::time::Instant;
 
 /// Each connection has an even socket, and the next for its watchdog.
@@ -231,18 +231,31 @@ impl Socket {
     /// None at the deadline.
     pub async fn receive(&self, deadline: Instant) -> Option<Packet> {
         poll_fn(|context| {
-            let inner = &mut *self.net.inner();
-            let mailbox = inner.mailboxes.entry(self.key).or_default();
-            let packet = mailbox.packets.pop_front();
-            if packet.is_some() || deadline <= inner.now {
-                return Poll::Ready(packet);
+            let packet =
+                self.net.inner().mailboxes.entry(self.key).or_default().packets.pop_front();
+            if packet.is_some() {
+                Poll::Ready(packet)
+            } else {
+                self.wait(context, deadline).map(|()| None)
             }
-            (mailbox.waker, mailbox.deadline) = (Some(context.waker().clone()), Some(deadline));
-            inner.earliest =
-                Some(inner.earliest.map_or(deadline, |earliest| earliest.min(deadline)));
-            Poll::Pending
         })
         .await
+    }
+
+    /// Packets that come meanwhile are kept.
+    pub async fn pause(&self, deadline: Instant) {
+        poll_fn(|context| self.wait(context, deadline)).await;
+    }
+
+    fn wait(&self, context: &Context<'_>, deadline: Instant) -> Poll<()> {
+        let inner = &mut *self.net.inner();
+        if deadline <= inner.now {
+            return Poll::Ready(());
+        }
+        let mailbox = inner.mailboxes.entry(self.key).or_default();
+        (mailbox.waker, mailbox.deadline) = (Some(context.waker().clone()), Some(deadline));
+        inner.earliest = Some(inner.earliest.map_or(deadline, |earliest| earliest.min(deadline)));
+        Poll::Pending
     }
 
     /// Waits for this socket's turn to send a burst.

@@ -48,7 +48,7 @@ impl<W: Worker> Connection<W> {
             peer,
             station,
             heard: io.now,
-            pacer: Pacer::new(io),
+            pacer: Pacer::new(io, key.protocol),
             reply: SavedReply::default(),
             worker: Some(Box::new(worker)),
             activity: Activity::Idle,

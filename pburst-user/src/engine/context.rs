@@ -119,6 +119,18 @@ impl<W: Worker> Context<'_, W> {
         self.connection.pacer.send(self.io, &self.connection.peer, frame);
     }
 
+    /// The client has asked for a new burst, so it has all of the last. `announced` is the gap
+    /// between fragments that it asks for.
+    pub fn begin_burst(&mut self, announced: Duration) {
+        self.connection.pacer.begin(self.io, &self.connection.peer, announced);
+        self.drop_unsent_fragments();
+    }
+
+    /// The client lacks this many fragments of the last burst.
+    pub fn note_loss(&mut self, fragments: usize) {
+        self.connection.pacer.adapt(self.io, &self.connection.peer, fragments as u32);
+    }
+
     pub fn drop_unsent_fragments(&mut self) {
         self.connection.pacer.clear(self.io);
     }

@@ -2,6 +2,7 @@
 
 use super::call::{Call, Fault};
 use super::job::Key;
+use super::pacer::Paces;
 use super::peer::Peer;
 use super::scheduler::Scheduler;
 use super::settings::Settings;
@@ -31,6 +32,7 @@ pub struct Io {
     pub(super) outbox: Vec<VecDeque<Frame>>,
     pub(super) counters: EngineCounters,
     pub(super) stations: Stations,
+    pub(super) paces: Paces,
     pub(super) rng: StdRng,
     pub(super) scheduler: Scheduler,
     pub(super) calls: VecDeque<Call>,
@@ -108,6 +110,7 @@ impl Io {
             outbox: settings.ports.iter().map(|_| VecDeque::new()).collect(),
             counters: EngineCounters::default(),
             stations: Stations::default(),
+            paces: Paces::default(),
             scheduler: Scheduler::new(pool.capacity().min(SPARE_FRAMES)),
             calls: VecDeque::new(),
             is_calls_turn: false,

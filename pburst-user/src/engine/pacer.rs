@@ -1,111 +1,120 @@
 //! Spaces one connection's read fragments. A DOS network card keeps only four to eight frames that
-//! arrive back to back, and each gap then costs the client most of a second.
+//! arrive back to back, and each that it drops costs the client up to most of a second.
 
+use super::pace_search::{NARROWEST, Pace, PaceSearch, WIDEST, is_overrun};
 use super::tally::Share;
 use super::{Io, Peer};
 use crate::frame::Frame;
-use std::collections::VecDeque;
+use pburst_common::ipx::Node;
+use std::collections::{BTreeMap, VecDeque};
 use std::time::{Duration, Instant};
 
-const WIDEST: Duration = Duration::from_millis(10);
-/// Closer than this, the frames may as well go together.
-const NARROWEST: Duration = Duration::from_micros(20);
-/// A client's own figure is cautious, so half of it is tried; and however large the figure, this
-/// much. Novell's client in an emulator starts to lose frames at about a millisecond.
-const SAFE: Duration = Duration::from_micros(1200);
+const REMEMBERED_STATIONS: usize = 4096;
 
-/// The gap between fragments, and how it adapts.
-#[derive(Clone, Copy, Debug, Default)]
-struct Pace {
-    gap: Duration,
-    /// The first delay that the client asked for. Zero says that it needs no pacing.
-    announced: Duration,
-    /// A little wider than the last gap at which the client was overrun.
-    floor: Duration,
-    /// Fragments in the last burst, until its fate is known.
-    sent: usize,
-}
+/// What has been learnt of each slow station, in each protocol. It outlasts their connections.
+#[derive(Default)]
+pub(super) struct Paces(BTreeMap<(Node, u32, u8), PaceSearch>);
 
-impl Pace {
-    fn needs_pacing(&self) -> bool {
-        !self.announced.is_zero()
-    }
-
-    fn begin(&mut self, announced: Duration) {
-        if self.announced.is_zero() && !announced.is_zero() {
-            self.announced = announced;
-            self.gap = self.gap.max(announced).min(WIDEST);
+impl Paces {
+    fn of(&mut self, peer: &Peer, protocol: u8, announced: Duration) -> &mut PaceSearch {
+        let address = peer.id().address;
+        let key = (address.node, address.network.get(), protocol);
+        if self.0.len() == REMEMBERED_STATIONS && !self.0.contains_key(&key) {
+            self.0.pop_first();
         }
-        if std::mem::take(&mut self.sent) > 1 {
-            self.floor = self.floor * 63 / 64;
-            let narrower = if self.needs_pacing() { self.gap * 3 / 4 } else { self.gap / 4 };
-            let narrower = narrower.max(self.floor).max(SAFE.min(self.announced / 2));
-            self.gap = if narrower < NARROWEST { Duration::ZERO } else { narrower };
-        }
-    }
-
-    fn lose(&mut self, lost: usize) {
-        let sent = std::mem::take(&mut self.sent);
-        // An overrun takes a good part of a burst. Noise takes a frame here and there, and
-        // slowing down would not help.
-        if sent > 1 && lost * 3 >= sent {
-            if self.needs_pacing() {
-                self.floor = (self.gap + self.gap / 2).min(WIDEST);
-            }
-            self.gap = (self.gap * 2).clamp(NARROWEST, WIDEST);
-        } else if sent > 1 && self.needs_pacing() {
-            self.gap = (self.gap + self.gap / 4).min(WIDEST);
-        }
+        self.0.entry(key).or_insert_with(|| PaceSearch::new(announced))
     }
 }
 
 pub struct Pacer {
     pace: Pace,
-    /// The operator's choice, which nothing changes.
-    fixed: Option<Duration>,
+    /// The operator has chosen the pace, and nothing changes it.
+    is_fixed: bool,
+    protocol: u8,
+    /// The first delay that the client asked for. Zero says that it needs no pacing.
+    announced: Duration,
+    /// Fragments in the last burst, until its fate is known.
+    sent: u32,
     /// The queue's part of all paced frames.
     queued: Share,
     queue: VecDeque<Frame>,
     next_at: Instant,
+    last_sent_at: Instant,
+}
+
+/// The gap for a client that announces none, after a burst. Such a client needs one only while
+/// something on the way overflows.
+fn gap_of_fast_client(gap: Duration, is_overrun: bool) -> Duration {
+    match is_overrun {
+        true => (gap * 2).clamp(NARROWEST, WIDEST),
+        false if gap / 4 < NARROWEST => Duration::ZERO,
+        false => gap / 4,
+    }
 }
 
 impl Pacer {
-    pub(super) fn new(io: &Io) -> Self {
+    pub(super) fn new(io: &Io, protocol: u8) -> Self {
         Self {
-            pace: Pace::default(),
-            fixed: io.settings.pace,
+            pace: Pace { gap: io.settings.pace.unwrap_or_default(), train: 1 },
+            is_fixed: io.settings.pace.is_some(),
+            protocol,
+            announced: Duration::ZERO,
+            sent: 0,
             queued: io.scheduler.paced_frames.share(0),
             queue: VecDeque::new(),
             next_at: io.now,
+            last_sent_at: io.now,
         }
     }
 
     pub fn gap(&self) -> Duration {
-        self.fixed.unwrap_or(self.pace.gap)
+        self.pace.gap
     }
 
     /// Whether the client has said that it cannot keep up with the wire.
     pub fn needs_pacing(&self) -> bool {
-        self.pace.needs_pacing()
-    }
-
-    /// The client has asked for a new burst, so it has all of the last.
-    pub fn begin(&mut self, announced: Duration) {
-        self.pace.begin(announced);
+        !self.announced.is_zero()
     }
 
     /// Notes how many fragments a new burst came to.
     pub fn expect(&mut self, fragments: usize) {
-        self.pace.sent = fragments;
-    }
-
-    /// The client lacks this many fragments of the last burst.
-    pub fn lose(&mut self, fragments: usize) {
-        self.pace.lose(fragments);
+        self.sent = fragments as u32;
     }
 
     pub fn is_sending(&self) -> bool {
         !self.queue.is_empty()
+    }
+
+    /// When the last fragment went that had to wait for its time.
+    pub fn last_sent_at(&self) -> Instant {
+        self.last_sent_at
+    }
+
+    pub(super) fn begin(&mut self, io: &mut Io, peer: &Peer, announced: Duration) {
+        if self.announced.is_zero() {
+            self.announced = announced;
+        }
+        // A client that asks for more in the middle of a burst has given that up.
+        self.sent *= u32::from(!self.is_sending());
+        self.adapt(io, peer, 0);
+    }
+
+    /// To the fate of the last burst.
+    pub(super) fn adapt(&mut self, io: &mut Io, peer: &Peer, lost: u32) {
+        let sent = std::mem::take(&mut self.sent);
+        if self.is_fixed {
+        } else if self.needs_pacing() {
+            let search = io.paces.of(peer, self.protocol, self.announced);
+            match (sent, lost) {
+                (..2, _) => {}
+                (_, 0) => search.note_whole(sent, io.now - self.last_sent_at),
+                _ => search.note_loss(sent, lost),
+            }
+
+            self.pace = search.pace;
+        } else if sent > 1 && (lost == 0 || is_overrun(sent, lost)) {
+            self.pace.gap = gap_of_fast_client(self.pace.gap, lost > 0);
+        }
     }
 
     #[inline]
@@ -116,10 +125,10 @@ impl Pacer {
         }
         if self.queue.is_empty() {
             // The request has come, so the client has emptied its card.
-            self.next_at = io.now;
+            self.next_at = self.earliest(io.now);
         }
+        self.queued.set(self.queued.get() + frame.part_count());
         self.queue.push_back(frame);
-        self.queued.set(self.queue.len());
     }
 
     pub(super) fn clear(&mut self, io: &mut Io) {
@@ -131,14 +140,20 @@ impl Pacer {
         self.is_sending().then_some(self.next_at)
     }
 
-    /// Counted from now, not from when the frame was due: catching up would bunch the frames.
+    /// A frame that is due any earlier would bunch more than a train of them.
+    fn earliest(&self, now: Instant) -> Instant {
+        now.checked_sub(self.pace.gap * (self.pace.train - 1)).unwrap_or(now)
+    }
+
+    /// A timer that fires late is caught up with, as far as a train allows.
     pub(super) fn tick(&mut self, io: &mut Io, peer: &Peer) {
-        if self.next_at <= io.now
+        while self.next_at <= io.now
             && let Some(frame) = self.queue.pop_front()
         {
-            self.queued.set(self.queue.len());
+            self.queued.set(self.queued.get() - frame.part_count());
             io.send_frame(peer, frame);
-            self.next_at = io.now + self.gap();
+            (self.next_at, self.last_sent_at) =
+                (self.next_at.max(self.earliest(io.now)) + self.gap(), io.now);
         }
     }
 }
@@ -147,35 +162,13 @@ impl Pacer {
 mod tests {
     use super::*;
 
-    /// The gap in microseconds after each burst of 16 fragments, of which some are lost.
-    fn gaps(announced: u64, losses: &[usize]) -> Vec<u128> {
-        let (mut pace, announced) = (Pace::default(), Duration::from_micros(announced));
-        pace.begin(announced);
-        let burst = |&lost| {
-            pace.sent = 16;
-            if lost > 0 {
-                pace.lose(lost);
-            }
-            pace.begin(announced);
-            pace.gap.as_micros()
-        };
-        losses.iter().map(burst).collect()
-    }
-
     #[test]
-    fn a_slow_client_starts_at_its_figure_narrows_on_success_and_widens_on_loss() {
-        assert_eq!(gaps(1600, &[0, 0, 1, 8]), [1200, 900, 1125, 2250]);
-        assert_eq!(gaps(1600, &[0; 20]).last(), Some(&800));
-        assert_eq!(gaps(1600, &[8; 20]).last(), Some(&10_000));
-    }
-
-    #[test]
-    fn the_gap_at_which_a_client_was_overrun_is_not_soon_tried_again() {
-        assert!(gaps(1600, &[8, 0, 0, 0, 0, 0, 0, 0, 0]).iter().all(|&gap| gap > 1600));
-    }
-
-    #[test]
-    fn a_client_that_announces_nothing_is_slowed_only_by_an_overrun() {
-        assert_eq!(gaps(0, &[0, 1, 2, 8, 8, 0]), [0, 0, 0, 20, 40, 0]);
+    fn a_client_that_announces_nothing_is_slowed_only_while_it_is_overrun() {
+        let mut gap = Duration::ZERO;
+        let gaps = [false, true, true, true, true, false, false].map(|is_overrun| {
+            gap = gap_of_fast_client(gap, is_overrun);
+            gap.as_micros()
+        });
+        assert_eq!(gaps, [0, 20, 40, 80, 160, 40, 0]);
     }
 }

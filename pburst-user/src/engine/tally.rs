@@ -28,6 +28,10 @@ impl Tally {
 }
 
 impl Share {
+    pub fn get(&self) -> usize {
+        self.count
+    }
+
     /// With one writer, there is no need for a locked instruction on every frame.
     #[inline]
     pub fn set(&mut self, count: usize) {

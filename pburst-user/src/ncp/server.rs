@@ -72,9 +72,10 @@ impl Server {
     }
 
     fn create(&mut self, io: &mut Io, header: Header, peer: &Peer) {
+        let now = io.now();
         let number = self.connections.open(io, *peer, |number, session| {
             self.roster.add(number, peer.address());
-            let state = State::new(Arc::clone(&self.roster), header.sequence);
+            let state = State::new(Arc::clone(&self.roster), header.sequence, now);
             (state, Worker::new(session, Arc::clone(&self.roster), number))
         });
         let reply = match number {

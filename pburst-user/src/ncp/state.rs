@@ -37,10 +37,13 @@ pub struct State {
     polled: Option<Instant>,
     /// The most bytes of results that the client has agreed to take.
     room: usize,
+    /// When the last request came, and the shortest time that there has been between two.
+    asked_at: Instant,
+    quickest_turn: Duration,
 }
 
 impl State {
-    pub(super) fn new(roster: Arc<Roster>, sequence: u8) -> Self {
+    pub(super) fn new(roster: Arc<Roster>, sequence: u8, now: Instant) -> Self {
         let header = Header { sequence, ..Header::blank() };
         Self {
             roster,
@@ -50,6 +53,8 @@ impl State {
             is_bursting: false,
             polled: None,
             room: usize::MAX,
+            asked_at: now,
+            quickest_turn: Duration::MAX,
         }
     }
 
@@ -67,6 +72,8 @@ impl State {
         } else {
             self.header = header;
             self.is_bursting = false;
+            let turn = cx.now() - std::mem::replace(&mut self.asked_at, cx.now());
+            self.quickest_turn = self.quickest_turn.min(turn);
             let (started, doing) = match code {
                 Ok(WriteFile::CODE) => (self.write(cx, reader.0.len(), packet), "a write"),
                 Ok(code) => (self.start(cx, code, reader), "a read"),
@@ -127,7 +134,8 @@ impl State {
             peer,
             packet_size - ipx::HEADER_LEN,
         )));
-        let limits = Some(transport::BurstLimits { send: LARGEST_BURST, receive: LARGEST_BURST });
+        let send = terms::longest_read(request, packet_size, self.quickest_turn);
+        let limits = Some(transport::BurstLimits { send, receive: LARGEST_BURST });
         self.answer(
             cx,
             &transport::BurstTerms { server_id: id, packet_size: packet_size as u32, limits },

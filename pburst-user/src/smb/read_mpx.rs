@@ -14,6 +14,9 @@ use std::time::Duration;
 /// Microsoft's clients announce no delay, and cannot take frames back to back.
 const DOS_PACE: Duration = Duration::from_millis(2);
 
+/// They ask for a lost piece after 0.7 s. Whoever asks much sooner is a program reading again.
+const SHORTEST_RETRY: Duration = Duration::from_millis(300);
+
 /// The handle and the bytes of the last read that was not a retry.
 #[derive(Default)]
 pub(super) struct LastRead(Option<(u16, Span)>);
@@ -28,11 +31,12 @@ impl LastRead {
             Span::new(request.offset, request.most.into()),
             usize::from(request.most).div_ceil(each),
         );
-        if self.has_as_pieces(request.handle, span, each) {
+        let has_waited = is_native || cx.pacer().last_sent_at() + SHORTEST_RETRY <= cx.now();
+        if has_waited && self.has_as_pieces(request.handle, span, each) {
             cx.note(Event::FragmentsResent(count));
-            cx.pacer().lose(count);
+            cx.note_loss(count);
         } else {
-            cx.pacer().begin(if is_native { Duration::ZERO } else { DOS_PACE });
+            cx.begin_burst(if is_native { Duration::ZERO } else { DOS_PACE });
             cx.pacer().expect(count);
             self.0 = Some((request.handle, span));
         }

@@ -1,6 +1,8 @@
 //! Random work against a model, in a [`World`](super::world::World) that fails. A seed decides all.
 
 mod one_file;
+#[cfg(test)]
+mod slow_station;
 mod tree;
 
 use std::ops::Range;

@@ -93,8 +93,7 @@ impl Channel {
             if ahead > 0 {
                 self.enter(cx, Phase::Empty);
                 self.number = Some(number);
-                cx.drop_unsent_fragments();
-                cx.pacer().begin(header.announced_delay());
+                cx.begin_burst(header.announced_delay());
             }
             self.fragment(cx, header, packet);
         }
@@ -175,7 +174,7 @@ impl Channel {
                 // While fragments are still queued, the list names some that were never sent.
                 if !cx.pacer().is_sending() {
                     let bytes: usize = self.ranges.iter().map(|range| range.len()).sum();
-                    cx.pacer().lose(bytes.div_ceil(self.fragment_size as usize));
+                    cx.note_loss(bytes.div_ceil(self.fragment_size as usize));
                 }
                 self.start_read(cx, reply);
             }

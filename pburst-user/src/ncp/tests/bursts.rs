@@ -277,3 +277,18 @@ fn fragments_are_spaced_as_the_client_announces() {
         rig.wait(Duration::from_secs(1)).iter().map(|(time, _)| time.as_micros()).collect();
     assert_eq!(times, [2500, 5000, 7500]);
 }
+
+#[test]
+fn a_slow_machine_nearby_is_offered_bursts_that_its_card_can_keep() {
+    let offer = |turn_us, receive: &str| {
+        let (mut rig, route) = (Rig::new(), route(1, 0x0451));
+        rig.send(&route, &unhex("1111 00 ff 00 ff 00"));
+        rig.wait(Duration::from_micros(turn_us));
+        let connect = format!("2222 01 01 00 00 65 37007e2d 000005d8 4006 0000ffff {receive}");
+        hex::encode(&rig.send(&route, &unhex(&connect))[0][16..])
+    };
+    assert_eq!(offer(3000, "0000ffff"), "00002cb000010000");
+    for (turn_us, receive) in [(100, "0000ffff"), (30_000, "0000ffff"), (3000, "00010000")] {
+        assert_eq!(offer(turn_us, receive), "0001000000010000");
+    }
+}

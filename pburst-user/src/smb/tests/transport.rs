@@ -158,6 +158,21 @@ fn only_whole_pieces_that_are_asked_for_again_count_as_lost() {
 }
 
 #[test]
+fn a_piece_that_is_read_again_at_once_was_not_lost() {
+    let (mut rig, mut station, handle) = opened();
+    for range in ["00000000 0020", "30040000 3004"] {
+        let request = station.request(
+            0x1B,
+            false,
+            &block(&format!("HH {range} 0000 000000000000"), handle, b""),
+        );
+        rig.send(&station.route, &request);
+        rig.wait(Duration::from_millis(20));
+    }
+    assert_eq!(rig.engine.counters().fragments_resent, 0);
+}
+
+#[test]
 fn sequence_numbers_must_wrap_from_65535_to_1() {
     let mut rig = Rig::new();
     let mut station = SmbStation::negotiate(&mut rig, 1);
