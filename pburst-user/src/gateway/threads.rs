@@ -23,6 +23,9 @@ const IDLE_TICKS: u32 = 25;
 /// The kernel's default of 50 microseconds would swallow a narrow pace.
 const TIMER_SLACK_NS: u64 = 1000;
 
+/// So that a paced fragment is not held up by an emulator that has the core.
+const TURN: Duration = Duration::from_micros(100);
+
 pub struct Threads {
     driver: Mutex<Driver>,
     mailbox: Arc<Mailbox>,
@@ -184,5 +187,6 @@ fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<Thread> {
 
 fn tune(cpu: Option<usize>) -> io::Result<()> {
     rustix::thread::set_current_timer_slack(TIMER_SLACK_NS.try_into().ok())?;
+    crate::os::prefer_short_turns(TURN);
     cpu.map_or(Ok(()), crate::link::pin_thread)
 }

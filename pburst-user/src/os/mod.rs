@@ -4,9 +4,11 @@
 
 mod mapping;
 mod record_lock;
+mod scheduling;
 
 pub use mapping::Mapping;
 pub use record_lock::RecordLock;
+pub use scheduling::prefer_short_turns;
 
 use rustix::io::Errno;
 use std::io;
