@@ -3,6 +3,7 @@
 use super::remote::{Remote, RemotePath};
 use super::{bytes, say, say_json};
 use crate::client::load::{self, Latency, Load};
+use crate::client::records::{self, Calls};
 use anyhow::Result;
 use clap::value_parser;
 use std::time::Duration;
@@ -11,6 +12,7 @@ const EXAMPLES: &str = "\
 Examples:
   pburst bench --iface eth1 OFFICE/SYS:
   pburst bench --iface eth1 --clients 100 --write --json OFFICE/SYS:TEMP
+  pburst bench --iface eth1 --clients 1 --records OFFICE/SYS:
   pburst bench --iface eth1 OFFICE/SYS:BIG.ISO
 
 In a folder it makes a scratch file, and removes it afterwards. Given a file, it only reads.";
@@ -30,6 +32,9 @@ pub struct Bench {
     /// Write instead of reading
     #[arg(long)]
     write: bool,
+    /// Lock, read, write and unlock records instead, as a database does
+    #[arg(long, conflicts_with_all = ["write", "burst_size", "size"])]
+    records: bool,
     /// The most to move in one burst
     #[arg(long, value_name = "BYTES", default_value_t = 65_536, value_parser = value_parser!(u32).range(1..=65_536))]
     burst_size: u32,
@@ -57,6 +62,21 @@ impl Bench {
         };
         let (net, path) =
             (runner.net.clone(), self.path.map(|remote| remote.path).unwrap_or_default());
+        if self.records {
+            let report = runner.run(records::run(
+                &net,
+                &server,
+                &options,
+                &path,
+                clients,
+                load.duration,
+            ))??;
+            return if self.json {
+                say_json(&report)
+            } else {
+                print_records(&report, &server.name)
+            };
+        }
         let report = runner.run(load::run(&net, &server, &options, &path, load))??;
         if self.json {
             return say_json(&report);
@@ -75,4 +95,17 @@ impl Bench {
         say!("fairness    the slowest client had {:.2} of an equal share", report.slowest_share)?;
         Ok(say!("verified    {}", bytes(report.verified_bytes as f64))?)
     }
+}
+
+fn print_records(report: &records::Report, server: &str) -> Result<()> {
+    let (clients, Calls { lock, read, write, unlock, open, close }) =
+        (report.clients, &report.median_us);
+    let plural = if clients == 1 { "" } else { "s" };
+    say!("{clients} client{plural} updated records on {server} for {:.1} s", report.seconds)?;
+    say!("updates     {:.0} a second", report.updates_per_second)?;
+    say!(
+        "medians     lock {lock:.0} us, read {read:.0} us, write {write:.0} us, unlock {unlock:.0} us"
+    )?;
+    say!("alone       open {open:.0} us, close {close:.0} us")?;
+    Ok(say!("verified    {} updates", report.updates)?)
 }

@@ -4,6 +4,7 @@ use super::{
     Entry, Error, File, NcpClient, Opening, Options, Protocol, Result, Server, SmbClient, Socket,
 };
 use crate::dos::{Attributes, Time};
+use std::time::Duration;
 
 /// A connection to one volume. A path is the names below its root.
 pub enum Connection {
@@ -129,13 +130,12 @@ impl Connection {
         }
     }
 
-    #[cfg(any(test, feature = "lab"))]
     pub async fn lock(
         &mut self,
         file: File,
         offset: u32,
         len: u32,
-        timeout: std::time::Duration,
+        timeout: Duration,
     ) -> Result<()> {
         match self {
             Self::Ncp(client) => client.lock(file, offset, len, timeout).await,
@@ -143,7 +143,6 @@ impl Connection {
         }
     }
 
-    #[cfg(any(test, feature = "lab"))]
     pub async fn unlock(&mut self, file: File, offset: u32, len: u32) -> Result<()> {
         match self {
             Self::Ncp(client) => client.unlock(file, offset, len).await,

@@ -12,6 +12,7 @@ pub mod locate;
 mod ncp;
 mod net;
 mod packet_size;
+pub mod records;
 mod retry;
 mod run;
 mod signals;
@@ -20,9 +21,9 @@ mod smb;
 pub use connection::Connection;
 pub use ncp::NcpClient;
 pub use net::{Net, Socket, SocketNumbers};
-#[cfg(any(test, feature = "lab"))]
-pub use run::Flag;
 pub use run::Runner;
+#[cfg(any(test, feature = "lab"))]
+pub use run::{Flag, MID_BURST_PAUSE};
 pub use smb::SmbClient;
 
 use crate::dos::{Attributes, CodePage, Mode, Time};

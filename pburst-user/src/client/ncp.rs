@@ -9,11 +9,13 @@ use crate::wire::burst::LARGEST_BURST;
 use crate::wire::ncp::bindery::{self, USER};
 use crate::wire::ncp::file::{self, FileHandle};
 use crate::wire::ncp::header::{Code, REPLY_LEN, kind};
+use crate::wire::ncp::lock::{ClearRecord, LogRecord, Record, flag};
 use crate::wire::ncp::long_names::{self, EntryInfo, modify, open_mode, wanted};
 use crate::wire::ncp::long_paths::{OS2, Origin, Path, start};
 use crate::wire::ncp::{Completion, login, transport, volume};
 use crate::wire::{Answered, Counted, Field, Named, Reader, Rest};
 use rand::RngExt;
+use std::time::Duration;
 
 /// Hidden and system ones too, and both files and folders.
 const EVERYTHING: u16 = 0x8006;
@@ -317,35 +319,29 @@ impl NcpClient {
     }
 }
 
-#[cfg(any(test, feature = "lab"))]
-mod locks {
-    use super::{File, FileHandle, NcpClient, Result};
-    use crate::wire::ncp::lock::{ClearRecord, LogRecord, Record, flag};
-    use std::time::Duration;
+/// Record locks.
+impl NcpClient {
+    pub async fn lock(
+        &mut self,
+        file: File,
+        offset: u32,
+        len: u32,
+        timeout: Duration,
+    ) -> Result<()> {
+        let record = Record { handle: FileHandle::new(file.handle), offset, len };
+        self.call(&LogRecord {
+            flags: flag::LOCK,
+            record,
+            timeout: (timeout.as_millis() / 55) as u16,
+        })
+        .await
+    }
 
-    impl NcpClient {
-        pub async fn lock(
-            &mut self,
-            file: File,
-            offset: u32,
-            len: u32,
-            timeout: Duration,
-        ) -> Result<()> {
-            let record = Record { handle: FileHandle::new(file.handle), offset, len };
-            self.call(&LogRecord {
-                flags: flag::LOCK,
-                record,
-                timeout: (timeout.as_millis() / 55) as u16,
-            })
-            .await
-        }
-
-        pub async fn unlock(&mut self, file: File, offset: u32, len: u32) -> Result<()> {
-            self.call(&ClearRecord {
-                reserved: 0,
-                what: Record { handle: FileHandle::new(file.handle), offset, len },
-            })
-            .await
-        }
+    pub async fn unlock(&mut self, file: File, offset: u32, len: u32) -> Result<()> {
+        self.call(&ClearRecord {
+            reserved: 0,
+            what: Record { handle: FileHandle::new(file.handle), offset, len },
+        })
+        .await
     }
 }

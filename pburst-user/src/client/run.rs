@@ -17,7 +17,7 @@ const SPARE_FRAMES: usize = 4096;
 const BUSY_POLL: Duration = Duration::from_micros(500);
 /// In the middle of a burst, looking at the ring after every frame would keep taking its cache
 /// lines from the core that fills it.
-const MID_BURST_PAUSE: Duration = Duration::from_micros(40);
+pub const MID_BURST_PAUSE: Duration = Duration::from_micros(40);
 /// Bounds the wait for a link's backlog, and for news of a signal.
 const LONGEST_SLEEP: Duration = Duration::from_millis(100);
 

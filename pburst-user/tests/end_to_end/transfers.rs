@@ -252,3 +252,22 @@ fn a_file_that_is_replaced_keeps_its_mode() {
     site.client("get BENCH/SYS:A ~/a");
     assert_eq!((site.read("a"), site.run("stat -c %a ~/a").trim()), (b"new".into(), "666"));
 }
+
+#[test]
+fn a_record_load_loses_no_update_and_leaves_nothing() {
+    let site = Site::new();
+    let _gateway = site.serve("--writable --link xdp");
+    for protocol in ["ncp", "smb"] {
+        let printed = site.client(&format!(
+            "bench --records --json --duration 0.5 --protocol {protocol} BENCH/SYS:"
+        ));
+        let report: Value = serde_json::from_str(&printed).unwrap();
+        assert!(
+            report["updates"].as_u64() >= Some(16)
+                && report["median_us"]["open"].as_f64() > Some(0.0),
+            "{report}"
+        );
+    }
+    assert!(site.names_in("served").is_empty());
+    eventually(|| engine("connections") + engine("locks") == 0);
+}

@@ -7,16 +7,18 @@ use super::retry::{Timer, Window};
 use super::{Entry, Error, File, NO_VOLUME, Opening, Options, Result, Server, Socket};
 use crate::dos::{Attributes, GUEST, Mode, Time, lanman};
 use crate::wire::names::{self, Name};
-use crate::wire::smb::chain::{LINK_LEN, Link};
+use crate::wire::smb::chain::{LINK_LEN, alone};
 use crate::wire::smb::file::{self, open_function};
 use crate::wire::smb::find::{self, flag, level};
 use crate::wire::smb::header::{Block, HEADER_LEN, Header, LONG_NAMES, Text, next_sequence};
+use crate::wire::smb::lock::{LockingAndX, Range};
 use crate::wire::smb::transaction::{
     self, Answer, Part, Payload, Secondary, Sizes, Transact2, Transact2More,
 };
 use crate::wire::smb::{Status, data, info, is_and_x, session, trans2};
 use crate::wire::{Field, Named, Packet, Reader, Rest, Route, Terminated};
 use rand::RngExt;
+use std::time::Duration;
 
 /// Hidden and system ones too, and folders.
 const EVERYTHING: u16 = 0x16;
@@ -37,14 +39,6 @@ pub struct SmbClient {
     buffer_size: usize,
     window: Window,
     buffer: Vec<u8>,
-}
-
-fn block<C: Named<Code = u8>>(command: &C, bytes: &impl Field) -> Block {
-    let mut block = Block::new(command, bytes);
-    if is_and_x(C::CODE) {
-        block.words.splice(..0, Link::END.to_bytes());
-    }
-    block
 }
 
 fn reply_block(packet: &Packet) -> Result<Block> {
@@ -167,7 +161,7 @@ impl SmbClient {
         command: &C,
         bytes: &impl Field,
     ) -> Result<Block> {
-        let message = self.next(C::CODE, true).with(&block(command, bytes));
+        let message = self.next(C::CODE, true).with(&alone(command, bytes));
         let mut reply = reply_block(&self.exchange(&message).await?)?;
         if is_and_x(C::CODE) {
             reply.words.drain(..LINK_LEN.min(reply.words.len()));
@@ -297,7 +291,7 @@ impl SmbClient {
             modified: modified.map_or(0, Time::to_local_seconds),
         };
         // Five reserved words follow.
-        let mut block = block(&request, &Text::new(&self.path(path)?));
+        let mut block = alone(&request, &Text::new(&self.path(path)?));
         block.words.extend([0; 10]);
         let message = self.next(info::SetInformation::CODE, true).with(&block);
         self.exchange(&message).await.map(drop)
@@ -334,35 +328,29 @@ fn is_folder(attributes: u16) -> bool {
     Attributes::from_bits_truncate(attributes as u8).contains(Attributes::FOLDER)
 }
 
-#[cfg(any(test, feature = "lab"))]
-mod locks {
-    use super::{Field, File, Result, SmbClient};
-    use crate::wire::smb::lock::{LockingAndX, Range};
-    use std::time::Duration;
-
-    impl SmbClient {
-        pub async fn lock(
-            &mut self,
-            file: File,
-            offset: u32,
-            len: u32,
-            timeout: Duration,
-        ) -> Result<()> {
-            let (handle, timeout_ms) = (file.handle as u16, timeout.as_millis() as u32);
-            let range = Range { process: self.header.process, offset, len };
-            self.command(&LockingAndX { handle, timeout_ms, locks: 1, ..Field::blank() }, &range)
-                .await
-                .map(drop)
-        }
-
-        pub async fn unlock(&mut self, file: File, offset: u32, len: u32) -> Result<()> {
-            let range = Range { process: self.header.process, offset, len };
-            self.command(
-                &LockingAndX { handle: file.handle as u16, unlocks: 1, ..Field::blank() },
-                &range,
-            )
+/// Record locks.
+impl SmbClient {
+    pub async fn lock(
+        &mut self,
+        file: File,
+        offset: u32,
+        len: u32,
+        timeout: Duration,
+    ) -> Result<()> {
+        let (handle, timeout_ms) = (file.handle as u16, timeout.as_millis() as u32);
+        let range = Range { process: self.header.process, offset, len };
+        self.command(&LockingAndX { handle, timeout_ms, locks: 1, ..Field::blank() }, &range)
             .await
             .map(drop)
-        }
+    }
+
+    pub async fn unlock(&mut self, file: File, offset: u32, len: u32) -> Result<()> {
+        let range = Range { process: self.header.process, offset, len };
+        self.command(
+            &LockingAndX { handle: file.handle as u16, unlocks: 1, ..Field::blank() },
+            &range,
+        )
+        .await
+        .map(drop)
     }
 }

@@ -1,90 +1,17 @@
-//! Measurements with no gateway process: the wire's ceiling, the XDP program, a simulated link.
+//! Measurements with no gateway process: the XDP program, and a simulated link.
 
-use super::{CLIENT_CPU, FILE, FILE_SIZE, Figures, GATEWAY_CPU, Setting, megabytes_per_second};
+use super::{FILE, Figures, GATEWAY_CPU, Setting};
 use crate::client::load::{self, Load};
 use crate::client::{Options, locate};
-use crate::frame::Pool;
+use crate::lab::unhex;
 use crate::lab::world::{Conditions, World};
-use crate::lab::{rig, unhex};
+use crate::link::pin_thread;
 use crate::link::program::{self, Program};
-use crate::link::{self, Choice, Interface, Opened, pin_thread};
-use anyhow::{Context, Result};
+use anyhow::Result;
 use aya::programs::{TestRun, TestRunOptions, Xdp};
-use pburst_common::framing::Framing;
 use pburst_common::ipx::socket;
 use rand::{SeedableRng, rngs::StdRng};
-use std::collections::VecDeque;
-use std::io::IoSliceMut;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
-
-pub const BURST: usize = 45;
-pub const HEADERS: usize = 80;
-pub const DATA: usize = 1434;
-const DEPTH: usize = 4;
-
-fn open(name: &str) -> Result<(Opened, Pool)> {
-    let mut pool = Pool::new(4096)?;
-    let load =
-        || Program::load(&program::Options { sockets: &[socket::NCP], stations: 0, log: false });
-    Ok((link::open(&Interface::find(name)?, Choice::Xdp, &mut pool, load)?, pool))
-}
-
-/// No protocol at all: four requests in flight, each answered with 45 full frames from the file.
-pub fn ceiling(setting: &Setting) -> Result<f64> {
-    let mut route = rig::route(1, socket::NCP);
-    route.segment.framing = Framing::EthernetII;
-    let (file, is_over) = (std::fs::File::open(setting.folder.join(FILE))?, AtomicBool::new(false));
-    let ((mut gateway, mut frames), (mut client, mut pool)) = (open("gateway")?, open("client")?);
-    let (full, request) = (route.envelope(route.largest_payload()), route.envelope(60));
-    let serve = || -> Result<()> {
-        pin_thread(GATEWAY_CPU)?;
-        let (mut requests, mut out, mut offsets) = (
-            Vec::new(),
-            VecDeque::new(),
-            (0..FILE_SIZE - BURST * DATA).step_by(BURST * DATA).cycle(),
-        );
-        while !is_over.load(Ordering::Relaxed) {
-            gateway.link.receive(&mut frames, &mut requests)?;
-            for (request, offset) in requests.drain(..).zip(&mut offsets) {
-                frames.recycle(request);
-                out.extend(std::iter::from_fn(|| frames.take()).take(BURST));
-                let buffers = out.iter_mut().map(|frame| {
-                    IoSliceMut::new(&mut full.wrap(frame)[HEADERS - route.payload_at()..])
-                });
-                rustix::io::preadv(
-                    &file,
-                    &mut buffers.collect::<arrayvec::ArrayVec<_, BURST>>(),
-                    offset as u64,
-                )?;
-                gateway.link.send(&mut frames, &mut out)?;
-            }
-        }
-        Ok(())
-    };
-    let ask = || -> Result<f64> {
-        pin_thread(CLIENT_CPU)?;
-        let (mut received, mut out, mut got, mut asked, started) =
-            (Vec::new(), VecDeque::new(), 0, 0, Instant::now());
-        while started.elapsed() < setting.duration {
-            client.link.receive(&mut pool, &mut received)?;
-            got += received.len();
-            pool.recycle_all(received.drain(..));
-            while asked < got / BURST + DEPTH {
-                out.extend(pool.take());
-                request.wrap(out.back_mut().context("no frame")?);
-                client.link.send(&mut pool, &mut out)?;
-                asked += 1;
-            }
-        }
-        Ok(megabytes_per_second(got * DATA, started.elapsed()))
-    };
-    std::thread::scope(|scope| {
-        let (server, rate) = (scope.spawn(serve), scope.spawn(ask).join().expect("no panic"));
-        is_over.store(true, Ordering::Relaxed);
-        server.join().expect("no panic").and(rate)
-    })
-}
 
 /// Nanoseconds for an IPv4 frame, beyond those of an empty program.
 pub fn xdp_cost(_: &Setting) -> Result<Figures> {

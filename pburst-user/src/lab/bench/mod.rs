@@ -4,7 +4,9 @@
 mod bare;
 mod growth;
 mod listing;
+mod records;
 mod report;
+mod rings;
 mod samba;
 mod treadmill;
 mod wire;
@@ -55,9 +57,11 @@ impl Setting {
 type Figures = Vec<(&'static str, f64)>;
 type Group = fn(&Setting) -> Result<Figures>;
 
-const GROUPS: [(&str, Group); 9] = [
+const GROUPS: [(&str, Group); 11] = [
     ("veth", wire::veth),
     ("samba", samba::compare),
+    ("jumbo", samba::compare_jumbo),
+    ("records", records::compare),
     ("loss", wire::loss),
     ("engine", treadmill::compare),
     ("simulated", bare::simulated_link),

@@ -14,15 +14,60 @@ enum Target {
 use Target::{AtLeast, AtMost};
 
 /// What is measured, its unit, its figure, the figure that it is divided by, and the target.
-const ROWS: [(&str, &str, &str, Option<&str>, Target); 26] = [
-    ("Burst read, `pburst get`, against the ceiling", "MB/s", "get", Some("ceiling"), AtLeast(0.9)),
-    ("Burst read, 16 clients, against the ceiling", "MB/s", "read", Some("ceiling"), AtLeast(0.9)),
+const ROWS: [(&str, &str, &str, Option<&str>, Target); 35] = [
     (
-        "Burst write, 16 clients, against the ceiling",
+        "Burst read, `pburst get`, against the bare rings",
+        "MB/s",
+        "get",
+        Some("rings"),
+        AtLeast(0.95),
+    ),
+    ("Burst read, 16 clients, against the bare rings", "MB/s", "read", Some("rings"), AtLeast(0.9)),
+    (
+        "Burst write, 16 clients, against the bare rings",
         "MB/s",
         "write",
-        Some("ceiling"),
+        Some("rings"),
         AtLeast(0.8),
+    ),
+    (
+        "`pburst get` at MTU 9000, against the bare rings",
+        "MB/s",
+        "jumbo_get",
+        Some("jumbo_rings"),
+        AtLeast(0.85),
+    ),
+    (
+        "`pburst put` at MTU 9000, against the bare rings",
+        "MB/s",
+        "jumbo_put",
+        Some("jumbo_rings"),
+        AtLeast(0.75),
+    ),
+    (
+        "`pburst get` at MTU 9000, against Samba with offload on",
+        "MB/s",
+        "jumbo_get",
+        Some("jumbo_samba"),
+        AtLeast(1.1),
+    ),
+    ("A lock, against a small read", "µs", "lock", Some("small_read"), AtMost(1.2)),
+    ("An unlock, against a small read", "µs", "unlock", Some("small_read"), AtMost(1.2)),
+    ("An open, against a small read", "µs", "open", Some("small_read"), AtMost(2.0)),
+    ("A close, against a small read", "µs", "close", Some("small_read"), AtMost(2.0)),
+    (
+        "Locked record updates, 1 client, against Samba",
+        "a second",
+        "updates_1",
+        Some("samba_updates_1"),
+        AtLeast(1.5),
+    ),
+    (
+        "Locked record updates, 16 clients, against Samba",
+        "a second",
+        "updates_16",
+        Some("samba_updates_16"),
+        AtLeast(1.5),
     ),
     ("16 readers, against `--link packet`", "MB/s", "read", Some("packet"), AtLeast(1.15)),
     (
@@ -58,14 +103,14 @@ const ROWS: [(&str, &str, &str, Option<&str>, Target); 26] = [
         "MB/s",
         "engine_read",
         Some("preadv"),
-        AtLeast(0.8),
+        AtLeast(0.85),
     ),
     (
         "Engine alone, writing, against bare `pwritev`",
         "MB/s",
         "engine_write",
         Some("pwritev"),
-        AtLeast(0.8),
+        AtLeast(0.85),
     ),
     (
         "`pburst get` with 1% loss each way, against none",
@@ -139,8 +184,10 @@ const ROWS: [(&str, &str, &str, Option<&str>, Target); 26] = [
     ),
 ];
 
-const BARS: [(&str, &str); 7] = [
-    ("Ceiling: AF_XDP, no protocol", "ceiling"),
+const BARS: [(&str, &str); 9] = [
+    ("pburst get, MTU 9000", "jumbo_get"),
+    ("Samba, MTU 9000, offload on", "jumbo_samba"),
+    ("Bare rings: AF_XDP, no protocol", "rings"),
     ("pburst get", "get"),
     ("pburst, 16 readers", "read"),
     ("pburst, 16 writers", "write"),

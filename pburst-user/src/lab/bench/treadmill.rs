@@ -1,6 +1,5 @@
 //! The engine with no wire: what a real network card would be offered.
 
-use super::bare::{BURST, DATA, HEADERS};
 use super::{FILE, FILE_SIZE, Figures, GATEWAY_CPU, SLICES, Setting, megabytes_per_second};
 use crate::engine::SPARE_FRAMES;
 use crate::frame::{Frame, Pool};
@@ -17,6 +16,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 use zerocopy::FromBytes;
+
+const BURST: usize = 45;
+const HEADERS: usize = 80;
+const DATA: usize = 1434;
 
 /// A link that is its own client, and asks again the moment that it has been answered. As with a
 /// card that writes to memory by itself, received data costs it nothing.

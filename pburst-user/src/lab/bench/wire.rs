@@ -1,6 +1,6 @@
 //! Real processes on veth pairs.
 
-use super::{CLIENT_CPU, FILE, Figures, GATEWAY_CPU, Setting, bare};
+use super::{CLIENT_CPU, FILE, Figures, GATEWAY_CPU, Setting, rings};
 use crate::client::load::Report;
 use crate::client::{Connection, Options, Runner, locate};
 use crate::lab::{Gateway, bridged_network, private_network, run, set_loss};
@@ -17,7 +17,7 @@ impl Setting {
         ))
     }
 
-    fn client(&self, verb: &str, arguments: &str) -> Result<String> {
+    pub(super) fn client(&self, verb: &str, arguments: &str) -> Result<String> {
         run(&format!("taskset -c {CLIENT_CPU} {} {verb} --iface client {arguments}", self.exe))
     }
 
@@ -35,9 +35,21 @@ impl Setting {
     /// The rate that `get` reports, over as many copies as fill the time. They go to nowhere, as
     /// Samba's do.
     pub(super) fn get(&self) -> Result<f64> {
+        self.copy("get", &format!("BENCH/SYS:{FILE} /dev/null"))
+    }
+
+    /// Into a new file, as far as the gateway's page cache.
+    pub(super) fn put(&self) -> Result<f64> {
+        let rate =
+            self.copy("put", &format!("{} BENCH/SYS:COPY.BIN", self.folder.join(FILE).display()))?;
+        std::fs::remove_file(self.folder.join("COPY.BIN"))?;
+        Ok(rate)
+    }
+
+    fn copy(&self, verb: &str, paths: &str) -> Result<f64> {
         let (mut bytes, mut seconds, started) = (0.0, 0.0, Instant::now());
         while started.elapsed() < self.duration {
-            let printed = self.client("get", &format!("--link xdp BENCH/SYS:{FILE} /dev/null"))?;
+            let printed = self.client(verb, &format!("--link xdp {paths}"))?;
             let words: Vec<_> = printed.split_whitespace().collect();
             let ["1", "file,", count, "bytes", "in", time, ..] = words[..] else {
                 anyhow::bail!("{printed}")
@@ -51,7 +63,7 @@ impl Setting {
 
 pub fn veth(setting: &Setting) -> Result<Figures> {
     private_network("gateway", "client")?;
-    let mut figures = vec![("ceiling", bare::ceiling(setting)?)];
+    let mut figures = vec![("rings", rings::rate(setting)?)];
     let gateway = setting.serve("--link xdp")?;
     let rate = |options| setting.load(options).map(|report| report.megabytes_per_second);
     figures.extend([("get", setting.get()?), ("read", rate("--clients 16")?)]);

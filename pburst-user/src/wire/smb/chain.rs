@@ -2,8 +2,8 @@
 
 use super::header::Block;
 use super::is_and_x;
-use crate::wire::Reader;
 use crate::wire::layout;
+use crate::wire::{Field, Named, Reader};
 
 pub const NO_COMMAND: u8 = 0xFF;
 pub const LINK_LEN: usize = 4;
@@ -15,6 +15,15 @@ layout! { little
 
 impl Link {
     pub const END: Self = Self { command: NO_COMMAND, reserved: 0, offset: 0 };
+}
+
+/// The block of a command that no other follows.
+pub fn alone<C: Named<Code = u8>>(command: &C, bytes: &impl Field) -> Block {
+    let mut block = Block::new(command, bytes);
+    if is_and_x(C::CODE) {
+        block.words.splice(..0, Link::END.to_bytes());
+    }
+    block
 }
 
 /// The words, without a link, and the bytes of a command that no other follows.
