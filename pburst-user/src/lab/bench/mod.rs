@@ -57,10 +57,11 @@ impl Setting {
 type Figures = Vec<(&'static str, f64)>;
 type Group = fn(&Setting) -> Result<Figures>;
 
-const GROUPS: [(&str, Group); 11] = [
+const GROUPS: [(&str, Group); 12] = [
     ("veth", wire::veth),
     ("samba", samba::compare),
     ("jumbo", samba::compare_jumbo),
+    ("threaded", samba::compare_threaded),
     ("records", records::compare),
     ("loss", wire::loss),
     ("engine", treadmill::compare),

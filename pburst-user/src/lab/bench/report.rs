@@ -14,7 +14,7 @@ enum Target {
 use Target::{AtLeast, AtMost};
 
 /// What is measured, its unit, its figure, the figure that it is divided by, and the target.
-const ROWS: [(&str, &str, &str, Option<&str>, Target); 35] = [
+const ROWS: [(&str, &str, &str, Option<&str>, Target); 36] = [
     (
         "Burst read, `pburst get`, against the bare rings",
         "MB/s",
@@ -82,6 +82,13 @@ const ROWS: [(&str, &str, &str, Option<&str>, Target); 35] = [
         "MB/s",
         "get_beside_samba",
         Some("samba_offload"),
+        Target::None,
+    ),
+    (
+        "`pburst get`, against Samba with offload off, both with threaded NAPI",
+        "MB/s",
+        "threaded_get",
+        Some("threaded_samba"),
         Target::None,
     ),
     (

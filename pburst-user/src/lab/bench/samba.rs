@@ -1,7 +1,7 @@
 //! What a user with a modern client would get instead: SMB3 over TCP, on the same kind of pair.
 
 use super::{CLIENT_CPU, FILE, Figures, GATEWAY_CPU, Setting, rings};
-use crate::lab::{private_network, run};
+use crate::lab::{private_mounts, private_network, run};
 use anyhow::{Context, Result, ensure};
 use std::net::TcpStream;
 use std::os::unix::process::CommandExt;
@@ -126,4 +126,16 @@ pub fn compare_jumbo(setting: &Setting) -> Result<Figures> {
     drop(gateway);
     figures.push(("jumbo_samba", Samba::start(setting)?.get("on")?));
     Ok(figures)
+}
+
+/// On a veth the receiver's work is charged to the sender's core. Here it has a thread of its own.
+pub fn compare_threaded(setting: &Setting) -> Result<Figures> {
+    private_network("gateway", "client")?;
+    private_mounts()?;
+    run("mount -t sysfs sysfs /sys")?;
+    // Without XDP, a veth polls only for GRO.
+    run("ethtool -K client gro on")?;
+    std::fs::write("/sys/class/net/client/threaded", "1")?;
+    let ours = setting.serve("--link xdp").and_then(|_gateway| setting.get())?;
+    Ok(vec![("threaded_get", ours), ("threaded_samba", Samba::start(setting)?.get("off")?)])
 }
