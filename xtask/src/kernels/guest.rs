@@ -63,6 +63,8 @@ impl Guest {
         });
         let mut guest = Self { emulator, lines, address: format!("192.0.2.{number}") };
         guest.outcome().context("booting")?;
+        // An NFS server takes two hosts of one name for one that keeps starting anew.
+        guest.run(&format!("hostname guest{number}"))?;
         guest
             .run(&format!("ip address add {}/24 dev eth0 && ip link set eth0 up", guest.address))?;
         guest.await_link().map(|()| guest)
