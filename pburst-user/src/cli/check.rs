@@ -172,10 +172,12 @@ fn bridge(interface: &Interface) -> Finding {
 }
 
 fn memlock(interface: &Interface) -> Finding {
-    let needed =
-        PoolSize::new(std::slice::from_ref(interface), Choice::Auto, SPARE_FRAMES).locked_kib();
-    let is_exempt =
-        caps::has_cap(None, CapSet::Effective, Capability::CAP_IPC_LOCK).unwrap_or(false);
+    let pool = PoolSize::new(std::slice::from_ref(interface), Choice::Auto, SPARE_FRAMES);
+    let needed = pool.locked_kib() + program::locked_kib();
+    let has = |capability| caps::has_cap(None, CapSet::Effective, capability).unwrap_or(false);
+    // Maps are never exempt, but aya raises the limit for them if it may.
+    let is_exempt = has(Capability::CAP_IPC_LOCK)
+        && (program::locked_kib() == 0 || has(Capability::CAP_SYS_RESOURCE));
     match getrlimit(Resource::Memlock).maximum.map(|bytes| bytes / 1024) {
         _ if is_exempt => (format!("{needed} KiB needed; CAP_IPC_LOCK lifts the limit"), Fine),
         Some(limit) if limit < needed => (

@@ -124,6 +124,11 @@ impl Program {
     }
 }
 
+/// What the maps add to the locked memory, at the most connections. Linux 5.11 stopped counting it.
+pub fn locked_kib() -> u64 {
+    if crate::os::kernel_version() < (5, 11) { 5 * 1024 } else { 0 }
+}
+
 /// A loaded program's name, if we may ask for it, and its ID.
 pub fn describe(id: u32) -> String {
     let info = loaded_programs().map_while(Result::ok).find(|info| info.id() == id);
