@@ -4,7 +4,7 @@
 //! of its work when it starts, and then waits only for a pipe to close.
 
 use super::ip::ip;
-use crate::link::Interface;
+use crate::link::{Interface, Offload};
 use anyhow::{Context, Result};
 use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
@@ -12,7 +12,7 @@ use std::process::{Child, Command, Stdio};
 /// By index, since another interface may have the name by then.
 #[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub enum Undo {
-    StripVlanTags(u32),
+    TurnOn(u32, Offload),
     Remove(u32),
     TakeDown(u32),
 }
@@ -49,11 +49,11 @@ pub fn run(work: &str) -> Result<()> {
 
 impl Undo {
     pub fn run(self) -> Result<()> {
-        let (Self::StripVlanTags(index) | Self::Remove(index) | Self::TakeDown(index)) = self;
+        let (Self::TurnOn(index, _) | Self::Remove(index) | Self::TakeDown(index)) = self;
         let Some(interface) = Interface::with_index(index)? else { return Ok(()) };
         let done = match self {
-            Self::StripVlanTags(_) => {
-                interface.set_vlan_stripping(true);
+            Self::TurnOn(_, offload) => {
+                interface.set_offload(offload, true);
                 return Ok(());
             }
             // `ip` takes this for an index.

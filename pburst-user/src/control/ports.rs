@@ -6,7 +6,7 @@ use crate::frame::Pool;
 use crate::link::program::{self, Program};
 use crate::link::{
     self, Attach, Choice, Claim, Interface, InterfaceNews, LARGEST_ZERO_COPY_MTU, Link, Mode,
-    Opened, ReceiveFilter, RingMonitor,
+    Offload, Opened, ReceiveFilter, RingMonitor,
 };
 use crate::wire::novell::INTERNAL_NODE;
 use crate::{engine, gateway};
@@ -125,21 +125,13 @@ impl Watched {
                 .admit(address)
                 .with_context(|| format!("cannot open {name}'s receive filter"))?;
         }
-        // Some cards reset their link for this. In driver mode, attaching has just done the same.
-        let may_keep_tags = mode.attach == Attach::Driver && !interface.is_virtual();
-        let mut janitor = None;
-        if may_keep_tags && interface.strips_vlan_tags && interface.set_vlan_stripping(false) {
-            tracing::info!(
-                "{name}: VLAN offload is off while the gateway runs, so that XDP sees tags"
-            );
-            janitor = Some(Janitor::start(&[Undo::StripVlanTags(interface.index)])?);
-        }
+        let undo = turn_off_offload(interface, mode).map(|it| Undo::TurnOn(interface.index, it));
         let mut watched = Self {
             interface: interface.clone(),
             is_zero_copy: mode.zero_copy,
             filter,
             admits_all: false,
-            _janitor: janitor,
+            _janitor: undo.map(|undo| Janitor::start(&[undo])).transpose()?,
         };
         watched.review().map(|()| watched)
     }
@@ -163,5 +155,27 @@ impl Watched {
             tracing::info!("{name}: promiscuous while the gateway runs, to pass its VLAN filter");
         }
         Ok(())
+    }
+}
+
+/// Returns the offload that is off for the gateway's sake.
+fn turn_off_offload(interface: &Interface, mode: Mode) -> Option<Offload> {
+    let name = &interface.name;
+    match mode.attach {
+        // Some cards reset their link for this. In driver mode, attaching has just done the same.
+        Attach::Driver if interface.strips_vlan_tags && !interface.is_virtual() => {
+            interface.set_offload(Offload::StripVlanTags, false).then(|| {
+                tracing::info!(
+                    "{name}: VLAN offload is off while the gateway runs, so that XDP sees tags"
+                );
+                Offload::StripVlanTags
+            })
+        }
+        // The kernel has turned it off, and would leave it so.
+        Attach::Generic if interface.merges_segments => {
+            tracing::info!("{name}: large receive offload is off while the gateway runs");
+            Some(Offload::MergeSegments)
+        }
+        _ => None,
     }
 }

@@ -11,8 +11,15 @@ const GET_FLAGS: u32 = 0x25;
 const SET_FLAGS: u32 = 0x26;
 const GET_FEATURES: u32 = 0x3A;
 const GET_CHANNELS: u32 = 0x3C;
-const FLAG_RX_VLAN: u32 = 1 << 8;
 const FEATURE_VLAN_FILTER: u32 = 1 << 9;
+
+/// Work that a card does on the frames that it receives.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub enum Offload {
+    StripVlanTags = 1 << 8,
+    /// Large receive offload.
+    MergeSegments = 1 << 15,
+}
 
 /// Longer than the reply to any command above.
 type Words = [u32; 64];
@@ -55,20 +62,17 @@ pub(super) fn receive_ring(interface: &str) -> Option<u32> {
     Some(rx).filter(|&size| size > 0)
 }
 
-pub(super) fn strips_vlan_tags(interface: &str) -> bool {
-    ask(interface, GET_FLAGS).is_some_and(|[_command, flags, ..]| flags & FLAG_RX_VLAN != 0)
+pub(super) fn has_offload(interface: &str, offload: Offload) -> bool {
+    ask(interface, GET_FLAGS).is_some_and(|[_command, flags, ..]| flags & offload as u32 != 0)
 }
 
 /// Returns whether the card has obeyed.
-pub(super) fn set_vlan_stripping(interface: &str, is_on: bool) -> bool {
+pub(super) fn set_offload(interface: &str, offload: Offload, is_on: bool) -> bool {
     if let Some([_command, flags, ..]) = ask(interface, GET_FLAGS) {
-        call(
-            interface,
-            SET_FLAGS,
-            if is_on { flags | FLAG_RX_VLAN } else { flags & !FLAG_RX_VLAN },
-        );
+        let flag = offload as u32;
+        call(interface, SET_FLAGS, if is_on { flags | flag } else { flags & !flag });
     }
-    strips_vlan_tags(interface) == is_on
+    has_offload(interface, offload) == is_on
 }
 
 /// Whether the card drops the frames of VLANs that the host has no device for.

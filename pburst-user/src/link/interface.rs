@@ -2,7 +2,7 @@
 //! network namespace.
 
 use super::netlink::{self, Message, attribute};
-use super::{LinkError, ethtool};
+use super::{LinkError, Offload, ethtool};
 use crate::text::from_padded;
 use pburst_common::ipx::Node;
 use pburst_common::maps::MAX_QUEUES;
@@ -32,6 +32,7 @@ pub struct Interface {
     pub driver: Option<String>,
     pub strips_vlan_tags: bool,
     pub filters_vlans: bool,
+    pub merges_segments: bool,
     /// The bridge or bond of which it is a port.
     pub master: Option<String>,
     /// The ID of the attached XDP program.
@@ -63,8 +64,8 @@ impl Interface {
     }
 
     /// Returns whether the card has obeyed.
-    pub fn set_vlan_stripping(&self, is_on: bool) -> bool {
-        ethtool::set_vlan_stripping(&self.name, is_on)
+    pub fn set_offload(&self, offload: Offload, is_on: bool) -> bool {
+        ethtool::set_offload(&self.name, offload, is_on)
     }
 
     /// Whether no card is behind it.
@@ -133,7 +134,8 @@ impl Interface {
             queues: queues.unwrap_or(1).clamp(1, MAX_QUEUES as u32),
             card_ring: ethtool::receive_ring(name),
             driver: ethtool::driver(name),
-            strips_vlan_tags: ethtool::strips_vlan_tags(name),
+            strips_vlan_tags: ethtool::has_offload(name, Offload::StripVlanTags),
+            merges_segments: ethtool::has_offload(name, Offload::MergeSegments),
             filters_vlans: ethtool::filters_vlans(name),
             master: all.iter().find(|(head, _)| Some(head.index) == master).and_then(name_of),
             xdp_program: attribute(attributes, libc::IFLA_XDP)

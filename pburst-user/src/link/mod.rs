@@ -19,6 +19,7 @@ mod xsk;
 
 pub use claim::Claim;
 pub use error::LinkError;
+pub use ethtool::Offload;
 pub use filter::ReceiveFilter;
 pub use interface::{Interface, namespace_id};
 pub use netlink::InterfaceNews;

@@ -105,12 +105,12 @@ fn jumbo(host: &Host<'_>, guest: &mut Guest, mode: Mode) -> Result<()> {
     }
     guest.run("ip link set eth0 mtu 1500")?;
     mode.check(&guest.serve(SERVE)?)?;
-    // A driver may refuse while it has a program.
-    if guest.run("ip link set eth0 mtu 3400").is_ok() {
+    // Just too much for zero-copy. A driver may refuse while it has a program.
+    if guest.run("ip link set eth0 mtu 3050").is_ok() {
         if mode == Mode::ZeroCopy {
-            guest.run("! wait $gateway && grep 'now has an MTU of 3400' /tmp/log")?;
+            guest.run("! wait $gateway && grep 'now has an MTU of 3050' /tmp/log")?;
         }
-        guest.await_link().and_then(|()| host.ping(guest, [3400]))?;
+        guest.await_link().and_then(|()| host.ping(guest, [3050]))?;
     }
     Ok(())
 }
