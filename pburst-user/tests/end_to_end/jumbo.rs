@@ -8,14 +8,16 @@ const SIZE: usize = 3_000_001;
 /// Copies a file each way, and returns the bytes of it that the average frame carried.
 fn bytes_in_a_frame(site: &Site, client: &str) -> u64 {
     let frames = || engine("frames_sent") + engine("frames_received");
-    let (before, written) = (frames(), engine("bytes_written"));
+    let (before, written, read) = (frames(), engine("bytes_written"), engine("bytes_read"));
     site.put("sent", noise(SIZE, written));
     site.run(&format!("$PBURST put {client} ~/sent BENCH/SYS:A"));
     site.run(&format!("$PBURST get {client} BENCH/SYS:A ~/fetched"));
     assert!(
         site.read("served/A") == site.read("sent") && site.read("fetched") == site.read("sent")
     );
-    eventually(|| engine("bytes_written") == written + SIZE as u64 && engine("connections") == 0);
+    // The counters are published now and then, and may still be those from between the copies.
+    eventually(|| engine("bytes_read") >= read + SIZE as u64 && engine("connections") == 0);
+    assert_eq!(engine("bytes_written"), written + SIZE as u64);
     2 * SIZE as u64 / (frames() - before)
 }
 
