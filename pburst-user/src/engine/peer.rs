@@ -4,6 +4,7 @@ use super::Port;
 use crate::frame::Frame;
 use crate::wire::{Envelope, Packet, Route};
 use pburst_common::ipx::{self, Address, BROADCAST, Node};
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// The other end of an exchange, and the way to it.
@@ -148,6 +149,14 @@ impl Incoming {
     /// Of a jumbo packet, only what its first part holds: all of the headers, and some data.
     pub fn payload(&self) -> &[u8] {
         self.payload_parts().next().unwrap_or_default()
+    }
+
+    /// Only a jumbo packet's is copied.
+    pub fn whole_payload(&self) -> Cow<'_, [u8]> {
+        match self.payload() {
+            first if first.len() == self.payload_len() => first.into(),
+            _ => self.payload_parts().flatten().copied().collect(),
+        }
     }
 
     pub fn payload_parts(&self) -> impl Iterator<Item = &[u8]> {

@@ -108,9 +108,14 @@ impl Rig {
 
     /// Returns the payloads that the gateway sends at once.
     pub fn send(&mut self, route: &Route, payload: &[u8]) -> Vec<Vec<u8>> {
-        let payload = &payload[..payload.len().min(route.largest_payload())];
-        if let Some(mut frame) = self.engine.core.pool().take() {
-            route.envelope(payload.len()).fill(&mut frame, &[payload]);
+        self.send_jumbo(route, &payload[..payload.len().min(route.largest_payload())])
+    }
+
+    /// As [`Self::send`], but the payload is not cut to fit Ethernet's usual size.
+    pub fn send_jumbo(&mut self, route: &Route, payload: &[u8]) -> Vec<Vec<u8>> {
+        let envelope = route.envelope(payload.len());
+        if let Some(mut frame) = self.engine.core.pool().take_sized(envelope.frame_len()) {
+            envelope.fill(&mut frame, &[payload]);
             self.engine.receive(0, frame);
         }
         self.run_jobs().iter().map(|frame| self.unwrap(frame).1).collect()

@@ -23,13 +23,9 @@ impl Server {
 
     pub fn receive(&mut self, io: &mut Io, packet: &mut Incoming) {
         let peer = packet.sender().with_packet_type(packet_type::PEP);
-        // No client is offered a buffer that needs a jumbo frame.
-        let is_whole = packet.payload().len() == packet.payload_len();
         let mut reader = Reader(packet.payload());
-        let Some(header) = reader
-            .get()
-            .ok()
-            .filter(|header: &Header| header.magic == MAGIC && !header.is_reply() && is_whole)
+        let Some(header) =
+            reader.get().ok().filter(|header: &Header| header.magic == MAGIC && !header.is_reply())
         else {
             return io.count(Fault::Malformed);
         };

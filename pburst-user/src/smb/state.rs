@@ -65,7 +65,8 @@ impl State {
     }
 
     pub(super) fn receive(&mut self, cx: &mut Context<'_>, header: Header, packet: &mut Incoming) {
-        let message = packet.payload();
+        // No client is offered a buffer that needs a jumbo frame, but some send more than is offered.
+        let message = &*packet.whole_payload();
         let is_piece = header.command == WriteMpx::CODE;
         let is_change = header.sequence == 0 && !only_looks(header.command);
         let is_same = |other: &Header| match header.sequence {
@@ -122,7 +123,7 @@ impl State {
             self.running = Some(header);
             return;
         }
-        self.inbox.push_back(Request { pieces, ..Request::new(header, packet.payload()) });
+        self.inbox.push_back(Request { pieces, ..Request::new(header, &packet.whole_payload()) });
         self.pump(cx);
     }
 

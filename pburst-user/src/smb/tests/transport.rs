@@ -5,6 +5,7 @@ use super::*;
 use crate::wire::smb::data::MpxPiece;
 use crate::wire::smb::find::FindFirst;
 use crate::wire::smb::transaction::{self, Answer, Part, Payload, Primary, Secondary, Sizes};
+use pburst_common::framing::Framing;
 
 const MAKE_FOLDER: u8 = 0x00;
 const ECHO: u8 = 0x2B;
@@ -390,4 +391,26 @@ fn a_frame_sent_to_our_address_with_its_top_bit_cleared_is_ours() {
     (station.route.remote.node, station.route.remote_mac) =
         (mac, [0x1A, 0x83, 0x25, 0xF4, 0x3E, 0x4B]);
     assert_eq!(station.raw(&mut rig, 0x72, &SmbStation::negotiation("BENCH")).0, Status::SUCCESS);
+}
+
+#[test]
+fn a_write_beyond_the_offered_buffer_is_served_if_a_jumbo_frame_brings_it() {
+    let data = noise(4000, 1);
+    let counted = [b"\x01\xA0\x0F", &data[..]].concat();
+    let padded = [b"\0", &data[..]].concat();
+    for (command, words, bytes) in [
+        (0x0B, "HH a00f 00000000 0000", &counted),
+        (0x2C, "HH a00f 00000000 00000000", &padded),
+        (0x2F, "ff000000 HH 00000000 00000000 0000 0000 0000 a00f 3c00", &padded),
+    ] {
+        let mut rig = Rig::with(scratch_folder(), FRAMES, |gateway, _| gateway.ports[0].mtu = 9000);
+        rig.put("DATA.BIN", b"");
+        let mut station = SmbStation::attach(&mut rig, 1);
+        let handle = station.open(&mut rig, "\\DATA.BIN", SHARED).unwrap();
+        station.route.segment.framing = Framing::EthernetII;
+        let request = station.request(command, true, &block(words, handle, bytes));
+        let replies = rig.send_jumbo(&station.route, &request);
+        assert_eq!(statuses(&replies), [Status::SUCCESS], "command {command:#04X}");
+        assert_eq!(content(&rig), data, "command {command:#04X}");
+    }
 }
