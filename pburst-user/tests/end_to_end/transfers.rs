@@ -180,6 +180,8 @@ fn a_download_that_is_cut_short_leaves_nothing() {
     site.run("mkdir ~/local");
     let mut gateway = site.serve("");
     for is_interrupted in [true, false] {
+        // Counters lag, and the last download's must not pass for this one's.
+        eventually(|| engine("open_files") == 0);
         let before = engine("bytes_read");
         let get = site
             .spawn("$PBURST get --iface client --pace-us 5000 --timeout 2 BENCH/SYS:BIG ~/local");
@@ -217,11 +219,16 @@ fn the_load_generator_checks_its_data_and_cleans_up() {
         );
     }
     assert_eq!(site.names_in("served"), [""; 0]);
+}
 
+#[test]
+fn the_load_generator_finds_wrong_data() {
+    let site = Site::new();
     site.put("served/CHANGES", noise(100_000, 1));
-    let before = engine("bytes_read");
+    // Counters lag, so only a new gateway's show that the load has taken its own copy of the file.
+    let _gateway = site.serve("");
     let bench = site.spawn("$PBURST bench --iface client --duration 60 BENCH/SYS:CHANGES");
-    eventually(|| engine("bytes_read") > before + 1_000_000);
+    eventually(|| engine("bytes_read") > 1_000_000);
     fs::File::options()
         .write(true)
         .open(site.path("served/CHANGES"))
