@@ -5,7 +5,7 @@ use super::say;
 use crate::control::config::Config;
 use crate::control::config::values::{MetricsAddress, NetworkKey, NetworkNumber, ServerName};
 use crate::control::lan::Plan;
-use crate::control::serve;
+use crate::control::{serve, summary};
 use crate::dos::CodePage;
 use crate::link::{Choice, Interface};
 use crate::wire::Protocol;
@@ -124,7 +124,7 @@ impl Serve {
         let config = self.config()?;
         let (settings, stored) = (config.engine_settings()?, serve::store_settings(&config)?);
         say!("{} on {}", settings.name, config.interfaces.join(", "))?;
-        Ok(stored.volumes.iter().try_for_each(|volume| say!("{}", serve::describe(volume)))?)
+        Ok(summary::lines(&stored).iter().try_for_each(|line| say!("{line}"))?)
     }
 
     fn config(&self) -> Result<Config> {

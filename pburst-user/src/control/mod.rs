@@ -15,4 +15,5 @@ mod ports;
 mod privileges;
 pub mod serve;
 pub mod steering;
+pub mod summary;
 mod toml_file;

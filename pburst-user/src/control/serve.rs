@@ -4,16 +4,14 @@ use super::config::Config;
 use super::monitor::Monitor;
 use super::ports::Ports;
 use super::privileges::{self, Identity};
-use super::{confinement, logging, metrics};
+use super::{confinement, logging, metrics, summary};
 use crate::dos::Time;
 use crate::engine::SPARE_FRAMES;
 use crate::gateway::{Driver, Engine, Threads};
 use crate::link::program::{KernelLog, Program};
 use crate::link::{Interface, PoolSize, capture};
-use crate::store::{self, Grant, Store};
+use crate::store::{self, Store};
 use anyhow::{Context, Result, bail};
-use rustix::fs::Access;
-use rustix::io::Errno;
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use sd_notify::NotifyState;
 use std::os::unix::fs::OpenOptionsExt;
@@ -76,7 +74,8 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
         );
     }
     let recorder = recorder.map(|recorder| std::thread::spawn(|| recorder.run()));
-    announce(&stored);
+    summary::announce(&stored);
+    make_homes(&store);
     let (name, maps) = (
         settings.name.clone(),
         ports.monitors.iter().map(|monitor| Arc::clone(&monitor.maps)).collect(),
@@ -123,44 +122,16 @@ fn prepare_process(config: &Config) {
     }
 }
 
-fn announce(stored: &store::Settings) {
-    for volume in &stored.volumes {
-        tracing::info!("{}", describe(volume));
-        if let Some(obstacle) = write_obstacle(volume) {
-            tracing::warn!("volume {} has writers, but {obstacle}", volume.name);
+fn make_homes(store: &Store) {
+    for volume in store.volumes() {
+        for (home, error) in volume.make_homes() {
+            tracing::warn!(
+                "cannot make the home folder {}:{}: {error}",
+                volume.name,
+                home.display()
+            );
         }
     }
-}
-
-fn write_obstacle(volume: &store::VolumeSettings) -> Option<&'static str> {
-    let is_read_only = || rustix::fs::access(&volume.path, Access::WRITE_OK) == Err(Errno::ROFS);
-    (!volume.write.is_empty() && is_read_only()).then_some(if privileges::is_under_systemd() {
-        "its folder is read-only here: add it to ReadWritePaths= with `systemctl edit pburst`"
-    } else {
-        "its folder is mounted read-only"
-    })
-}
-
-pub fn describe(volume: &store::VolumeSettings) -> String {
-    let who = |grant: &Grant| {
-        if grant.anyone {
-            "guests".into()
-        } else {
-            grant.users.iter().cloned().collect::<Vec<_>>().join(", ")
-        }
-    };
-    let rights =
-        match (volume.read.is_empty() || volume.read == volume.write, volume.write.is_empty()) {
-            (true, true) => "closed to everyone".into(),
-            (true, false) => format!("writable by {}", who(&volume.write)),
-            (false, true) => format!("read-only, for {}", who(&volume.read)),
-            (false, false) => {
-                format!("readable by {}, writable by {}", who(&volume.read), who(&volume.write))
-            }
-        };
-    let manner =
-        if volume.is_cd_rom { "; opens for writing are granted as on a CD-ROM" } else { "" };
-    format!("volume {} is {}: {rights}{manner}", volume.name, volume.path.display())
 }
 
 #[derive(Clone, Copy)]
@@ -299,7 +270,8 @@ impl Gateway {
                 tracing::error!("reloaded, but new folders are out of reach: {error:#}");
             }
             Ok((stored, Ok(()))) => {
-                announce(&stored);
+                summary::announce(&stored);
+                make_homes(&self.store);
                 tracing::info!(
                     "reloaded the volumes and accounts; other settings change at a restart"
                 );

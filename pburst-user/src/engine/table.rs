@@ -41,4 +41,9 @@ impl<Code: Copy + PartialEq, Handler: Copy> Table<Code, Handler> {
     pub fn name(&self, code: Code) -> Option<&'static str> {
         self.row(code).map(|row| row.name)
     }
+
+    #[cfg(test)]
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        self.0.iter().map(|row| row.name)
+    }
 }

@@ -5,6 +5,8 @@ mod bench;
 mod counter;
 #[cfg(test)]
 mod durability;
+#[cfg(test)]
+pub mod fenced;
 mod flood;
 pub mod fuzz;
 mod network;

@@ -183,6 +183,15 @@ pub fn assert_nothing_is_left(engine: &mut Engine) {
 #[cfg(test)]
 pub const ALICE_ID: u32 = 0x1234;
 
+/// ALICE and BOB, whose passwords are "secret".
+#[cfg(test)]
+pub fn staff(guests: bool) -> Accounts {
+    let users = [("ALICE", ALICE_ID), ("BOB", ALICE_ID + 1)]
+        .map(|(name, id)| (name.into(), store::accounts::User::new(name, id, b"secret").into()));
+    let groups = [("STAFF".into(), ["ALICE".into()].into())];
+    Accounts { users: users.into(), groups: groups.into(), guests, ..Accounts::default() }
+}
+
 /// ALICE may write, and BOB may read. So may guests, if there are any.
 #[cfg(test)]
 pub fn office(guests: bool) -> Rig {
@@ -190,11 +199,7 @@ pub fn office(guests: bool) -> Rig {
         let only = |name: &str| Grant { anyone: false, users: [name.into()].into() };
         (stored.volumes[0].read, stored.volumes[0].write) =
             (Grant { anyone: guests, ..only("BOB") }, only("ALICE"));
-        stored.accounts.users = [("ALICE", ALICE_ID), ("BOB", ALICE_ID + 1)]
-            .map(|(name, id)| (name.into(), store::accounts::User::new(name, id, b"secret").into()))
-            .into();
-        stored.accounts.groups = [("STAFF".into(), ["ALICE".into()].into())].into();
-        stored.accounts.guests = guests;
+        stored.accounts = staff(guests);
     });
     for name in ["DATA.BIN", "LOGIN/LOGIN.EXE", "D/FILE"] {
         rig.put(name, b"untouched");
@@ -210,7 +215,7 @@ pub fn snapshot(folder: &Path) -> Vec<String> {
     let mut all = Vec::new();
     for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
         // Whatever else changes, the inode's own time changes with it.
-        let metadata = path.metadata().unwrap();
+        let metadata = path.symlink_metadata().unwrap();
         all.push(format!(
             "{} {}.{} {:?}",
             path.display(),

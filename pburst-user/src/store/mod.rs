@@ -17,6 +17,7 @@ mod open_file;
 mod promptness;
 mod quota;
 mod rights;
+mod rules;
 mod searches;
 pub mod services;
 mod session;
@@ -32,6 +33,7 @@ pub use node::Node;
 pub use open_file::OpenFile;
 pub use quota::{Charge, Limits, Quota, Resource};
 pub use rights::{Grant, Rights};
+pub use rules::{Place, Rule, Rules};
 pub use searches::Searches;
 pub use session::{
     Handle, IfExists, LockClass, Lockable, Open, OpenAction, Opened, Owner, Query, Session,

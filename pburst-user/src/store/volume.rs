@@ -5,11 +5,11 @@ use super::host::{FileId, Root};
 use super::node::Tree;
 use super::promptness::Promptness;
 use super::source::{Reconfine, Source};
-use super::{Error, Grant, Patience, Result};
+use super::{Error, Grant, Patience, Place, Result, Rights, Rules};
 use crate::dos::CodePage;
 use crate::os::lock;
 use std::os::fd::OwnedFd;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::Instant;
@@ -22,8 +22,20 @@ pub struct VolumeSettings {
     pub code_page: CodePage,
     pub read: Grant,
     pub write: Grant,
+    pub rules: Rules,
+    /// The folders, from the root, that the gateway makes where they are missing.
+    pub homes: Vec<PathBuf>,
     /// A user who may not write can still open for writing, and is refused only the writes.
     pub is_cd_rom: bool,
+}
+
+impl VolumeSettings {
+    /// Whether any client may change anything.
+    pub fn is_writable(&self) -> bool {
+        let mut grants = self.rules.iter().flat_map(|rule| &rule.grants);
+        !self.write.is_empty()
+            || grants.any(|(grant, rights)| !grant.is_empty() && !Rights::READER.contains(*rights))
+    }
 }
 
 pub struct Volume {
@@ -86,9 +98,18 @@ impl Volume {
         self.settings().as_ref().map(|settings| settings.code_page).unwrap_or_default()
     }
 
-    /// Whether any client may write.
     pub fn is_writable(&self) -> bool {
-        self.settings().as_ref().is_some_and(|settings| !settings.write.is_empty())
+        self.settings().as_ref().is_some_and(VolumeSettings::is_writable)
+    }
+
+    pub(super) fn has_rules(&self) -> bool {
+        self.settings().as_ref().is_some_and(|settings| !settings.rules.is_empty())
+    }
+
+    /// Whether a folder with rights of its own is at this path, or beneath it.
+    pub(super) fn has_rules_within(&self, real_path: &Path) -> bool {
+        let place = Place::of(real_path);
+        self.settings().as_ref().is_some_and(|it| it.rules.within(&place).next().is_some())
     }
 
     pub(super) fn is_cd_rom(&self) -> bool {
@@ -97,6 +118,13 @@ impl Volume {
 
     pub(super) fn root(&self) -> Result<Arc<Root>> {
         self.source().root(Some(&self.reconfine))
+    }
+
+    /// Returns each home folder that is missing and cannot be made, and why.
+    pub fn make_homes(&self) -> Vec<(PathBuf, Error)> {
+        let homes = self.settings().as_ref().map(|it| it.homes.clone()).unwrap_or_default();
+        let make = |home: &Path| self.source().root(None)?.make_folder(home);
+        homes.into_iter().filter_map(|home| make(&home).err().map(|error| (home, error))).collect()
     }
 
     /// The folder as it now is, if this thread can list it.

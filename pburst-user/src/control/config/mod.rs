@@ -1,17 +1,18 @@
 //! The configuration: what the file may say, and what it comes to.
 
+mod folders;
 mod rights;
 pub mod values;
+mod volumes;
 
 use super::password_file::PasswordFile;
 use super::privileges::Identity;
 use super::toml_file::Source;
-use crate::dos::{CodePage, GUEST};
+use crate::dos::CodePage;
 use crate::engine::{self, NetworkRule};
 use crate::gateway::{self, Tuning};
 use crate::link::{Choice, MAX_INTERFACES};
-use crate::store::accounts::is_legal_name;
-use crate::store::{self, Limits, MAX_VOLUMES};
+use crate::store::{self, Limits};
 use crate::wire::Protocol;
 use crate::wire::names::LONGEST_NAME;
 use anyhow::{Result, bail, ensure};
@@ -22,9 +23,9 @@ use std::time::Duration;
 
 use toml::Spanned;
 use values::{MetricsAddress, NetworkKey, NetworkNumber, ServerName, Umask};
+use volumes::Volume;
 
 const DEFAULT_BUSY_POLL: Duration = Duration::from_micros(200);
-const LONGEST_VOLUME_NAME: usize = 15;
 
 type Names = Vec<Spanned<String>>;
 
@@ -58,20 +59,6 @@ pub struct Config {
     source: Source,
 }
 
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Volume {
-    path: Spanned<PathBuf>,
-    #[serde(default)]
-    code_page: CodePage,
-    #[serde(default)]
-    read: Names,
-    #[serde(default)]
-    write: Names,
-    #[serde(default)]
-    cd_rom: bool,
-}
-
 impl Config {
     pub fn load(path: &Path) -> Result<Self> {
         let source = Source::read(path)?;
@@ -94,10 +81,7 @@ impl Config {
 
     /// One folder as volume SYS, for guests.
     pub fn for_folder(path: PathBuf, code_page: CodePage, is_writable: bool, cd_rom: bool) -> Self {
-        let guests = || vec![Spanned::new(0..0, GUEST.to_owned())];
-        let write = if is_writable { guests() } else { Vec::new() };
-        let volume =
-            Volume { path: Spanned::new(0..0, path), code_page, read: guests(), write, cd_rom };
+        let volume = Volume::for_guests(path, code_page, is_writable, cd_rom);
         Self { volumes: [("SYS".into(), Spanned::new(0..0, volume))].into(), ..Self::default() }
     }
 
@@ -206,74 +190,10 @@ impl Config {
 
     /// The volumes and the accounts, which reads the password file.
     pub fn store_settings(&self) -> Result<store::Settings> {
-        ensure!(
-            !self.volumes.is_empty(),
-            "there is no volume: add a [volumes.SYS] table with a `path`"
-        );
-        ensure!(self.volumes.len() <= MAX_VOLUMES, "there are more than {MAX_VOLUMES} volumes");
         let passwords = self.passwords.as_deref().map(PasswordFile::load).transpose()?;
         let accounts = self.accounts(passwords.unwrap_or_default())?;
-        let mut volumes = Vec::<store::VolumeSettings>::new();
-        for (key, volume) in &self.volumes {
-            let (span, volume) = (volume.span(), volume.get_ref());
-            let (name, table) = (key.to_ascii_uppercase(), format!("volumes.{key}"));
-            if !is_legal_name(&name, LONGEST_VOLUME_NAME) || name == "IPC$" {
-                return Err(self.source.error(
-                    span,
-                    &table,
-                    "a volume's name is 1 to 15 letters, digits or _-.$",
-                ));
-            } else if volumes.iter().any(|other| other.name == name) {
-                return Err(self.source.error(
-                    span,
-                    &table,
-                    "another volume has this name, in another case",
-                ));
-            }
-            self.check_folder(&table, volume)?;
-            let read = self.grant(&format!("{table}.read"), &volume.read, &accounts);
-            let write = self.grant(&format!("{table}.write"), &volume.write, &accounts);
-            volumes.push(store::VolumeSettings {
-                name,
-                path: volume.path.get_ref().clone(),
-                code_page: volume.code_page,
-                read,
-                write,
-                is_cd_rom: volume.cd_rom,
-            });
-        }
-        Ok(store::Settings { volumes, accounts })
+        Ok(store::Settings { volumes: self.volume_settings(&accounts)?, accounts })
     }
-
-    fn check_folder(&self, table: &str, Volume { path, write, .. }: &Volume) -> Result<()> {
-        let (secrets, own) = (self.passwords.as_deref(), self.source.path.as_deref());
-        let problem = match path.get_ref().canonicalize() {
-            Err(error) => format!("{error}: make the folder, or give one that exists"),
-            Ok(real) if !real.is_dir() => {
-                "it is not a folder: give the folder that holds it".into()
-            }
-            Ok(real) if !write.is_empty() && own.is_some_and(|file| lies_in(file, &real)) => {
-                "clients could rewrite this file, which is inside it: move that out".into()
-            }
-            Ok(real) if secrets.is_some_and(|file| lies_in(file, &real)) => {
-                "the password file is inside it: move that out".into()
-            }
-            Ok(_) => return Ok(()),
-        };
-        Err(self.source.error(
-            path.span(),
-            &format!("{table}.path"),
-            &format!("cannot serve \"{}\": {problem}", path.get_ref().display()),
-        ))
-    }
-}
-
-/// The file need not exist yet.
-fn lies_in(file: &Path, real_folder: &Path) -> bool {
-    let file = std::path::absolute(file).unwrap_or_else(|_| file.into());
-    file.ancestors()
-        .find_map(|path| path.canonicalize().ok())
-        .is_some_and(|real| real.starts_with(real_folder))
 }
 
 #[cfg(test)]

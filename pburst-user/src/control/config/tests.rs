@@ -12,7 +12,8 @@ const PASSWORDS_1: &str = "version = 1\n\n[users.ALICE]\nid = 4660\nnetware = \"
 fn load(bytes: &[u8]) -> (tempfile::TempDir, Result<(Config, gateway::Settings, store::Settings)>) {
     let folder = tempfile::tempdir().unwrap();
     let path = |name| folder.path().join(name);
-    fs::create_dir(path("büro")).unwrap();
+    fs::create_dir_all(path("büro/Data/Pay")).unwrap();
+    std::os::unix::fs::symlink("Data", path("büro/link")).unwrap();
     fs::write(path("pburst.toml"), bytes).unwrap();
     fs::write(path("passwd"), PASSWORDS_1).unwrap();
     fs::set_permissions(path("passwd"), fs::Permissions::from_mode(0o600)).unwrap();
@@ -74,6 +75,24 @@ fn an_error_names_the_line_and_the_key() {
             "\n[limits]\nlocks = 1\nconnections = 0\n",
             "line 6: `limits.connections`: must be",
         ),
+        (
+            "write",
+            "rights.DATUM = {}\nwrite",
+            "line 7: `volumes.SYS.rights.DATUM`: there is no such",
+        ),
+        (
+            "write",
+            "rights.'link/pay' = {}\nwrite",
+            "line 7: `volumes.SYS.rights.link/pay`: link is a link",
+        ),
+        ("write", "rights.'../x' = {}\nwrite", "with no `..`"),
+        ("write", "rights = { data = {}, DATA = {} }\nwrite", "listed twice"),
+        (
+            "write",
+            "rights.data.alice = ['wirte']\nwrite",
+            "line 7: `volumes.SYS.rights.data.alice`: \"wirte\" is no right",
+        ),
+        ("büro\"\nwrite = [\"alice\"]", ".\"\nhomes = 'H'", "clients could rewrite this file"),
         ("\n\n", "\n[groups]\nalice = []\n", "line 5: `groups.alice`: a group's name"),
         ("\n\n", "\n[networks]\nsnap = \"0\"\n", "line 5: `networks.snap`: a network number"),
     ];
@@ -93,6 +112,27 @@ fn groups_and_guests_come_to_users() {
     let stored = load(format!("{text}read = [\"guest\"]").as_bytes()).1.unwrap().2;
     let alice = store::Grant { anyone: false, users: ["ALICE".into()].into() };
     assert_eq!([&stored.volumes[0].read, &stored.volumes[0].write], [&alice; 2]);
+}
+
+#[test]
+fn rights_by_folder_and_homes_come_to_who_may_do_what() {
+    let more = "homes = 'users'\n[volumes.SYS.rights]\ndata = { guest = ['scan'], staff = ['Read'] }\n\
+        'DATA\\PAY' = {}\n[groups]\nstaff = ['alice']\n";
+    let (folder, loaded) = load(format!("{SMALLEST}{more}").as_bytes());
+    let stored = loaded.unwrap().2;
+    assert_eq!(
+        crate::control::summary::lines(&stored)[1..],
+        [
+            "  SYS:Data: ALICE may read, scan; guests may scan",
+            "  SYS:Data/Pay: closed to everyone",
+            "  SYS:users: closed to everyone",
+            "  SYS:users/ALICE: ALICE may read, write, create, erase, modify, scan",
+        ]
+    );
+    let home = folder.path().join("büro/users/ALICE");
+    assert!(!home.exists());
+    assert_eq!(store::Store::new(&stored).unwrap().volumes()[0].make_homes(), []);
+    assert!(home.is_dir());
 }
 
 #[test]

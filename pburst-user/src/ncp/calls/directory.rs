@@ -14,7 +14,7 @@ use crate::wire::ncp::directory::{
 use crate::wire::{Counted, Little};
 
 impl Worker {
-    /// NetWare's rights mask.
+    /// NetWare 2's rights mask.
     pub(super) fn rights(&self, node: &Node) -> u8 {
         // Reading takes the bits for read and open, and having every right those for all eight.
         const BITS: [(Rights, u8); 7] = [
@@ -28,6 +28,12 @@ impl Worker {
         ];
         let rights = self.session.rights(node);
         BITS.iter().filter(|(right, _)| rights.contains(*right)).map(|(_, bits)| bits).sum()
+    }
+
+    /// NetWare 3's mask, which has no bit for opening. Nobody can grant rights from a client.
+    pub(super) fn effective_rights(&self, node: &Node) -> u16 {
+        const OPEN_AND_GRANT: u8 = 0x24;
+        (self.rights(node) & !OPEN_AND_GRANT).into()
     }
 
     pub(super) fn allocate(&mut self, folder: Node, is_temporary: bool) -> Result<Allocated> {
@@ -81,7 +87,7 @@ impl Call for GetEffectiveRights {
     fn run(self, cx: &mut Worker) -> Result<Little<u16>> {
         let target = cx.target(self.directory, &self.path)?;
         let node = cx.session.describe(&target)?.node;
-        Ok(Little(cx.rights(&node).into()))
+        Ok(Little(cx.effective_rights(&node)))
     }
 }
 

@@ -9,7 +9,7 @@ use crate::dos::{Attributes, DosTime, Time};
 use crate::ncp::Worker;
 use crate::ncp::paths::{self, Spelling};
 use crate::store::names::{NameSpace, Width, has_wildcards};
-use crate::store::{Changes, Entry, Error, IfExists, Open, OpenAction, Rights, Target};
+use crate::store::{Changes, Entry, Error, IfExists, Open, OpenAction, Target};
 use crate::wire::ncp::long_names::{
     Cursor, Delete, EntryInfo, FoundOne, FoundSet, GetInfo, GetRightsAndInfo, InitializeSearch,
     MAY_KEEP_NAME, ModifyInfo, Move, OpenOrCreate, OpenedEntry, RightsAndInfo, SearchOne,
@@ -103,7 +103,7 @@ impl Call for GetRightsAndInfo {
         if wanted & wanted::NUMBERS != 0 {
             cx.keep_base(&entry.node);
         }
-        Ok(RightsAndInfo { rights: cx.rights(&entry.node).into(), info })
+        Ok(RightsAndInfo { rights: cx.effective_rights(&entry.node), info })
     }
 }
 
@@ -173,7 +173,7 @@ impl Call for InitializeSearch {
     fn run(self, cx: &mut Worker) -> Result<Cursor> {
         let folder = self.path.folder(cx, self.space)?;
         // The search itself would let a stranger take SYS for a volume with only LOGIN in it.
-        cx.session.require(&folder, Rights::READER)?;
+        cx.session.require_more_than_login(&folder)?;
         Ok(Cursor { volume: folder.volume.number, base: cx.keep_base(&folder), position: u32::MAX })
     }
 }

@@ -44,7 +44,7 @@ const fn row<C: Call>() -> Row<Code, Handler> {
     Row::new::<C>(run::<C>)
 }
 
-const CALLS: Table<Code, Handler> = Table(&[
+pub(super) const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::lock::LogFile>(),
     row::<wire::lock::LockFileSet>(),
     row::<wire::lock::ReleaseFile>(),

@@ -29,7 +29,7 @@ impl NcpStation {
         }
     }
 
-    fn log_in(&mut self, rig: &mut Rig, name: &str, password: &str) -> Result<(), u8> {
+    pub(super) fn log_in(&mut self, rig: &mut Rig, name: &str, password: &str) -> Result<(), u8> {
         let proof = self.proof(rig, name, password);
         self.call(rig, &proof)
     }

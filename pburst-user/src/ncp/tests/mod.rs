@@ -6,6 +6,7 @@ mod bursts;
 mod calls;
 mod connections;
 mod paths;
+mod rights;
 mod vlm;
 
 use crate::lab::rig::{FRAMES, Rig, assert_nothing_is_left, route, scratch_folder};

@@ -42,7 +42,7 @@ const fn row<C: Command>() -> Row<u8, Handler> {
     Row::<_, Handler>::new::<C>(|cx, words, bytes| C::parse(words)?.run(cx, Reader(bytes)))
 }
 
-const COMMANDS: Table<u8, Handler> = Table(&[
+pub(super) const COMMANDS: Table<u8, Handler> = Table(&[
     row::<wire::file::MakeFolder>(),
     row::<wire::file::RemoveFolder>(),
     row::<wire::file::OpenFile>().quick(),

@@ -97,7 +97,7 @@ fn the_dialect_is_the_best_that_the_real_clients_accept() {
 }
 
 /// A session setup chained to a tree connect, as the full redirector sends them.
-fn log_in(rig: &mut Rig, name: &str, password: &[u8]) -> (SmbStation, Status) {
+pub(super) fn log_in(rig: &mut Rig, name: &str, password: &[u8]) -> (SmbStation, Status) {
     let mut station = SmbStation::negotiate(rig, 1);
     let bytes = [
         &lanman::response(&lanman::hash(password).unwrap(), station.challenge),

@@ -3,6 +3,7 @@
 mod commands;
 mod dates;
 mod remote_admin;
+mod rights;
 mod searches;
 mod sharing;
 mod transport;

@@ -19,9 +19,9 @@ use rustix::io::Errno;
 use std::ffi::{OsStr, OsString};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-/// `openat2` gives up when a rename races with a `..` in a link.
+/// `openat2` gives up when a rename races with it.
 const RACE_RETRIES: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -94,23 +94,26 @@ pub struct Changes {
 pub struct Pinned {
     fd: OwnedFd,
     pub status: Statx,
+    /// Where it lies beneath the root, if the way to it led through a link.
+    pub real_path: Option<PathBuf>,
 }
 
 impl Pinned {
     /// Follows no link.
     pub fn beneath(folder: BorrowedFd<'_>, path: &Path) -> Result<Self> {
-        Self::open_at(folder, path, ResolveFlags::NO_SYMLINKS).map_err(Error::reading)
+        Self::open_at(folder, path).map_err(Error::reading)
     }
 
-    fn open_at(folder: BorrowedFd<'_>, path: &Path, resolve: ResolveFlags) -> Result<Self, Errno> {
-        let (flags, resolve) = (OFlags::PATH | OFlags::CLOEXEC, resolve | ResolveFlags::BENEATH);
+    fn open_at(folder: BorrowedFd<'_>, path: &Path) -> Result<Self, Errno> {
+        let flags = OFlags::PATH | OFlags::CLOEXEC;
+        let resolve = ResolveFlags::NO_SYMLINKS | ResolveFlags::BENEATH;
         let open = || fs::openat2(folder, path, flags, Mode::empty(), resolve);
         let mut attempts = std::iter::repeat_with(open).take(RACE_RETRIES);
         let opened = attempts.find(|result| !matches!(result, Err(Errno::AGAIN | Errno::INTR)));
         let fd = opened.unwrap_or(Err(Errno::AGAIN))?;
         let status = status(fd.as_fd())?;
         match kind(&status) {
-            FileType::RegularFile | FileType::Directory => Ok(Self { fd, status }),
+            FileType::RegularFile | FileType::Directory => Ok(Self { fd, status, real_path: None }),
             _ => Err(Errno::NOENT),
         }
     }

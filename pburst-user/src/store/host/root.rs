@@ -54,6 +54,17 @@ impl Root {
         self.pin(".".as_ref())?.open(OFlags::RDONLY).map_err(Error::reading)
     }
 
+    /// With the folders above it. One that is there already is left as it is.
+    pub fn make_folder(&self, path: &Path) -> Result<()> {
+        let (Some(above), Some(name)) = (path.parent(), path.file_name()) else { return Ok(()) };
+        self.make_folder(above)?;
+        let above = Pinned::beneath(self.fd.as_fd(), &Path::new(".").join(above))?;
+        match fs::mkdirat(&above, name, Mode::from(0o777)) {
+            Err(Errno::EXIST) => Ok(()),
+            made => Ok(made?),
+        }
+    }
+
     pub fn space(&self) -> Result<Space> {
         let disk = fs::fstatvfs(&self.fd)?;
         let bytes = |blocks: u64| blocks.saturating_mul(disk.f_frsize);
@@ -72,9 +83,13 @@ impl Root {
 
     /// Follows the links that end within the volume, however they are spelled.
     pub fn pin(&self, path: &Path) -> Result<Pinned> {
-        match Pinned::open_at(self.fd.as_fd(), path, ResolveFlags::NO_MAGICLINKS) {
-            // The kernel refuses any link that is absolute, or passes outside on its way.
-            Err(Errno::XDEV) => Pinned::beneath(self.fd.as_fd(), &self.without_links(path)?),
+        match Pinned::open_at(self.fd.as_fd(), path) {
+            // The kernel would neither follow an absolute link here, nor say where any has led.
+            Err(Errno::LOOP) => {
+                let real = self.without_links(path)?;
+                let pinned = Pinned::beneath(self.fd.as_fd(), &real)?;
+                Ok(Pinned { real_path: Some(real), ..pinned })
+            }
             other => other.map_err(Error::reading),
         }
     }

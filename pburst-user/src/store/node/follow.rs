@@ -61,6 +61,9 @@ impl Node {
         if is_it && record.standing == Standing::Lost {
             record.standing = Standing::Present;
         }
+        if is_it {
+            tree.note_way(key, pinned.real_path.as_deref());
+        }
         Ok(is_it.then_some(pinned))
     }
 

@@ -107,9 +107,16 @@ impl Node {
         self.tree().path(self.key)
     }
 
+    /// Where it really lay when it was last found, whatever links led to it.
+    pub(super) fn real_path(&self) -> PathBuf {
+        self.tree().real_path(self.key)
+    }
+
     /// The node of something that has just been found in this folder.
     pub(super) fn child(&self, names: &Names, root: &Root, found: &Pinned) -> Self {
-        let key = self.tree().found(self.holding(names), root.identity(found), found.is_folder());
+        let mut tree = self.tree();
+        let key = tree.found(self.holding(names), root.identity(found), found.is_folder());
+        key.inspect(|&key| tree.record(key).real_path.clone_from(&found.real_path));
         self.retained(key)
     }
 

@@ -6,7 +6,7 @@ use crate::store::host::{FileId, Identity};
 use slab::Slab;
 use std::collections::HashMap;
 use std::ffi::{OsStr, OsString};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 /// None is the root, which has no record: it is whatever folder the volume now is.
 pub type Key = Option<usize>;
@@ -36,6 +36,8 @@ pub struct Record {
     pub identity: Identity,
     pub is_folder: bool,
     pub standing: Standing,
+    /// Where it lay when it was last found through a link.
+    pub real_path: Option<PathBuf>,
     /// How often it has moved, and how often it had when its folder was last synced.
     pub moves: u32,
     pub synced: Option<u32>,
@@ -99,6 +101,7 @@ impl Tree {
             identity,
             is_folder,
             standing: Standing::Present,
+            real_path: None,
             moves: 0,
             synced: None,
             opens: 0,
@@ -182,6 +185,28 @@ impl Tree {
     pub fn path(&self, key: Key) -> PathBuf {
         let names = self.lineage(key).map(|(_, record)| &*record.position.host);
         names.chain([OsStr::new(".")]).collect::<Vec<_>>().into_iter().rev().collect()
+    }
+
+    /// As [`Self::path`], with no link in it.
+    pub fn real_path(&self, key: Key) -> PathBuf {
+        let (mut names, mut start) = (Vec::new(), Path::new("."));
+        for (_, record) in self.lineage(key) {
+            if let Some(real) = &record.real_path {
+                start = real;
+                break;
+            }
+            names.push(&*record.position.host);
+        }
+        [start.as_os_str()].into_iter().chain(names.into_iter().rev()).collect()
+    }
+
+    /// It has been reached from the root, and with no `real_path` through no link at all.
+    pub fn note_way(&mut self, key: usize, real_path: Option<&Path>) {
+        self.records[key].real_path = real_path.map(PathBuf::from);
+        let mut above = self.records[key].position.parent.filter(|_| real_path.is_none());
+        while let Some(folder) = above.map(|key| &mut self.records[key]) {
+            (folder.real_path, above) = (None, folder.position.parent);
+        }
     }
 
     pub fn has_open_files_in(&self, folder: FileId, root: FileId) -> bool {

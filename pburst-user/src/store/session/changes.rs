@@ -1,5 +1,6 @@
 //! Making, removing and marking files and folders.
 
+use super::permissions::check_unruled;
 use super::{Owner, Session};
 use crate::dos::{Attributes, is_legal_long};
 use crate::os::lock;
@@ -63,6 +64,8 @@ impl Session {
         if node.is_root() {
             return Err(Error::IsFolder);
         }
+        self.check(&target.folder, Rights::ERASE)?;
+        check_unruled(&node, &node.real_path())?;
         let (is_empty, folder) = (node.folder()?.reread()?, target.folder.folder()?);
         let mut folder = folder.lock()?;
         let host = &self.find(&folder, &target).map_err(Error::of_folder)?.0.names.host;
@@ -92,6 +95,7 @@ impl Session {
             } else if entry.info.attributes.contains(Attributes::READ_ONLY) {
                 return Err(Error::ReadOnly);
             }
+            self.check(&entry.node, Rights::ERASE)?;
             self.check_unused(entry, owner)?;
             if !is_wild {
                 self.note_vacating(&folder, entry);
@@ -107,13 +111,21 @@ impl Session {
     }
 
     pub fn change(&mut self, target: &Target, filter: Filter, changes: Changes) -> Result<()> {
-        self.require(&target.folder, Rights::MODIFY)?;
+        // A folder's own rights may be more than those of the folder that it is in.
+        if !self.locate(&target.folder)?.rights.contains(Rights::MODIFY)
+            && self.describe(target).is_err()
+        {
+            return Err(Error::MayNotWrite);
+        }
         let entries = if target.name.is_empty() {
             vec![self.describe(target)?]
         } else {
             self.all_matches(&target.folder.folder()?.lock()?, target, filter)?
         };
-        each(entries, |entry| host::change(entry.node.pin()?.as_fd(), changes))
+        each(entries, |entry| {
+            self.check(&entry.node, Rights::MODIFY)?;
+            host::change(entry.node.pin()?.as_fd(), changes)
+        })
     }
 
     /// A program may erase or rename a file that it alone has open, in compatibility mode.

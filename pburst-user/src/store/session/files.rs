@@ -16,12 +16,14 @@ pub(super) struct Held {
     pub owner: Owner,
     /// Its program has ended: see [`Session::end_job`].
     pub has_ended: bool,
+    /// The open made the file.
+    is_new: bool,
     _charge: Charge,
 }
 
 impl Held {
-    pub fn new(file: Arc<OpenFile>, owner: Owner, charge: Charge) -> Self {
-        Self { file, owner, has_ended: false, _charge: charge }
+    pub fn new(file: Arc<OpenFile>, owner: Owner, is_new: bool, charge: Charge) -> Self {
+        Self { file, owner, has_ended: false, is_new, _charge: charge }
     }
 }
 
@@ -29,13 +31,37 @@ impl Session {
     /// The file, if both the handle and the user's present rights allow `access`. Does not wait.
     pub fn peek(&self, handle: Handle, access: Mode) -> Result<FileAccess> {
         let held = self.files.get(&handle).filter(|held| !held.file.is_revoked());
-        let file = &held.ok_or(Error::BadHandle)?.file;
-        let needed = if access.contains(Mode::WRITE) { Rights::WRITE } else { Rights::READ };
-        self.check(&file.node, needed)?;
-        if file.root.is_withdrawn() {
-            return Err(needed.refusal());
+        let held @ Held { file, .. } = held.ok_or(Error::BadHandle)?;
+        let enough = match access {
+            _ if access.contains(Mode::WRITE) => Rights::WRITE,
+            _ if access.contains(Mode::READ) => Rights::READ,
+            _ => Rights::READ | Rights::WRITE,
+        };
+        if !self.rights_through(held).intersects(enough) || file.root.is_withdrawn() {
+            return Err(if enough == Rights::WRITE {
+                Error::MayNotWrite
+            } else {
+                Error::MayNotRead
+            });
         }
         if file.mode.contains(access) { Ok(FileAccess::new(file)) } else { Err(Error::WrongMode) }
+    }
+
+    /// As on NetWare, the right to create a file is enough to fill it until it is closed.
+    fn rights_through(&self, held: &Held) -> Rights {
+        let rights = self.rights(&held.file.node);
+        let is_filling = held.is_new && rights.contains(Rights::CREATE);
+        if is_filling { rights | Rights::READ | Rights::WRITE } else { rights }
+    }
+
+    /// A writer may date the file, or COPY would fail. With the right to modify, so may a reader.
+    fn check_change(&self, held: &Held, changes: Changes) -> Result<()> {
+        let writes = held.file.mode.contains(Mode::WRITE)
+            && self.rights_through(held).contains(Rights::WRITE);
+        if writes && changes.attributes.is_none() {
+            return Ok(());
+        }
+        self.check(&held.file.node, Rights::MODIFY)
     }
 
     /// As [`Self::peek`], for a call that goes on to use the disk.
@@ -50,10 +76,9 @@ impl Session {
         self.files.get(&handle).filter(|held| !held.has_ended).map(|held| held.owner)
     }
 
-    /// DOS may date a file that it has open only for reading, so only the user's rights count.
     pub fn change_file(&mut self, handle: Handle, changes: Changes) -> Result<()> {
         let file = self.file(handle, Mode::empty())?;
-        self.check(&file.node, Rights::MODIFY)?;
+        self.check_change(&self.files[&handle], changes)?;
         file.change(changes)
     }
 
@@ -94,7 +119,7 @@ impl Session {
         let file = Arc::clone(&self.files.get(&handle).ok_or(Error::BadHandle)?.file);
         self.enter(&file.node.volume)?;
         self.clear_records_of(handle);
-        self.files.remove(&handle);
+        let held = self.files.remove(&handle).ok_or(Error::BadHandle)?;
         self.recent.note_closed(&file);
         // Microsoft's basic redirector hands back the date that it was told. By now another station
         // may have given the file a newer one.
@@ -104,7 +129,7 @@ impl Session {
         };
         let modified = modified.filter(|date| !is_echo(date) && !file.is_revoked());
         let changes = Changes { modified, ..Changes::default() };
-        let date = |_| self.check(&file.node, Rights::MODIFY).and_then(|()| file.change(changes));
+        let date = |_| self.check_change(&held, changes).and_then(|()| file.change(changes));
         if let Some(Err(error)) = modified.map(date) {
             tracing::warn!("{} has not kept its date: {error}", host::name_of(file.fd()));
         }

@@ -5,6 +5,7 @@ mod files;
 mod locks;
 mod open;
 mod paths;
+mod permissions;
 mod rename;
 mod saving;
 mod search;
@@ -20,7 +21,7 @@ pub use search::Query;
 use super::accounts::{Credentials, User};
 use super::locks::Program;
 use super::volume::Admission;
-use super::{Error, Node, OpenFile, Patience, Quota, Result, Rights, Store, Volume, rights};
+use super::{Error, OpenFile, Patience, Quota, Result, Store, Volume};
 use crate::dos::{GUEST, Mode};
 use crate::os::lock;
 use pburst_common::ipx;
@@ -222,26 +223,6 @@ impl Session {
     /// Whether dropping the session would touch no disk. Does not wait.
     pub fn holds_no_files(&self) -> bool {
         self.files.is_empty()
-    }
-
-    /// Does not wait.
-    pub fn rights(&self, node: &Node) -> Rights {
-        rights::of(self.user.as_deref(), node)
-    }
-
-    /// A volume's root, if the user may read there. Does not wait.
-    pub fn attach(&self, volume: &[u8]) -> Result<Node> {
-        let root = Node::root(self.store.volume_named(volume)?);
-        self.check(&root, Rights::READ).map(|()| root)
-    }
-
-    pub fn require(&mut self, node: &Node, needed: Rights) -> Result<()> {
-        self.check(node, needed)?;
-        self.enter(&node.volume)
-    }
-
-    fn check(&self, node: &Node, needed: Rights) -> Result<()> {
-        if self.rights(node).contains(needed) { Ok(()) } else { Err(needed.refusal()) }
     }
 
     /// Only a call's first use of a volume can be turned away, so that none stops half done. The

@@ -86,7 +86,8 @@ impl Session {
                 check_name(&folder, Use::Open(mode))?;
                 (entry, fd, mode, action)
             }
-            (Err(Error::NotFound | Error::MayNotRead), Some(_)) => {
+            (Err(Error::MayNotRead), Some(_)) => return Err(Error::MayNotWrite),
+            (Err(Error::NotFound), Some(_)) => {
                 self.check(&target.folder, Rights::CREATE)?;
                 check_name(&folder, Use::Overwrite(how.mode))?;
                 let name = self.name_file(&folder, &target.name, target.space)?;
@@ -106,7 +107,7 @@ impl Session {
             mark_as_new(&file, &entry, how);
             entry.info = file.info()?;
         }
-        self.files.insert(handle, Held::new(file, owner, charge));
+        self.files.insert(handle, Held::new(file, owner, action == OpenAction::Created, charge));
         self.last_handle = handle;
         Ok(Opened { handle, entry, action, access: (mode | how.mode) & Mode::READ_WRITE })
     }
@@ -163,6 +164,9 @@ impl Session {
         match self.check(node, Rights::WRITE) {
             Err(_) if may_pretend => return for_reading(),
             checked => checked?,
+        }
+        if !truncates && how.mode.contains(Mode::READ) {
+            self.check(node, Rights::READ)?;
         }
         let special = info.attributes & (Attributes::HIDDEN | Attributes::SYSTEM);
         if info.attributes.contains(Attributes::READ_ONLY) {

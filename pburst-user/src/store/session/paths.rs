@@ -7,7 +7,7 @@ use crate::store::host::{FileId, Pinned};
 use crate::store::locks::{Name, Program, Use};
 use crate::store::names::{FIRST_SLOT, NameSpace, Names, components};
 use crate::store::rights::LOGIN;
-use crate::store::{Entry, Error, Node, Result, Rights, Space, Target, Volume};
+use crate::store::{Entry, Error, Node, Result, Space, Target, Volume};
 use std::sync::Arc;
 
 impl Session {
@@ -39,6 +39,9 @@ impl Session {
     pub fn target_of(&mut self, node: &Node) -> Result<Target> {
         self.enter(&node.volume)?;
         let id = FileId::of(&node.pin()?.status);
+        if !node.is_root() {
+            self.check_reach(node)?;
+        }
         let Some((folder, names)) = names_of(node)? else {
             return Ok(Target::new(node.clone(), "", NameSpace::Long));
         };
@@ -87,16 +90,17 @@ impl Session {
             return Ok(self.find(&target.folder.folder()?.lock()?, target)?.0);
         }
         let node = target.folder.clone();
+        let pinned = node.pin();
         if !node.is_root() {
-            self.check(&node, Rights::SCAN)?;
+            self.check_reach(&node)?;
         }
-        let info = node.pin()?.info();
+        let info = pinned?.info();
         let names = names_of(&node)?.map(|(_, names)| names);
         let names = names.unwrap_or_else(|| Names::made_up(&node.volume.name));
         Ok(Entry { node, names, info, slot: FIRST_SLOT })
     }
 
-    /// Without the right to read the folder, a name that is missing looks like one that is there.
+    /// With no right in the folder, a name that is missing looks like one that is there.
     pub(super) fn find(&self, folder: &Locked<'_>, target: &Target) -> Result<(Entry, Pinned)> {
         let names = folder.listing().find(&target.name, target.space).ok_or(Error::NotFound);
         let found = names.and_then(|names| look_at(folder, &target.folder, names));
@@ -104,8 +108,9 @@ impl Session {
             Ok((entry, _)) if target.only.is_some_and(|id| id != entry.info.id) => {
                 return Err(Error::NotFound);
             }
-            Ok((entry, _)) => self.check(&entry.node, Rights::SCAN)?,
-            Err(_) => self.check(&target.folder, Rights::READER)?,
+            Ok((entry, _)) => self.check_reach(&entry.node)?,
+            Err(_) if self.rights(&target.folder).is_empty() => return Err(Error::MayNotRead),
+            Err(_) => {}
         }
         found
     }

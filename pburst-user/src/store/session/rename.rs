@@ -1,6 +1,7 @@
 //! Renaming and moving files and folders.
 
 use super::changes::{NewName, each};
+use super::permissions::check_unruled;
 use super::{Owner, Session};
 use crate::store::folder::{Folder, Locked};
 use crate::store::locks::Use;
@@ -30,7 +31,9 @@ impl Session {
             return Err(Error::CrossVolume);
         }
         if from.folder != to.folder {
-            self.check(&from.folder, Rights::ERASE).and(self.check(&to.folder, Rights::CREATE))?;
+            // Moved out, a file might be read by one who may not read it here.
+            self.check(&from.folder, Rights::ERASE | Rights::READ)?;
+            self.require(&to.folder, Rights::CREATE)?;
         }
         // Clients rename a folder without saying that it is one.
         let filter = if has_wildcards(&from.name) { filter } else { filter | Filter::FOLDERS };
@@ -76,6 +79,9 @@ impl Session {
         } else if holder.is_some() && !is_itself {
             return Err(Error::Exists);
         }
+        self.check(&entry.node, Rights::MODIFY)?;
+        check_unruled(&entry.node, &entry.node.real_path())?;
+        check_unruled(&to.folder, &to.folder.real_path().join(&name.host))?;
         self.check_movable(source, entry, other.is_some(), owner)?;
         let new = Target::new(to.folder.clone(), &wanted, to.space);
         self.check_name_unlocked(sink, &new, self.program(owner), Use::Remove)?;

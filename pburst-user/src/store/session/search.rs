@@ -4,7 +4,7 @@ use super::Session;
 use super::paths::look_at;
 use crate::store::folder::{Contents, Locked};
 use crate::store::names::{Epoch, Names, Pattern, Width};
-use crate::store::{Entry, Error, Filter, Node, Result, Rights, Target};
+use crate::store::{Entry, Error, Filter, Node, Result, Target};
 use std::sync::Arc;
 
 pub struct Query {
@@ -39,7 +39,7 @@ impl Session {
         mut take: impl FnMut(Entry) -> bool,
     ) -> Result<bool> {
         // An empty listing would pass for an empty folder, and a backup of it for a good one.
-        self.require(node, Rights::SCAN)?;
+        self.require_search(node, query.pattern.is_wild())?;
         let dots = if from < 2 { self.dots(node, query)? } else { Vec::new() };
         let folder = node.folder()?;
         let mut locked = folder.lock()?;
@@ -71,8 +71,9 @@ impl Session {
 
     /// For a call that has no way to ask for a second.
     pub fn first_match(&mut self, target: &Target, filter: Filter) -> Result<Entry> {
-        self.require(&target.folder, Rights::SCAN)?;
-        let (folder, query) = (target.folder.folder()?, query(target, filter));
+        let query = query(target, filter);
+        self.require_search(&target.folder, query.pattern.is_wild())?;
+        let folder = target.folder.folder()?;
         let locked = folder.lock()?;
         let first = self.matches(&locked, &target.folder, &query, 0, Epoch::LATEST).next();
         first.unwrap_or(Err(Error::NotFound))
@@ -131,7 +132,9 @@ impl Session {
         named.chain(wild.filter(|(_, names)| pattern.matches_file(names))).filter_map(
             move |(slot, names)| match look_at(folder, node, names) {
                 Ok((entry, _)) => {
-                    let is_visible = self.rights(&entry.node).contains(Rights::SCAN);
+                    let standing = self.standing(&entry.node);
+                    let is_visible =
+                        if is_wild { standing.is_visible() } else { standing.is_reachable() };
                     let entry = Entry { slot: slot.unwrap_or(entry.slot), ..entry };
                     (is_visible && filter.admits(&entry.info)).then_some(Ok(entry))
                 }

@@ -6,6 +6,7 @@ mod locks;
 mod names;
 mod nodes;
 mod released;
+mod rights;
 mod saving;
 mod sharing;
 mod volumes;
