@@ -1,5 +1,6 @@
 //! All that is not the data path: configuration, start and stop, privileges, logs and monitoring.
 
+mod chores;
 pub mod config;
 pub mod confinement;
 mod host_users;
@@ -13,6 +14,7 @@ mod password_file;
 pub mod passwords;
 mod ports;
 mod privileges;
+mod running;
 pub mod serve;
 pub mod steering;
 pub mod summary;

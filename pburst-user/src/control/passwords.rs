@@ -3,7 +3,8 @@
 use super::config::Config;
 use super::password_file;
 use crate::dos::GUEST;
-use crate::store::accounts::{EVERYONE, LONGEST_NAME, is_legal_name};
+use crate::store;
+use crate::store::accounts::{EVERYONE, LONGEST_NAME, User, is_legal_name};
 use anyhow::{Context, Result, ensure};
 use std::path::Path;
 
@@ -25,6 +26,21 @@ pub fn user_name(config: &Config, name: &str) -> Result<String> {
         "{upper} is built in or is a group: choose another name"
     );
     Ok(upper)
+}
+
+/// Saves what a client has changed, unless the file has meanwhile been given another password for
+/// that user, or has lost the user.
+pub(super) fn replace(path: &Path, old: &User, new: &User) -> store::Result<()> {
+    let mut is_current = true;
+    let saved = password_file::update(path, None, |file| {
+        is_current = file.users.insert(new.name.clone(), new.clone()).as_ref() == Some(old);
+        ensure!(is_current, "`pburst passwd` has changed it since the last reload");
+        Ok(())
+    });
+    saved.map_err(|error| {
+        tracing::warn!("the password of {} is not changed: {error:#}", old.name);
+        if is_current { store::Error::MayNotWrite } else { store::Error::BadPassword }
+    })
 }
 
 /// Sets a user's password, or with None removes the user.

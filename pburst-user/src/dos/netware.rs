@@ -26,8 +26,34 @@ const KEYS: [u8; 32] = [
     0x6B, 0x0F, 0xD5, 0x70, 0xAE, 0xFB, 0xAD, 0x11, 0xF4, 0x47, 0xDC, 0xA7, 0xEC, 0xCF, 0x50, 0xC0,
 ];
 
+/// The cipher for a new password: what each of a block's 16 nibbles becomes.
+const SUBSTITUTIONS: [u64; 16] = [
+    0xF857_C2E9_016D_34BA,
+    0x2CE6_F018_D3A4_9B57,
+    0x529F_C4D0_EA68_B137,
+    0xFD26_7859_04C3_1ABE,
+    0x5E2B_DA70_8641_FC39,
+    0x82FA_596C_0B1D_734E,
+    0xE809_4B27_C3A5_D16F,
+    0x148A_DB7E_5F39_026C,
+    0x53C8_B2EA_41D0_67F9,
+    0x60BE_D4CF_728A_1539,
+    0xB5AE_F1C0_6429_3D78,
+    0x72A0_E8F4_CB91_5D36,
+    0x74F9_51CB_038E_2A6D,
+    0x9480_A31C_5F72_BE6D,
+    0x9547_E831_DBC2_0F6A,
+    0x9ABD_53F0_1C87_64E2,
+];
+/// And then which nibble goes to each place.
+const SOURCES: u64 = 0x3EF2_DC45_9601_B7A8;
+
+fn column(row: u64, index: u64) -> u64 {
+    row >> (60 - 4 * index) & 15
+}
+
 fn nibble(index: u8) -> u8 {
-    (NIBBLES[usize::from(index >> 4)] >> (60 - 4 * (index & 15)) & 15) as u8
+    column(NIBBLES[usize::from(index >> 4)], (index & 15).into()) as u8
 }
 
 fn hash(salt: &[u8], data: &[u8]) -> [u8; 16] {
@@ -57,6 +83,24 @@ pub fn response(password_hash: &[u8; 16], challenge: Challenge) -> [u8; 8] {
     std::array::from_fn(|j| low[j] ^ low[15 - j] ^ high[j] ^ high[15 - j])
 }
 
+/// A new password's hash travels enciphered under the old one's, in two halves of 16 rounds.
+pub fn decipher(old_hash: &[u8; 16], enciphered: &[u8; 16]) -> [u8; 16] {
+    let undo_round = |block: u64, key: u64| {
+        let undo_nibble = |place: u64| {
+            let (source, value) = (column(SOURCES, place), block >> (4 * place) & 15);
+            let before = (0..16).find(|&it| column(SUBSTITUTIONS[source as usize], it) == value);
+            before.unwrap_or_default() << (4 * source)
+        };
+        (0..16).map(undo_nibble).sum::<u64>() ^ key
+    };
+    let mut plain = *enciphered;
+    for (half, key) in plain.as_chunks_mut().0.iter_mut().zip(old_hash.as_chunks().0) {
+        let keys = (0..16).rev().map(|round| u64::from_le_bytes(*key).rotate_left(4 * round));
+        *half = keys.fold(u64::from_le_bytes(*half), undo_round).to_le_bytes();
+    }
+    plain
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -74,6 +118,13 @@ mod tests {
 a1b2c3d4 0807060504030201 a8846f9d359f468f9dd5d11c7c033294 e5dff34834aed871 'THE QUICK BROWN FOX JUMPS OVER THE LAZY DOG'
 0000026b 0102030405060708 74a5eded3cc0628a4df52654fc11d000 4c0a87a2e67d0386 'SECRET'
 00001234 0102030405060708 38121fad76215ef47bef99b4e7d73251 8d1d69f71b805cb8 'SECRET'";
+
+    #[test]
+    fn a_new_hash_that_ncpfs_enciphered_is_recovered() {
+        let enciphered = unhex("8203b6579a12fc3f2c37c3bec3c6f30b").try_into().unwrap();
+        let [old, new] = [&b"secret"[..], b"newer"].map(|password| password_hash(0x1234, password));
+        assert_eq!(decipher(&old, &enciphered), new);
+    }
 
     #[test]
     fn all_ten_vectors_pass() {

@@ -62,6 +62,8 @@ pub fn route(number: u16, socket: u16) -> Route {
 
 pub struct Rig {
     pub engine: Engine,
+    #[cfg(test)]
+    pub store: std::sync::Arc<Store>,
     /// While this is Some, jobs collect in it as if the disk had stalled.
     pub stalled: Option<Vec<Job>>,
     pub folder: TempDir,
@@ -81,8 +83,15 @@ impl Rig {
         adjust(&mut settings, &mut stored);
         let (store, pool) =
             (Store::new(&stored).expect("the folder"), Pool::new(frames).expect("memory"));
-        let engine = Engine::new(settings, store, pool, StdRng::seed_from_u64(1), Instant::now());
-        Self { engine, stalled: None, folder }
+        let engine =
+            Engine::new(settings, store.clone(), pool, StdRng::seed_from_u64(1), Instant::now());
+        Self {
+            engine,
+            #[cfg(test)]
+            store,
+            stalled: None,
+            folder,
+        }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {

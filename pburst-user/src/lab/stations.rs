@@ -109,6 +109,24 @@ impl SmbStation {
         station
     }
 
+    /// With a connection to SYS in the same chain, as the full redirector does.
+    #[cfg(test)]
+    pub fn log_in(rig: &mut Rig, name: &str, password: &[u8]) -> (Self, crate::wire::smb::Status) {
+        use crate::dos::lanman;
+        let mut station = Self::negotiate(rig, 1);
+        let response = lanman::response(&lanman::hash(password).unwrap(), station.challenge);
+        let bytes = [&response, name.as_bytes(), b"\0"].concat();
+        let words =
+            format!("7500 {:02x}00 6404 0100 0000 88776655 1800 00000000", 55 + bytes.len());
+        let setup = smb::Block { words: unhex(&words), bytes };
+        let connect = smb::Block {
+            words: unhex("ff00 0000 0000 0100"),
+            bytes: b"\0\\\\BENCH\\SYS\0A:\0".into(),
+        };
+        let status = station.raw(rig, 0x73, &[setup.to_bytes(), connect.to_bytes()].concat()).0;
+        (station, status)
+    }
+
     /// The next request, from its word count on.
     pub fn request(&mut self, command: u8, is_sequenced: bool, body: &[u8]) -> Vec<u8> {
         if is_sequenced {

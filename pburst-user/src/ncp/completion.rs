@@ -31,6 +31,7 @@ impl ResultCode for Completion {
             Error::OwnLock => Self::COLLISION,
             Error::DiskFull => Self::DISK_FULL,
             Error::BadPassword | Error::NotBefore(_) => Self::BAD_PASSWORD,
+            Error::EmptyPassword => Self::PASSWORD_TOO_SHORT,
             Error::ClearTextRefused => Self::CLEAR_TEXT_REFUSED,
             Error::Limit(Resource::Handles) => Self::OUT_OF_HANDLES,
             Error::Limit(_) | Error::Busy => Self::OUT_OF_MEMORY,

@@ -32,9 +32,10 @@ impl ResultCode for Status {
             Error::Locked | Error::LockedOnHost | Error::OwnLock => Self::LOCKED,
             Error::NotLocked => Self::NOT_LOCKED,
             Error::DiskFull => Self::DISK_FULL,
-            Error::BadPassword | Error::ClearTextRefused | Error::NotBefore(_) => {
-                Self::BAD_PASSWORD
-            }
+            Error::BadPassword
+            | Error::EmptyPassword
+            | Error::ClearTextRefused
+            | Error::NotBefore(_) => Self::BAD_PASSWORD,
             Error::Limit(Resource::Handles) => Self::OUT_OF_HANDLES,
             Error::Limit(_) | Error::Busy => Self::OUT_OF_MEMORY,
             // Not "no more files", which would pass for the end of a listing.

@@ -60,6 +60,8 @@ pub enum Error {
     DiskFull,
     #[error("wrong name or password")]
     BadPassword,
+    #[error("the new password is empty")]
+    EmptyPassword,
     #[error("clear-text passwords are turned off")]
     ClearTextRefused,
     #[error("the limit on {0} is reached")]

@@ -41,11 +41,11 @@ pub use session::{
 pub use volume::{Volume, VolumeSettings};
 
 use crate::os::lock;
-use accounts::{Accounts, Throttle};
+use accounts::{Accounts, Throttle, User};
 use locks::LockManager;
 use source::{Reconfine, Source};
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// NCP numbers volumes with a byte, and old clients look only this far.
 pub const MAX_VOLUMES: usize = 32;
@@ -65,6 +65,9 @@ pub struct VolumeError {
     cause: std::io::Error,
 }
 
+/// Given a user before and after a change.
+type SavePassword = dyn Fn(User, User) -> Result<()> + Send + Sync;
+
 #[derive(Default)]
 pub struct Store {
     /// By number. A volume that a reload removes stays until its number is needed, so that the
@@ -73,6 +76,7 @@ pub struct Store {
     reconfine: Reconfine,
     accounts: Mutex<Arc<Accounts>>,
     throttle: Mutex<Throttle>,
+    save_password: OnceLock<Box<SavePassword>>,
     locks: LockManager,
     serial: AtomicU64,
     open_files: AtomicU64,
@@ -126,6 +130,16 @@ impl Store {
     /// `ask` is called when a confined thread finds another folder at a volume's path.
     pub fn on_new_folder(&self, ask: impl Fn() + Send + Sync + 'static) {
         self.reconfine.get_or_init(|| Box::new(ask));
+    }
+
+    /// Confined threads cannot reach the password file, so `save` has another thread write it and
+    /// call [`Self::replace_user`].
+    pub fn on_new_password(&self, save: impl Fn(User, User) -> Result<()> + Send + Sync + 'static) {
+        self.save_password.get_or_init(|| Box::new(save));
+    }
+
+    pub fn replace_user(&self, user: User) {
+        Arc::make_mut(&mut lock(&self.accounts)).users.insert(user.name.clone(), Arc::new(user));
     }
 
     pub fn volumes(&self) -> Vec<Arc<Volume>> {

@@ -191,3 +191,21 @@ fn the_password_file_is_private_keeps_its_ids_and_holds_no_password() {
     fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
     assert!(config.store_settings().unwrap_err().to_string().contains("chmod 600"));
 }
+
+#[test]
+fn a_change_from_a_client_keeps_other_users_and_never_undoes_the_operators() {
+    let (folder, loaded) = load(SMALLEST.as_bytes());
+    let (config, path) = (loaded.unwrap().0, folder.path().join("passwd"));
+    let alice = |password: &str| User::new("alice", 0x1234, password.as_bytes());
+    let stored = || config.store_settings().unwrap().accounts.users;
+    passwords::update(&config, "BOB", Some("hunter2")).unwrap();
+    assert_eq!(passwords::replace(&path, &alice("secret"), &alice("mine")), Ok(()));
+    assert_eq!((&*stored()["ALICE"], stored().len()), (&alice("mine"), 2));
+
+    for reset in [Some("reset"), None] {
+        passwords::update(&config, "ALICE", reset).unwrap();
+        let refused = passwords::replace(&path, &alice("mine"), &alice("sneaky"));
+        assert_eq!(refused, Err(store::Error::BadPassword));
+        assert_eq!(stored().get("ALICE").map(|it| (**it).clone()), reset.map(alice));
+    }
+}

@@ -1,6 +1,6 @@
-//! Logging in and out.
+//! Logging in and out, and changing a password.
 
-use super::{Call, Result};
+use super::{Call, Refusals, Result};
 use crate::dos::Challenge;
 use crate::ncp::Worker;
 use crate::ncp::paths::Directories;
@@ -8,7 +8,10 @@ use crate::store::Error;
 use crate::store::accounts::{self, Credentials, User};
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::bindery::{ObjectName, USER};
-use crate::wire::ncp::login::{ClearLogin, GetChallenge, KeyedLogin, Logout, VerifyPassword};
+use crate::wire::ncp::login::{
+    ClearChangePassword, ClearLogin, GetChallenge, KeyedChangePassword, KeyedLogin, Logout,
+    VerifyPassword,
+};
 use std::sync::Arc;
 
 fn verify(cx: &Worker, user: &ObjectName, credentials: Credentials<'_>) -> Result<Arc<User>> {
@@ -53,6 +56,26 @@ impl Call for VerifyPassword {
 impl Call for ClearLogin {
     fn run(self, cx: &mut Worker) -> Result<()> {
         verify(cx, &self.user, Credentials::Clear(&self.password)).map(|user| cx.log_in(user))
+    }
+}
+
+const CHANGE_REFUSALS: Refusals = &[(Error::MayNotWrite, Completion::MAY_NOT_CHANGE)];
+
+impl Call for KeyedChangePassword {
+    const REFUSALS: Refusals = CHANGE_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        let old = self.proof.verify(cx)?;
+        Ok(cx.session.change_password(&old, old.with_enciphered_hash(&self.new_hash))?)
+    }
+}
+
+impl Call for ClearChangePassword {
+    const REFUSALS: Refusals = CHANGE_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        let old = verify(cx, &self.proof.user, Credentials::Clear(&self.proof.password))?;
+        Ok(cx.session.change_password(&old, User::new(&old.name, old.id, &self.new_password))?)
     }
 }
 

@@ -56,6 +56,50 @@ fn only_the_right_password_logs_in_and_a_response_works_once() {
 }
 
 #[test]
+fn a_keyed_change_ends_the_old_password_in_both_protocols_once_it_is_saved() {
+    let (mut rig, mut station) = office(true);
+    let change = |station: &mut NcpStation, rig: &mut Rig, name, old| {
+        // From "secret" to "newer".
+        let new_hash = unhex("8203b6579a12fc3f2c37c3bec3c6f30b").try_into().unwrap();
+        let proof = station.proof(rig, name, old);
+        station.call(rig, &login::KeyedChangePassword { proof, length: 0x40, new_hash })
+    };
+    assert_eq!(change(&mut station, &mut rig, "ALICE", "secret"), Err(0xF8), "nothing saves it");
+    let store = std::sync::Arc::downgrade(&rig.store);
+    rig.store.on_new_password(move |_, new| {
+        store.upgrade().unwrap().replace_user(new);
+        Ok(())
+    });
+    assert_eq!(change(&mut station, &mut rig, "ALICE", "wrong"), Err(0xDE));
+    assert_eq!(change(&mut station, &mut rig, "GUEST", ""), Err(0xF8));
+    let over_smb = |rig: &mut Rig| crate::lab::SmbStation::log_in(rig, "ALICE", b"secret").1.1;
+    assert_eq!(over_smb(&mut rig), 0);
+
+    assert_eq!(change(&mut station, &mut rig, "ALICE", "secret"), Ok(()));
+    assert_eq!(over_smb(&mut rig), 2);
+    assert_eq!(station.log_in(&mut rig, "ALICE", "secret"), Err(0xDE));
+    assert_eq!(station.log_in(&mut rig, "ALICE", "newer"), Ok(()));
+}
+
+#[test]
+fn a_password_is_not_changed_in_clear_text_unless_that_is_allowed_and_never_to_nothing() {
+    for (clear_text, new, code) in [(false, "newer", 0xD6), (true, "", 0xD8), (true, "newer", 0)] {
+        let mut rig = Rig::with(scratch_folder(), FRAMES, |_, stored| {
+            stored.accounts = crate::lab::rig::staff(false);
+            stored.accounts.clear_text = clear_text;
+        });
+        rig.store.on_new_password(|_, new| {
+            assert_eq!(new, crate::store::accounts::User::new("ALICE", ID, b"newer"));
+            Ok(())
+        });
+        let proof = login::ClearLogin { user: user("ALICE"), password: "SECRET".into() };
+        let change =
+            NcpStation::body(&login::ClearChangePassword { proof, new_password: new.into() });
+        assert_eq!(NcpStation::attach(&mut rig, 1).raw(&mut rig, &change).0, code);
+    }
+}
+
+#[test]
 fn after_three_failures_even_the_right_password_waits() {
     let (mut rig, mut station) = office(false);
     rig.wait(Duration::from_secs(5));

@@ -18,7 +18,7 @@ const PATHLESS: &str = "LockFileSet ReleaseFileSet ClearFileSet LogLogicalRecord
     EndOfJob Logout LogRecord LockRecordSet ReleaseRecord ReleaseRecordSet ClearRecord \
     ClearRecordSet OpenSemaphore ExamineSemaphore WaitOnSemaphore SignalSemaphore CloseSemaphore \
     HasTransactions CommitFile CloseFile GetFileSize CopyData SetFileTime GetHandlePath \
-    ListNameSpaces WaitOnSemaphoreNew";
+    ListNameSpaces WaitOnSemaphoreNew KeyedChangePassword ClearChangePassword";
 
 /// What ALICE has got for the folder on this connection, before it passes to another user.
 struct Held {

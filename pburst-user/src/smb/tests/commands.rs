@@ -1,5 +1,4 @@
 use super::*;
-use crate::dos::lanman;
 use crate::lab::NcpStation;
 use crate::lab::rig::{office, snapshot};
 use crate::wire::smb::transaction::{self, Payload, Sizes};
@@ -97,29 +96,6 @@ fn the_dialect_is_the_best_that_the_real_clients_accept() {
 }
 
 /// A session setup chained to a tree connect, as the full redirector sends them.
-pub(super) fn log_in(rig: &mut Rig, name: &str, password: &[u8]) -> (SmbStation, Status) {
-    let mut station = SmbStation::negotiate(rig, 1);
-    let bytes = [
-        &lanman::response(&lanman::hash(password).unwrap(), station.challenge),
-        name.as_bytes(),
-        b"\0",
-    ]
-    .concat();
-    let setup = block(
-        &format!("7500 {:02x}00 6404 0100 0000 88776655 1800 00000000", 55 + bytes.len()),
-        0,
-        &bytes,
-    );
-    let status = station
-        .raw(
-            rig,
-            0x73,
-            &[setup, block("ff00 0000 0000 0100", 0, b"\0\\\\BENCH\\SYS\0A:\0")].concat(),
-        )
-        .0;
-    (station, status)
-}
-
 #[test]
 fn a_login_is_checked_and_an_unknown_name_is_a_guest_only_where_there_are_guests() {
     let table = [
@@ -130,7 +106,11 @@ fn a_login_is_checked_and_an_unknown_name_is_a_guest_only_where_there_are_guests
         (false, "", "", 4),
     ];
     for (guests, name, password, code) in table {
-        assert_eq!(log_in(&mut office(guests), name, password.as_bytes()).1.1, code, "{name}");
+        assert_eq!(
+            SmbStation::log_in(&mut office(guests), name, password.as_bytes()).1.1,
+            code,
+            "{name}"
+        );
     }
 }
 
@@ -188,7 +168,7 @@ fn a_guest_and_a_reader_can_change_nothing_by_any_command_that_works_for_a_write
     {
         let mut rig = office(true);
         let (mut station, before) =
-            (log_in(&mut rig, name, b"secret").0, snapshot(rig.folder.path()));
+            (SmbStation::log_in(&mut rig, name, b"secret").0, snapshot(rig.folder.path()));
         assert_eq!(
             station.open(&mut rig, "\\DATA.BIN", SHARED).or_else(|_| station.open(
                 &mut rig,
@@ -225,7 +205,8 @@ fn refusals_are_the_errors_that_dos_programs_branch_on() {
     for (user, (command, words), name, error) in table {
         let mut rig = office(true);
         let request = block(words, 0, format!("\x04\\{name}\0").as_bytes());
-        let status = log_in(&mut rig, user, b"secret").0.raw(&mut rig, command, &request).0;
+        let status =
+            SmbStation::log_in(&mut rig, user, b"secret").0.raw(&mut rig, command, &request).0;
         assert_eq!(status, Status(1, error), "{user}: {command:#04X} {name}");
     }
 }

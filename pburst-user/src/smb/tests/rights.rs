@@ -1,4 +1,3 @@
-use super::commands::log_in;
 use super::*;
 use crate::lab::fenced::fenced;
 use crate::lab::rig::snapshot;
@@ -65,7 +64,7 @@ fn no_command_that_takes_a_path_gets_into_a_closed_folder_by_any_way() {
     {
         for (user, flags2) in [("BOB", 0), ("BOB", LONG_NAMES), ("GUEST", 0), ("ALICE", 0)] {
             let (mut rig, ways) = fenced();
-            let mut station = log_in(&mut rig, user, b"secret").0;
+            let mut station = SmbStation::log_in(&mut rig, user, b"secret").0;
             station.header.flags2 = flags2;
             let ((command, body), before) =
                 (&path_commands(&ways[way])[index], snapshot(rig.folder.path()));

@@ -47,7 +47,7 @@ pub struct User {
     pub id: u32,
     #[serde(with = "hex")]
     netware: [u8; 16],
-    /// None if the password is too long for LAN Manager.
+    /// None if the password is too long for LAN Manager, or was set by a keyed change.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     lanman: Option<LanManHash>,
 }
@@ -70,6 +70,13 @@ impl User {
             netware,
             lanman: lanman::hash(password).map(LanManHash),
         }
+    }
+
+    /// After a keyed change, which tells nothing of the password itself. The old LAN Manager hash
+    /// must not outlive it, and no new one can be made.
+    #[must_use]
+    pub fn with_enciphered_hash(&self, enciphered: &[u8; 16]) -> Self {
+        Self { netware: netware::decipher(&self.netware, enciphered), lanman: None, ..self.clone() }
     }
 
     pub fn is_guest(&self) -> bool {

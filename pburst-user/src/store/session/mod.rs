@@ -3,6 +3,7 @@
 mod changes;
 mod files;
 mod locks;
+mod login;
 mod open;
 mod paths;
 mod permissions;
@@ -18,11 +19,11 @@ pub use open::{IfExists, Open, OpenAction, Opened};
 pub(super) use search::Progress;
 pub use search::Query;
 
-use super::accounts::{Credentials, User};
+use super::accounts::User;
 use super::locks::Program;
 use super::volume::Admission;
 use super::{Error, OpenFile, Patience, Quota, Result, Store, Volume};
-use crate::dos::{GUEST, Mode};
+use crate::dos::Mode;
 use crate::os::lock;
 use pburst_common::ipx;
 use std::collections::BTreeMap;
@@ -83,59 +84,6 @@ impl Session {
             is_turned_away: false,
             unreported: None,
         }
-    }
-
-    pub fn user(&self) -> Option<&Arc<User>> {
-        self.user.as_ref()
-    }
-
-    /// Checks a password. After failures, the station and the user must each wait their turn.
-    pub fn verify(
-        &self,
-        name: &[u8],
-        credentials: Credentials<'_>,
-        now: Instant,
-    ) -> Result<Arc<User>> {
-        let accounts = self.store.accounts();
-        let user = accounts.user(name);
-        if let Some(guest) = user.filter(|user| user.is_guest()) {
-            return Ok(Arc::clone(guest));
-        }
-        if matches!(credentials, Credentials::Clear(_)) && !accounts.clear_text {
-            return Err(Error::ClearTextRefused);
-        }
-        let proven = user.filter(|user| user.accepts(credentials));
-        lock(&self.store.throttle).attempt(
-            self.node,
-            user.map(|user| user.id),
-            proven.is_some(),
-            now,
-        )?;
-        proven.cloned().ok_or(Error::BadPassword)
-    }
-
-    /// Logs in as SMB does. Its clients send whatever name the machine was set up with, so a name
-    /// that we do not know is a guest's, and no name at all changes nothing.
-    pub fn log_in_or_visit(
-        &mut self,
-        name: &[u8],
-        credentials: Credentials<'_>,
-        now: Instant,
-    ) -> Result<()> {
-        let accounts = self.store.accounts();
-        let is_visitor = accounts.guests && accounts.user(name).is_none();
-        if !name.is_empty() {
-            let user =
-                self.verify(if is_visitor { GUEST.as_bytes() } else { name }, credentials, now)?;
-            self.log_in(user);
-        }
-        Ok(())
-    }
-
-    /// What was opened under the old name stays open, under the new one's rights.
-    pub fn log_in(&mut self, user: Arc<User>) {
-        tracing::info!("{} logged in as {}", crate::text::node(self.node), user.name);
-        self.user = Some(user);
     }
 
     pub fn log_out(&mut self) -> Result<()> {

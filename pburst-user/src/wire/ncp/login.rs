@@ -1,4 +1,4 @@
-//! Calls that log in and out.
+//! Calls that log in and out, and change a password.
 
 use super::bindery::ObjectName;
 use crate::wire::{Counted, layout};
@@ -9,6 +9,9 @@ layout! { big
     struct VerifyPassword { proof: KeyedLogin }
     struct ClearLogin { user: ObjectName, password: Counted }
     struct Logout {}
+    /// The length is disguised, and the hash enciphered.
+    struct KeyedChangePassword { proof: KeyedLogin, length: u8, new_hash: [u8; 16] }
+    struct ClearChangePassword { proof: ClearLogin, new_password: Counted }
 }
 
 #[cfg(test)]

@@ -1,0 +1,78 @@
+//! The control thread of a gateway that runs: signals, figures, and the stop.
+
+use super::chores::{Chore, Chores};
+use super::monitor::Monitor;
+use super::ports::Ports;
+use super::{logging, metrics};
+use crate::gateway::Threads;
+use crate::link::program::{KernelLog, Program};
+use anyhow::{Context, Result, bail};
+use sd_notify::NotifyState;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use tokio::signal::unix::{SignalKind, signal};
+
+const SAMPLE_EVERY: Duration = Duration::from_millis(500);
+const REPORT_SUPPRESSED_EVERY: Duration = Duration::from_secs(10);
+/// How long a stalled volume may hold up the exit.
+const STOP_PATIENCE: Duration = Duration::from_secs(30);
+
+pub async fn run(
+    chores: Chores,
+    threads: &Threads,
+    greeting: &str,
+    mut ports: Ports,
+    listener: Option<std::net::TcpListener>,
+    mut ended: tokio::sync::mpsc::UnboundedReceiver<std::io::Result<()>>,
+) -> Result<()> {
+    let mut hang_up = signal(SignalKind::hangup())?;
+    let (mut terminate, mut interrupt) =
+        (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    // With a handler, a write past `ulimit -f` fails instead of killing us.
+    let _file_size = signal(SignalKind::from_raw(libc::SIGXFSZ))?;
+    let monitors: Arc<[Monitor]> = std::mem::take(&mut ports.monitors).into();
+    if let Some(listener) = listener {
+        listener.set_nonblocking(true)?;
+        tracing::info!("metrics are at http://{}/metrics", listener.local_addr()?);
+        tokio::spawn(metrics::serve(listener.try_into()?, Arc::clone(&monitors)));
+    }
+    let mut kernel_logs: Vec<_> = ports.programs.iter_mut().filter_map(Program::take_log).collect();
+    let chores = chores.start()?;
+    tracing::info!("{greeting}");
+    let _ = sd_notify::notify(&[NotifyState::Ready]);
+
+    let (mut sample, mut report) =
+        (tokio::time::interval(SAMPLE_EVERY), tokio::time::interval(REPORT_SUPPRESSED_EVERY));
+    let (mut stopping_since, mut outcome) = (None, Ok(()));
+    loop {
+        tokio::select! {
+            result = ended.recv() => {
+                let result = result.unwrap_or(Ok(())).context("the engine has stopped");
+                return outcome.and_then(|()| ports.review()).and(result);
+            }
+            _ = hang_up.recv() => chores.send(Chore::Reload).unwrap_or(()),
+            _ = async { tokio::select! { s = terminate.recv() => s, s = interrupt.recv() => s } } => {
+                if stopping_since.replace(Instant::now()).is_some() {
+                    bail!("stopped without waiting for the volumes");
+                }
+                tracing::info!("stopping");
+                let _ = sd_notify::notify(&[NotifyState::Stopping]);
+                threads.stop();
+            }
+            _ = sample.tick() => {
+                for (monitor, rings) in monitors.iter().zip(&ports.rings) {
+                    monitor.rings.set(0, &rings.read());
+                }
+                if stopping_since.is_none() && let Err(error) = ports.review() {
+                    (stopping_since, outcome) = (Some(Instant::now()), Err(error));
+                    threads.stop();
+                }
+                kernel_logs.iter_mut().for_each(KernelLog::flush);
+                if stopping_since.is_some_and(|since| since.elapsed() > STOP_PATIENCE) {
+                    bail!("a volume has stalled: stopped without its unacknowledged writes");
+                }
+            }
+            _ = report.tick() => logging::report_suppressed(),
+        }
+    }
+}
