@@ -8,6 +8,7 @@ mod listen;
 mod passwd;
 mod remote;
 mod remote_path;
+mod send;
 mod serve;
 mod status;
 mod steer;
@@ -57,6 +58,7 @@ enum Command {
     Status(status::Status),
     Top(top::Top),
     Steer(steer::Steer),
+    Send(send::Send),
     Check(check::Check),
     Passwd(passwd::Passwd),
     Demo(demo::Demo),
@@ -115,6 +117,7 @@ fn run(command: Command) -> Result<()> {
         Command::Status(command) => command.run(),
         Command::Top(command) => command.run(),
         Command::Steer(command) => command.run(),
+        Command::Send(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Passwd(command) => command.run(),
         Command::Demo(command) => command.run(),

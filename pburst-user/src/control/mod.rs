@@ -3,6 +3,7 @@
 mod chores;
 pub mod config;
 pub mod confinement;
+pub mod console;
 mod host_users;
 pub mod ip;
 pub mod janitor;

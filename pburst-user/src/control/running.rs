@@ -1,10 +1,12 @@
 //! The control thread of a gateway that runs: signals, figures, and the stop.
 
 use super::chores::{Chore, Chores};
+use super::console::Console;
 use super::monitor::Monitor;
 use super::ports::Ports;
 use super::{logging, metrics};
-use crate::gateway::Threads;
+use crate::engine::Recipient;
+use crate::gateway::Engine;
 use crate::link::program::{KernelLog, Program};
 use anyhow::{Context, Result, bail};
 use sd_notify::NotifyState;
@@ -16,10 +18,31 @@ const SAMPLE_EVERY: Duration = Duration::from_millis(500);
 const REPORT_SUPPRESSED_EVERY: Duration = Duration::from_secs(10);
 /// How long a stalled volume may hold up the exit.
 const STOP_PATIENCE: Duration = Duration::from_secs(30);
+/// How long clients have to fetch the warning of a stop.
+const FETCH_PATIENCE: Duration = Duration::from_secs(2);
+const POLL: Duration = Duration::from_millis(50);
+
+/// Warns the users, and stops the engine once they have closed their files or `grace` is over.
+async fn warn_and_stop(console: Console, grace: Duration) {
+    let began = Instant::now();
+    let warning = match grace.as_secs() {
+        0 => "The file server is stopping.".into(),
+        seconds => format!("The file server stops in {seconds} s. Close your files."),
+    };
+    let _refused_if_stopped = console.send(Recipient::All, &warning).await;
+    let is_unread = || console.threads.ask(|engine| engine.has_unfetched_messages());
+    while (began.elapsed() < FETCH_PATIENCE && is_unread().await == Some(true))
+        || (began.elapsed() < grace && console.store.open_files() > 0)
+    {
+        tokio::time::sleep(POLL).await;
+    }
+    console.threads.tell(Engine::stop);
+}
 
 pub async fn run(
     chores: Chores,
-    threads: &Threads,
+    console: Console,
+    grace: Duration,
     greeting: &str,
     mut ports: Ports,
     listener: Option<std::net::TcpListener>,
@@ -38,6 +61,7 @@ pub async fn run(
     }
     let mut kernel_logs: Vec<_> = ports.programs.iter_mut().filter_map(Program::take_log).collect();
     let chores = chores.start()?;
+    monitors.iter().for_each(|monitor| console.listen(monitor));
     tracing::info!("{greeting}");
     let _ = sd_notify::notify(&[NotifyState::Ready]);
 
@@ -53,11 +77,11 @@ pub async fn run(
             _ = hang_up.recv() => chores.send(Chore::Reload).unwrap_or(()),
             _ = async { tokio::select! { s = terminate.recv() => s, s = interrupt.recv() => s } } => {
                 if stopping_since.replace(Instant::now()).is_some() {
-                    bail!("stopped without waiting for the volumes");
+                    bail!("stopped without waiting for the users and the volumes");
                 }
                 tracing::info!("stopping");
                 let _ = sd_notify::notify(&[NotifyState::Stopping]);
-                threads.stop();
+                tokio::spawn(warn_and_stop(console.clone(), grace));
             }
             _ = sample.tick() => {
                 for (monitor, rings) in monitors.iter().zip(&ports.rings) {
@@ -65,10 +89,10 @@ pub async fn run(
                 }
                 if stopping_since.is_none() && let Err(error) = ports.review() {
                     (stopping_since, outcome) = (Some(Instant::now()), Err(error));
-                    threads.stop();
+                    console.threads.tell(Engine::stop);
                 }
                 kernel_logs.iter_mut().for_each(KernelLog::flush);
-                if stopping_since.is_some_and(|since| since.elapsed() > STOP_PATIENCE) {
+                if stopping_since.is_some_and(|since| since.elapsed() > grace + STOP_PATIENCE) {
                     bail!("a volume has stalled: stopped without its unacknowledged writes");
                 }
             }

@@ -2,6 +2,7 @@
 
 use super::chores::{Chores, Loader};
 use super::config::Config;
+use super::console::Console;
 use super::ports::Ports;
 use super::privileges::{self, Identity};
 use super::running;
@@ -71,12 +72,20 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
     let engine = Engine::new(settings, Arc::clone(&store), pool, rand::make_rng(), Instant::now());
     let (threads, ended) = Threads::new(Driver::new(engine, links, maps, config.tuning())?);
 
-    let chores = Chores::new(store, Arc::clone(&threads), load, &config);
+    let chores = Chores::new(Arc::clone(&store), Arc::clone(&threads), load, &config);
     chores.announce(&stored);
+    let console = Console { threads: Arc::clone(&threads), store };
     let greeting = format!("{name} is ready, running as {user}");
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    let result =
-        runtime.block_on(running::run(chores, &threads, &greeting, ports, listener, ended));
+    let result = runtime.block_on(running::run(
+        chores,
+        console,
+        config.stop_grace(),
+        &greeting,
+        ports,
+        listener,
+        ended,
+    ));
     threads.close_links();
     let recorded = recorder.map_or(Ok(()), |recorder| recorder.join().unwrap_or(Ok(())));
     result.and(recorded.context("the capture is incomplete"))

@@ -8,6 +8,7 @@ use super::io::Io;
 use super::job::{Job, Key};
 use super::numbers::Numbers;
 use super::peer::{Peer, PeerId};
+use super::recipient::Recipient;
 use super::transfer::{Direction, Transfer};
 use crate::store::Session;
 use crate::text::{node, padded};
@@ -142,6 +143,14 @@ impl<P: ConnectionState> Connections<P> {
 
     pub fn number_of(&self, peer: &Peer) -> Option<u16> {
         self.by_peer.get(&peer.id())?.used
+    }
+
+    /// The working connections of the stations that are meant.
+    pub fn of(&self, io: &mut Io, recipient: &Recipient) -> Vec<u16> {
+        let all = self.by_number.values().map(|entry| &entry.connection);
+        let working = all.filter(|it| it.is_used && it.closing.is_none());
+        let meant = working.filter(|it| recipient.includes(io.stations.record(it.station)));
+        meant.map(|it| it.key.number).collect()
     }
 
     pub fn state(&self, number: u16) -> Option<&P> {

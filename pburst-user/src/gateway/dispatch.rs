@@ -2,7 +2,7 @@
 
 use super::Settings;
 use crate::discovery::Discovery;
-use crate::engine::{AnyConnections, Core, Incoming, Io, Job, Key, Networks};
+use crate::engine::{AnyConnections, Core, Incoming, Io, Job, Key, Networks, Recipient};
 use crate::frame::{Frame, Pool};
 use crate::store::Store;
 use crate::wire::Protocol;
@@ -110,6 +110,16 @@ impl Engine {
     pub fn finish(&mut self, job: Job) {
         let (connections, io) = self.connections_of(job.key());
         connections.finish(io, job);
+    }
+
+    /// Returns how many connections it goes to, of NCP's and of SMB's.
+    pub fn send_message(&mut self, to: &Recipient, text: &[u8]) -> [usize; 2] {
+        let io = self.core.io();
+        [self.ncp.send_message(io, to, text), self.smb.send_message(io, to, text)]
+    }
+
+    pub fn has_unfetched_messages(&self) -> bool {
+        self.ncp.has_unfetched_messages()
     }
 
     /// Withdraws the advertisements and takes no more requests. Those under way are finished.

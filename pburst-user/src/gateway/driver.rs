@@ -37,17 +37,24 @@ pub struct Tuning {
     pub cpu: Option<usize>,
 }
 
+pub(super) type Errand = Box<dyn FnOnce(&mut Engine) + Send>;
+
 /// How other threads reach the engine's.
 pub(super) struct Mailbox {
     finished: Mutex<Vec<Job>>,
     has_mail: AtomicBool,
-    pub stop: AtomicBool,
+    errands: Mutex<Vec<Errand>>,
     bell: OwnedFd,
 }
 
 impl Mailbox {
     pub fn post(&self, job: Job) {
         lock(&self.finished).push(job);
+        self.ring();
+    }
+
+    pub fn send_on(&self, errand: Errand) {
+        lock(&self.errands).push(errand);
         self.ring();
     }
 
@@ -82,7 +89,7 @@ impl Driver {
         let mailbox = Mailbox {
             finished: Mutex::default(),
             has_mail: AtomicBool::new(false),
-            stop: AtomicBool::new(false),
+            errands: Mutex::default(),
             bell: eventfd(0, EventfdFlags::CLOEXEC | EventfdFlags::NONBLOCK)?,
         };
         Ok(Self {
@@ -165,8 +172,9 @@ impl Driver {
                 self.engine.finish(job);
             }
         }
-        if self.mailbox.stop.swap(false, Ordering::AcqRel) {
-            self.engine.stop();
+        let errands = std::mem::take(&mut *lock(&self.mailbox.errands));
+        for errand in errands {
+            errand(&mut self.engine);
         }
         if self.pools.len() > 1 && self.engine.core.jobs_out() == 0 {
             self.pools.drain(..self.pools.len() - 1).for_each(Runtime::shutdown_background);

@@ -6,8 +6,8 @@
 //! wait. A standby thread therefore watches, and if one job outlasts a whole tick it picks the
 //! engine up and becomes the leader. The old leader posts its result when it can, and ends.
 
-use super::Driver;
 use super::driver::Mailbox;
+use super::{Driver, Engine};
 use crate::store::Patience;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -15,7 +15,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 use std::thread::{self, Thread};
 use std::time::Duration;
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, oneshot};
 
 const TICK: Duration = Duration::from_millis(2);
 /// With no job for this many ticks, the standby sleeps until there is one.
@@ -79,9 +79,19 @@ impl Threads {
         confined.recv().map_or(Ok(()), Err)
     }
 
-    pub fn stop(&self) {
-        self.mailbox.stop.store(true, SeqCst);
-        self.mailbox.ring();
+    /// Has the engine's thread do something that does not wait, and then publish its figures.
+    pub fn tell(&self, errand: impl FnOnce(&mut Engine) + Send + 'static) {
+        self.mailbox.send_on(Box::new(errand));
+    }
+
+    /// As [`Self::tell`], with an answer. It never comes if the engine has stopped.
+    pub async fn ask<T: Send + 'static>(
+        &self,
+        question: impl FnOnce(&mut Engine) -> T + Send + 'static,
+    ) -> Option<T> {
+        let (answer, awaited) = oneshot::channel();
+        self.tell(|engine| drop(answer.send(question(engine))));
+        awaited.await.ok()
     }
 
     /// Dismisses the leader, if there still is one, and closes the links.

@@ -6,9 +6,11 @@ use crate::store::accounts::User;
 use crate::store::services::Services;
 use crate::wire::ncp::header::Code;
 use pburst_common::ipx::Address;
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::sync::atomic::{AtomicU16, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
+
+const KEPT_MESSAGES: usize = 8;
 
 pub struct Settings {
     pub name: String,
@@ -29,6 +31,8 @@ pub struct Roster {
     pub settings: Settings,
     pub services: Arc<Services>,
     connections: Mutex<BTreeMap<u16, Attached>>,
+    /// The messages that each connection has yet to fetch, if there are any.
+    messages: Mutex<BTreeMap<u16, VecDeque<Vec<u8>>>>,
     highest_ever: AtomicU16,
     unknown_calls: Mutex<HashSet<Code>>,
 }
@@ -39,6 +43,7 @@ impl Roster {
             settings,
             services,
             connections: Mutex::default(),
+            messages: Mutex::default(),
             highest_ever: AtomicU16::new(0),
             unknown_calls: Mutex::default(),
         }
@@ -56,6 +61,31 @@ impl Roster {
 
     pub fn remove(&self, number: u16) {
         self.connections().remove(&number);
+        lock(&self.messages).remove(&number);
+    }
+
+    /// A client that fetches none keeps the latest few.
+    pub fn leave_message(&self, number: u16, text: &[u8]) {
+        let mut messages = lock(&self.messages);
+        let waiting = messages.entry(number).or_default();
+        waiting.drain(..waiting.len().saturating_sub(KEPT_MESSAGES - 1));
+        waiting.push_back(text.into());
+    }
+
+    pub fn take_message(&self, number: u16) -> Option<Vec<u8>> {
+        let mut messages = lock(&self.messages);
+        let mut waiting = messages.remove(&number)?;
+        let first = waiting.pop_front();
+        messages.extend((!waiting.is_empty()).then_some((number, waiting)));
+        first
+    }
+
+    pub fn has_message(&self, number: u16) -> bool {
+        lock(&self.messages).contains_key(&number)
+    }
+
+    pub fn has_messages(&self) -> bool {
+        !lock(&self.messages).is_empty()
     }
 
     /// The highest connection number in use, and the highest that has ever been.

@@ -2,7 +2,7 @@
 
 use super::roster::Roster;
 use super::{Settings, State, Worker};
-use crate::engine::{Arrival, Connections, Fault, Incoming, Io, Peer};
+use crate::engine::{Arrival, Connections, Fault, Incoming, Io, Peer, Recipient};
 use crate::store::services::Services;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::header::{BAD_CONNECTION, Header, kind, watchdog};
@@ -118,6 +118,19 @@ impl Server {
         for &(_, number) in abandoned {
             self.connections.with(io, number, State::abandon_burst);
         }
+    }
+
+    /// Returns how many connections it is left for.
+    pub fn send_message(&mut self, io: &mut Io, to: &Recipient, text: &[u8]) -> usize {
+        let numbers = self.connections.of(io, to);
+        for &number in &numbers {
+            self.connections.with(io, number, |state, cx| state.leave_message(cx, text));
+        }
+        numbers.len()
+    }
+
+    pub fn has_unfetched_messages(&self) -> bool {
+        self.roster.has_messages()
     }
 
     pub fn hear_watchdog(&mut self, io: &mut Io, packet: &Incoming) {

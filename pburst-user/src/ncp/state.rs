@@ -10,7 +10,7 @@ use crate::engine::ResultCode;
 use crate::engine::{Arrival, ConnectionState, Direction, Event, Fault, Incoming, Piece, Transfer};
 use crate::wire::burst::{self, LARGEST_BURST, SMALLEST_PACKET};
 use crate::wire::ncp::Completion;
-use crate::wire::ncp::header::{Code, Header, REPLY_LEN, kind, watchdog};
+use crate::wire::ncp::header::{Code, Header, MESSAGE_WAITING, REPLY_LEN, kind, watchdog};
 use crate::wire::ncp::transport::{
     self, ConnectBurst, NegotiateBuffer, NegotiatePacket, ReadFile, WriteFile,
 };
@@ -24,6 +24,9 @@ const WATCHDOG_SILENCE: Duration = Duration::from_mins(1);
 const WATCHDOG_GAP: Duration = Duration::from_secs(30);
 /// With the silence before them, five minutes: long enough to reseat a cable.
 const WATCHDOG_POLLS: u32 = 8;
+/// A notice of a message is not acknowledged, so it is repeated until the message is fetched.
+const NOTICES: u8 = 20;
+const NOTICE_GAP: Duration = Duration::from_millis(500);
 
 pub struct State {
     roster: Arc<Roster>,
@@ -35,6 +38,8 @@ pub struct State {
     /// Whether the transfer under way is the channel's.
     is_bursting: bool,
     polled: Option<Instant>,
+    /// When to say again that a message is waiting, and how many more times.
+    notice: Option<(Instant, u8)>,
     /// The most bytes of results that the client has agreed to take.
     room: usize,
     /// When the last request came, and the shortest time that there has been between two.
@@ -52,6 +57,7 @@ impl State {
             channel: None,
             is_bursting: false,
             polled: None,
+            notice: None,
             room: usize::MAX,
             asked_at: now,
             quickest_turn: Duration::MAX,
@@ -253,10 +259,31 @@ impl State {
         }
     }
 
+    pub(super) fn leave_message(&mut self, cx: &mut Context<'_>, text: &[u8]) {
+        self.roster.leave_message(cx.number(), text);
+        self.give_notice(cx, NOTICES);
+    }
+
+    fn give_notice(&mut self, cx: &mut Context<'_>, left: u8) {
+        let is_due = left > 0 && self.roster.has_message(cx.number());
+        self.notice = is_due.then(|| (cx.now() + NOTICE_GAP, left - 1));
+        if is_due {
+            signal(cx, 2, MESSAGE_WAITING);
+        }
+    }
+
     fn watchdog_due(&self, heard: Instant) -> Instant {
         let polled = self.polled.filter(|polled| *polled > heard);
         polled.map_or(heard + WATCHDOG_SILENCE, |polled| polled + WATCHDOG_GAP)
     }
+}
+
+/// A client listens for these on the sockets that follow its connection's own.
+fn signal(cx: &mut Context<'_>, sockets_on: u16, signal: u8) {
+    let peer =
+        cx.peer().with_own_socket(socket::WATCHDOG).with_packet_type(packet_type::UNSPECIFIED);
+    let peer = peer.with_socket(peer.address().socket.get().wrapping_add(sockets_on));
+    cx.send_to(&peer, &[&[cx.number() as u8, signal]]);
 }
 
 fn say_working(cx: &mut Context<'_>, request: Header) {
@@ -305,12 +332,16 @@ impl ConnectionState for State {
     #[inline]
     fn deadline(&self, heard: Instant) -> Instant {
         let burst = self.channel.as_ref().and_then(|channel| channel.deadline());
-        burst.unwrap_or_else(|| self.watchdog_due(heard))
+        let deadline = burst.unwrap_or_else(|| self.watchdog_due(heard));
+        self.notice.map_or(deadline, |(at, _)| at.min(deadline))
     }
 
     fn tick(&mut self, cx: &mut Context<'_>) {
         if let Some(channel) = &mut self.channel {
             channel.tick(cx);
+        }
+        if let Some((_, left)) = self.notice.filter(|(at, _)| *at <= cx.now()) {
+            self.give_notice(cx, left);
         }
         if self.watchdog_due(cx.heard()) > cx.now() {
             return;
@@ -319,10 +350,7 @@ impl ConnectionState for State {
             return cx.close("it no longer answers the watchdog");
         }
         self.polled = Some(cx.now());
-        let peer =
-            cx.peer().with_own_socket(socket::WATCHDOG).with_packet_type(packet_type::UNSPECIFIED);
-        let peer = peer.with_socket(peer.address().socket.get().wrapping_add(1));
-        cx.send_to(&peer, &[&[cx.number() as u8, watchdog::POLL]]);
+        signal(cx, 1, watchdog::POLL);
     }
 
     fn closed(&mut self, cx: &mut Context<'_>) {

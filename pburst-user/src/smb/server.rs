@@ -1,14 +1,15 @@
 //! Finds the connection that a message belongs to, and makes new ones.
 
 use super::state::State;
+use super::worker::Context;
 use super::{Settings, Worker};
-use crate::engine::{Connections, Fault, Incoming, Io, Peer};
-use crate::wire::names::{self, LONGEST_NAME};
-use crate::wire::smb::Status;
+use crate::engine::{Connections, Fault, Incoming, Io, Peer, Recipient};
+use crate::wire::names::{self, LONGEST_NAME, MESSAGE_SLOT, Message, PopUp, operation};
 use crate::wire::smb::header::{Block, Header, MAGIC};
 use crate::wire::smb::session::{Negotiate, Parties};
-use crate::wire::{Named, Reader};
-use pburst_common::ipx::packet_type;
+use crate::wire::smb::{Status, mailslot};
+use crate::wire::{Field, Named, Reader};
+use pburst_common::ipx::{packet_type, socket};
 use std::sync::Arc;
 
 pub struct Server {
@@ -45,6 +46,27 @@ impl Server {
         }
     }
 
+    /// As a letter to WinPopup, which nothing acknowledges. Returns how many were sent.
+    pub fn send_message(&mut self, io: &mut Io, to: &Recipient, text: &[u8]) -> usize {
+        let from = &self.settings.name;
+        let send = |state: &mut State, cx: &mut Context<'_>| {
+            let client = state.client?;
+            let to = client[..LONGEST_NAME].trim_ascii_end();
+            let pop_up = PopUp { from: from.into(), to: to.into(), text: text.into() };
+            let (mut sought, sender) = (client, names::name(from, names::WORKSTATION));
+            sought[LONGEST_NAME] = names::MESSENGER;
+            let head = Message::about(operation::MAILSLOT, sought, sender);
+            let peer = cx.peer().with_own_socket(socket::MAILSLOT).with_socket(socket::MAILSLOT);
+            cx.send_to(
+                &peer,
+                &[&head.to_bytes(), &mailslot::write(MESSAGE_SLOT, &pop_up.to_bytes())],
+            );
+            Some(())
+        };
+        let numbers = self.connections.of(io, to).into_iter();
+        numbers.filter_map(|number| self.connections.with(io, number, send).flatten()).count()
+    }
+
     fn negotiate(
         &mut self,
         io: &mut Io,
@@ -54,7 +76,8 @@ impl Server {
     ) -> Result<(), Status> {
         let dialects: Block = reader.get().map_err(|_| Status::ERROR)?;
         let ours = names::name(&self.settings.name, names::SERVER);
-        if reader.get().is_ok_and(|named: Parties| {
+        let parties: Option<Parties> = reader.get().ok();
+        if parties.as_ref().is_some_and(|named| {
             !named.server[..LONGEST_NAME].eq_ignore_ascii_case(&ours[..LONGEST_NAME])
         }) {
             return Err(Status::NOT_ME);
@@ -64,6 +87,7 @@ impl Server {
             |_, session| (State::default(), Worker::new(session, settings, peer.usual_payload()));
         let connection = self.connections.open(io, peer, make).ok_or(Status::NO_RESOURCE)?;
         self.connections.with(io, connection, |state, cx| {
+            state.client = parties.map(|named| named.client);
             state.negotiate(cx, Header { connection, ..header }, &dialects.bytes);
         });
         Ok(())

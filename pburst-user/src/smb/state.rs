@@ -11,6 +11,7 @@ use super::worker::Context;
 use crate::engine::ResultCode;
 use crate::engine::{ConnectionState, Direction, Event, Fault, Incoming, Transfer};
 use crate::store::{Charge, Quota, Resource};
+use crate::wire::names::Name;
 use crate::wire::smb::Status;
 use crate::wire::smb::data::{ReadMpx, WriteMpx};
 use crate::wire::smb::header::{Header, next_sequence};
@@ -43,6 +44,8 @@ impl Request {
 
 #[derive(Default)]
 pub struct State {
+    /// The machine's name, if it gave one.
+    pub(super) client: Option<Name>,
     /// Of the sequenced command last accepted.
     sequence: u16,
     duplicates: Duplicates,

@@ -7,6 +7,8 @@ pub const LONGEST_NAME: usize = 15;
 /// The sixteenth byte of a name.
 pub const SERVER: u8 = 0x20;
 pub const WORKSTATION: u8 = 0x00;
+pub const MESSENGER: u8 = 0x03;
+pub const MESSAGE_SLOT: &[u8] = b"\\MAILSLOT\\MESSNGR";
 pub const BROWSE_SLOT: &[u8] = b"\\MAILSLOT\\BROWSE";
 pub const HOST_ANNOUNCEMENT: u8 = 1;
 pub const ANNOUNCEMENT_REQUEST: u8 = 2;
@@ -31,6 +33,8 @@ pub fn name(text: &str, suffix: u8) -> Name {
 
 layout! { little
     struct Message { routers: [u8; 32], operation: u8, name_type: u8, id: u16, sought: Name, sender: Name }
+
+    struct PopUp { from: Terminated, to: Terminated, text: Terminated }
 
     struct Announcement {
         operation: u8,

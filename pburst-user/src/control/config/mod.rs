@@ -50,6 +50,7 @@ pub struct Config {
     pub umask: Umask,
     pub landlock: Option<bool>,
     pub passwords: Option<PathBuf>,
+    stop_warning_s: u16,
     guest: Option<bool>,
     clear_text_login: bool,
     groups: BTreeMap<String, Spanned<Names>>,
@@ -179,6 +180,11 @@ impl Config {
             return Ok(*limits.get_ref());
         };
         Err(self.source.error_under(limits.span(), problem.0, problem.1))
+    }
+
+    /// How long a stop waits for users to close their files.
+    pub fn stop_grace(&self) -> Duration {
+        Duration::from_secs(self.stop_warning_s.into())
     }
 
     pub fn tuning(&self) -> Tuning {

@@ -109,7 +109,7 @@ fn engine(setting: &Setting, function: u32) -> Result<f64> {
     let (before, started) = (moved.load(Ordering::Relaxed), Instant::now());
     std::thread::sleep(setting.duration);
     let rate = megabytes_per_second(moved.load(Ordering::Relaxed) - before, started.elapsed());
-    threads.stop();
+    threads.tell(crate::gateway::Engine::stop);
     ended.blocking_recv().transpose()?;
     threads.close_links();
     Ok(rate)

@@ -59,13 +59,13 @@ impl Call for CheckConsoleRights {
 }
 
 impl Call for GetMessage {
-    /// Nobody can send one, so none is ever waiting.
-    fn run(self, _: &mut Worker) -> Result<Counted> {
-        Ok("".into())
+    fn run(self, cx: &mut Worker) -> Result<Counted> {
+        Ok(Counted(cx.roster.take_message(cx.number).unwrap_or_default()))
     }
 }
 
 impl Call for SetMessageMode {
+    /// It is about other stations' messages, and only the operator can send any.
     fn run(self, _: &mut Worker) -> Result<()> {
         Ok(())
     }

@@ -5,6 +5,7 @@ mod bindery;
 mod bursts;
 mod calls;
 mod connections;
+mod messages;
 mod paths;
 mod rights;
 mod vlm;

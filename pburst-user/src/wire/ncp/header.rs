@@ -22,6 +22,11 @@ pub mod watchdog {
     pub const ALIVE: u8 = b'Y';
 }
 
+/// After the connection's number, to the second socket after its own: a message is waiting.
+pub const MESSAGE_WAITING: u8 = b'!';
+/// What a client has room for, on the last line of its screen.
+pub const LONGEST_MESSAGE: usize = 58;
+
 layout! { big
     /// A request goes on with its [`Code`], and a reply with its [`Status`].
     #[derive(Copy)]
