@@ -140,6 +140,18 @@ counters! {
         errors_send: Counter,
         /// Times that a standby thread took over from one stuck on a disk
         disk_stalls: Counter,
+        /// Print jobs that are being written, or wait for delivery
+        print_jobs: Gauge,
+        /// Print jobs that clients have finished
+        print_jobs_spooled: Counter,
+        /// Print jobs delivered
+        print_jobs_delivered: Counter,
+        /// Print jobs cancelled
+        print_jobs_cancelled: Counter,
+        /// Bytes of the print jobs that clients have finished
+        print_bytes: Counter,
+        /// Tries to deliver a print job that failed
+        errors_print: Counter,
     }
 }
 

@@ -17,6 +17,7 @@ pub mod lab;
 mod link;
 mod ncp;
 mod os;
+mod printout;
 mod smb;
 mod store;
 mod text;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 const FLOORS: [&[&str]; 10] = [
     &["os", "text"],
     &["frame", "dos"],
-    &["wire"],
+    &["wire", "printout"],
     &["store", "link"],
     &["engine"],
     &["ncp", "smb", "discovery"],

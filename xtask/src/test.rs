@@ -5,7 +5,7 @@ use anyhow::{Context, Result};
 use xshell::{Shell, cmd};
 
 /// Each program that the tests run, and its Debian package.
-const PROGRAMS: [(&str, &str); 11] = [
+const PROGRAMS: [(&str, &str); 12] = [
     ("ip", "iproute2"),
     ("ping", "iputils-ping"),
     ("ethtool", "ethtool"),
@@ -16,6 +16,7 @@ const PROGRAMS: [(&str, &str); 11] = [
     ("fsfreeze", "util-linux"),
     ("setpriv", "util-linux"),
     ("unshare", "util-linux"),
+    ("pdftotext", "poppler-utils"),
     ("c++", "g++"),
 ];
 

@@ -3,6 +3,7 @@
 mod bench;
 mod check;
 mod demo;
+mod jobs;
 mod lan;
 mod listen;
 mod passwd;
@@ -58,6 +59,7 @@ enum Command {
     Status(status::Status),
     Top(top::Top),
     Steer(steer::Steer),
+    Jobs(jobs::Jobs),
     Send(send::Send),
     Check(check::Check),
     Passwd(passwd::Passwd),
@@ -117,6 +119,7 @@ fn run(command: Command) -> Result<()> {
         Command::Status(command) => command.run(),
         Command::Top(command) => command.run(),
         Command::Steer(command) => command.run(),
+        Command::Jobs(command) => command.run(),
         Command::Send(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Passwd(command) => command.run(),

@@ -2,6 +2,7 @@
 //! does it all in turn, so that a reload never brings back a password that has just been changed.
 
 use super::config::Config;
+use super::printing::Couriers;
 use super::{confinement, passwords, summary};
 use crate::gateway::Threads;
 use crate::store::accounts::User;
@@ -30,6 +31,7 @@ pub struct Chores {
     load: Box<Loader>,
     landlock: bool,
     passwords: Option<PathBuf>,
+    couriers: Couriers,
 }
 
 impl Chores {
@@ -40,7 +42,7 @@ impl Chores {
         config: &Config,
     ) -> Self {
         let (landlock, passwords) = (config.landlock.unwrap_or(true), config.passwords.clone());
-        Self { store, threads, load, landlock, passwords }
+        Self { store, threads, load, landlock, passwords, couriers: Couriers::default() }
     }
 
     /// Starts the engine, and the thread for the chores.
@@ -61,9 +63,10 @@ impl Chores {
         Ok(chores)
     }
 
-    /// For settings that have just come into force.
-    pub fn announce(&self, stored: &store::Settings) {
+    /// Does what settings call for, once the store has them.
+    pub fn put_in_force(&mut self, stored: &store::Settings) {
         summary::announce(stored);
+        self.couriers.start_missing(&self.store, &self.threads);
         for volume in self.store.volumes() {
             for (home, error) in volume.make_homes() {
                 let (volume, home) = (&volume.name, home.display());
@@ -74,7 +77,13 @@ impl Chores {
 
     /// Landlock can only ever be tightened, so each set of volumes gets new threads.
     fn start_engine(&self) -> Result<()> {
-        let volumes = self.landlock.then(|| self.store.volumes());
+        let volumes = self.landlock.then(|| {
+            self.store
+                .volumes()
+                .into_iter()
+                .chain(self.store.spool.volume().cloned())
+                .collect::<Vec<_>>()
+        });
         let confine = move || {
             match volumes
                 .map(|volumes| confinement::confine(&volumes))
@@ -132,7 +141,7 @@ impl Chores {
                 tracing::error!("reloaded, but new folders are out of reach: {error:#}");
             }
             Ok((stored, Ok(()))) => {
-                self.announce(&stored);
+                self.put_in_force(&stored);
                 tracing::info!(
                     "reloaded the volumes and accounts; other settings change at a restart"
                 );

@@ -24,7 +24,15 @@ const LONGEST_REQUEST: u64 = 64 << 10;
 #[derive(Serialize, Deserialize)]
 pub enum Request {
     /// Answered with how many connections it goes to, of NCP's and of SMB's.
-    Send { to: Recipient, text: String },
+    Send {
+        to: Recipient,
+        text: String,
+    },
+    /// Answered with every print job.
+    Jobs,
+    Cancel {
+        job: u16,
+    },
 }
 
 fn address(Monitor { gateway, .. }: &Monitor) -> std::io::Result<SocketAddr> {
@@ -91,7 +99,19 @@ impl Console {
     async fn answer(&self, request: Request) -> Result<Value> {
         match request {
             Request::Send { to, text } => Ok(self.send(to, &text).await?.into()),
+            Request::Jobs => Ok(serde_json::to_value(self.store.spool.jobs())?),
+            Request::Cancel { job } => self.cancel(job).await.map(|()| Value::Null),
         }
+    }
+
+    async fn cancel(&self, number: u16) -> Result<()> {
+        let job = self.store.spool.jobs().into_iter().find(|job| job.ticket.number == number);
+        let (job, store) =
+            (job.with_context(|| format!("there is no job {number}"))?, Arc::clone(&self.store));
+        tokio::task::spawn_blocking(move || store.spool.cancel(&job.ticket)).await??;
+        tracing::info!("print job {number} is cancelled");
+        self.threads.tell(|_| ());
+        Ok(())
     }
 
     pub async fn send(&self, to: Recipient, text: &str) -> Result<[usize; 2]> {

@@ -14,6 +14,7 @@ pub mod monitor;
 mod password_file;
 pub mod passwords;
 mod ports;
+mod printing;
 mod privileges;
 mod running;
 pub mod serve;

@@ -16,7 +16,10 @@ use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
+
+/// How long a print job that is being delivered may hold up the exit.
+const DELIVERY_PATIENCE: Duration = Duration::from_secs(10);
 
 pub struct Options {
     pub capture: Option<PathBuf>,
@@ -64,6 +67,14 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
             volume.name
         );
     }
+    if let Some(printing) = &stored.printing {
+        store.spool.check().with_context(|| {
+            format!(
+                "{user} cannot write in the spool {}: change its owner",
+                printing.spool.display()
+            )
+        })?;
+    }
     let recorder = recorder.map(|recorder| std::thread::spawn(|| recorder.run()));
     let (name, maps) = (
         settings.name.clone(),
@@ -72,9 +83,9 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
     let engine = Engine::new(settings, Arc::clone(&store), pool, rand::make_rng(), Instant::now());
     let (threads, ended) = Threads::new(Driver::new(engine, links, maps, config.tuning())?);
 
-    let chores = Chores::new(Arc::clone(&store), Arc::clone(&threads), load, &config);
-    chores.announce(&stored);
-    let console = Console { threads: Arc::clone(&threads), store };
+    let mut chores = Chores::new(Arc::clone(&store), Arc::clone(&threads), load, &config);
+    chores.put_in_force(&stored);
+    let console = Console { threads: Arc::clone(&threads), store: Arc::clone(&store) };
     let greeting = format!("{name} is ready, running as {user}");
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
     let result = runtime.block_on(running::run(
@@ -87,6 +98,7 @@ pub fn serve(load: Box<Loader>, options: &Options) -> Result<()> {
         ended,
     ));
     threads.close_links();
+    store.spool.stop(DELIVERY_PATIENCE);
     let recorded = recorder.map_or(Ok(()), |recorder| recorder.join().unwrap_or(Ok(())));
     result.and(recorded.context("the capture is incomplete"))
 }

@@ -1,6 +1,7 @@
 //! What the settings come to, in words: for the log, and for `--dry-run`.
 
 use super::privileges;
+use crate::store::printing::{Destination, Queue};
 use crate::store::{Grant, Rights, Rule, Settings, VolumeSettings};
 use rustix::fs::Access;
 use rustix::io::Errno;
@@ -13,6 +14,31 @@ pub(super) fn announce(stored: &Settings) {
             tracing::warn!("volume {} has writers, but {obstacle}", volume.name);
         }
     }
+    for queue in queues(stored) {
+        tracing::info!("{}", describe_queue(queue));
+        if matches!(queue.destination, Destination::Command(_))
+            && rustix::process::geteuid().is_root()
+        {
+            tracing::warn!(
+                "the command of printer {} runs as root, though with no capabilities: set `user`",
+                queue.name
+            );
+        }
+    }
+}
+
+fn queues(stored: &Settings) -> impl Iterator<Item = &Queue> {
+    stored.printing.iter().flat_map(|printing| &printing.queues)
+}
+
+fn describe_queue(queue: &Queue) -> String {
+    let form = if queue.pdf.is_some() { "as PDF" } else { "as they are" };
+    let destination = match &queue.destination {
+        Destination::Folder(folder) => format!("the folder {}", folder.display()),
+        Destination::Command(words) => format!("the command {words:?}"),
+    };
+    let users = if queue.users.is_empty() { "nobody".into() } else { who(&queue.users) };
+    format!("printer {} is for {users}: jobs go {form} to {destination}", queue.name)
 }
 
 /// Who may do what.
@@ -21,7 +47,7 @@ pub fn lines(stored: &Settings) -> Vec<String> {
         std::iter::once(describe(volume))
             .chain(volume.rules.iter().map(move |rule| describe_rule(volume, rule)))
     };
-    stored.volumes.iter().flat_map(of_volume).collect()
+    stored.volumes.iter().flat_map(of_volume).chain(queues(stored).map(describe_queue)).collect()
 }
 
 fn write_obstacle(volume: &VolumeSettings) -> Option<&'static str> {

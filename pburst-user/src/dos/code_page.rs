@@ -43,6 +43,10 @@ impl CodePage {
         }
     }
 
+    pub fn is_double_byte(self) -> bool {
+        self.double_byte().is_some()
+    }
+
     /// Splits text into its characters' bytes.
     pub fn characters(self, mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
         std::iter::from_fn(move || {

@@ -52,7 +52,7 @@ impl Fault {
             Error::MayNotRead | Error::MayNotWrite | Error::WrongMode => {
                 tracing::info!("{}: {doing} refused: {error}", who());
             }
-            Error::BadPassword | Error::ClearTextRefused | Error::Limit(_) => {
+            Error::BadPassword | Error::ClearTextRefused | Error::Limit(_) | Error::QueueFull => {
                 tracing::warn!("{}: {doing} refused: {error}", who());
             }
             Error::Io(_)

@@ -130,7 +130,14 @@ impl Core {
 
     pub fn counters(&mut self) -> EngineCounters {
         let io = &mut self.0;
+        let printing = io.store.spool.totals();
         EngineCounters {
+            print_jobs: printing.jobs,
+            print_jobs_spooled: printing.spooled,
+            print_jobs_delivered: printing.delivered,
+            print_jobs_cancelled: printing.cancelled,
+            print_bytes: printing.bytes,
+            errors_print: printing.failures,
             connections: io.stations.connections().into(),
             open_files: io.store.open_files(),
             locks: io.store.locks(),

@@ -83,7 +83,7 @@ impl Io {
             Fault::Store(Error::BadPassword | Error::ClearTextRefused) => {
                 &mut counters.errors_login
             }
-            Fault::Store(Error::Limit(_)) => &mut counters.errors_limit,
+            Fault::Store(Error::Limit(_) | Error::QueueFull) => &mut counters.errors_limit,
             Fault::Store(Error::Io(_) | Error::DiskFull | Error::TooLarge) => {
                 &mut counters.errors_storage
             }

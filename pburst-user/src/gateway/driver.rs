@@ -111,7 +111,7 @@ impl Driver {
         let cpus = rustix::thread::sched_getaffinity(None)?;
         let pool = tokio::runtime::Builder::new_current_thread()
             .max_blocking_threads(
-                FREE_THREADS + MAX_VOLUMES * (Volume::MAX_CALLS as usize + MAX_RUNNING),
+                FREE_THREADS + (MAX_VOLUMES + 1) * (Volume::MAX_CALLS as usize + MAX_RUNNING),
             )
             .thread_name("pburst-disk")
             .on_thread_start(move || rustix::thread::sched_setaffinity(None, &cpus).unwrap_or(()))

@@ -28,6 +28,7 @@ pub fn fenced() -> (Rig, Vec<String>) {
             ways.push(String::from_utf8(short).unwrap());
         }
         stored.accounts = staff(true);
+        stored.printing = Some(super::print_room::printers(stored.volumes[0].path.join("spool")));
         let alice = Grant { anyone: false, users: ["ALICE".into()].into() };
         for name in ["PAYROLL", "Staff Records"] {
             stored.volumes[0].rules.entry(name.as_ref()).grants =

@@ -3,6 +3,7 @@
 
 mod bench;
 mod counter;
+pub mod desk;
 #[cfg(test)]
 mod durability;
 #[cfg(test)]
@@ -10,6 +11,8 @@ pub mod fenced;
 mod flood;
 pub mod fuzz;
 mod network;
+#[cfg(test)]
+pub mod print_room;
 pub(crate) mod rig;
 mod simulation;
 mod stations;

@@ -43,6 +43,7 @@ pub fn open_to_all(folder: &Path) -> store::Settings {
     store::Settings {
         volumes: vec![volume],
         accounts: Accounts { guests: true, ..Accounts::default() },
+        printing: None,
     }
 }
 

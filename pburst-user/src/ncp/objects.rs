@@ -1,8 +1,9 @@
-//! The bindery: a read-only view of accounts and servers, as NetWare objects with properties.
+//! The bindery: a read-only view of accounts, print queues and servers, as NetWare objects with properties.
 
 use super::Worker;
 use crate::store::accounts::{EVERYONE, USER_IDS};
-use crate::wire::ncp::bindery::{GROUP, USER};
+use crate::store::printing::Queue;
+use crate::wire::ncp::bindery::{GROUP, PRINT_QUEUE, USER};
 use crate::wire::novell::FILE_SERVER;
 use pburst_common::ipx::Address;
 use std::collections::BTreeSet;
@@ -46,7 +47,7 @@ impl Object {
 }
 
 impl Worker {
-    /// In the order of their IDs. Before a login, servers are all that there is to see.
+    /// In the order of their IDs. Before a login there are only servers, and the queues for guests.
     pub(super) fn objects(&self) -> Vec<Object> {
         let roster = &self.roster;
         let mut objects = vec![Object::server(
@@ -62,8 +63,23 @@ impl Worker {
         if self.session.user().is_some() {
             objects.extend(self.users_and_groups());
         }
+        objects.extend(self.queues());
         objects.sort_by_key(|object| object.id);
         objects
+    }
+
+    fn queues(&self) -> impl Iterator<Item = Object> {
+        let (accounts, queues) = (self.session.store.accounts(), self.session.store.spool.queues());
+        let is_shown = |queue: &Queue| self.session.user().is_some() || queue.users.anyone;
+        queues.into_iter().filter(move |(_, queue)| is_shown(queue)).map(move |(id, queue)| {
+            let may_print = accounts.all_users().filter(|user| queue.users.covers(Some(user)));
+            let properties = vec![
+                ("Q_USERS", Value::Set(may_print.map(|user| user.id).collect())),
+                ("Q_OPERATORS", Value::Set(Vec::new())),
+                ("Q_SERVERS", Value::Set(Vec::new())),
+            ];
+            Object::new(id, PRINT_QUEUE, queue.name.clone(), properties)
+        })
     }
 
     fn users_and_groups(&self) -> Vec<Object> {

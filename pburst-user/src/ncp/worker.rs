@@ -1,5 +1,6 @@
 //! The part of a connection that goes to the pool with each call.
 
+use super::calls::spool::Spooling;
 use super::calls::{self, Failure};
 use super::completion::for_old_shell;
 use super::paths::Directories;
@@ -28,6 +29,7 @@ pub struct Worker {
     pub(super) number: u16,
     pub(super) directories: Directories,
     pub(super) searches: Searches<()>,
+    pub(super) spooling: Spooling,
     /// Good for one attempt.
     pub(super) challenge: Option<Challenge>,
     /// How many bytes of results fit a packet.
@@ -50,6 +52,7 @@ impl Worker {
             number,
             directories: Directories::default(),
             searches: Searches::numbered_up_to(u16::MAX - 1),
+            spooling: Spooling::default(),
             challenge: None,
             room: 0,
             is_old_shell: None,

@@ -2,10 +2,12 @@
 
 #![expect(unsafe_code, reason = "these are system calls that no safe wrapper makes")]
 
+mod descriptors;
 mod mapping;
 mod record_lock;
 mod scheduling;
 
+pub use descriptors::close_all_on_exec;
 pub use mapping::Mapping;
 pub use record_lock::RecordLock;
 pub use scheduling::prefer_short_turns;

@@ -12,7 +12,7 @@ impl ResultCode for Status {
     /// takes for success when it opens or deletes.
     fn of(error: Error) -> Self {
         match error {
-            Error::NoVolume => Self::NO_SHARE,
+            Error::NoVolume | Error::NoQueue => Self::NO_SHARE,
             Error::NoDisc => Self::NOT_READY,
             Error::NoFolder | Error::BadName => Self::NO_PATH,
             Error::NotFound => Self::NO_FILE,
@@ -31,6 +31,8 @@ impl ResultCode for Status {
             Error::InUse => Self::SHARING,
             Error::Locked | Error::LockedOnHost | Error::OwnLock => Self::LOCKED,
             Error::NotLocked => Self::NOT_LOCKED,
+            Error::NoJob => Self::JOB_CANCELLED,
+            Error::QueueFull => Self::QUEUE_FULL,
             Error::DiskFull => Self::DISK_FULL,
             Error::BadPassword
             | Error::EmptyPassword

@@ -29,6 +29,14 @@ pub(super) const USER_NUMBER: u16 = 100;
 
 pub type Context<'a> = engine::Context<'a, Worker>;
 
+pub(super) enum Share {
+    /// A volume's root.
+    Disk(Node),
+    /// A queue's ID.
+    Printer(u32),
+    Ipc,
+}
+
 pub struct Worker {
     pub(super) session: Session,
     pub(super) settings: Arc<Settings>,
@@ -42,8 +50,7 @@ pub struct Worker {
     pub(super) own_user_number: Option<u16>,
     /// It has logged off with no tree left, so there is nothing to keep the connection for.
     pub(super) has_left: bool,
-    /// A volume's root; None for IPC$.
-    pub(super) trees: BTreeMap<u16, Option<Node>>,
+    pub(super) trees: BTreeMap<u16, Share>,
     pub(super) searches: Searches<Search>,
     pub(super) transaction: Option<Transaction>,
     pub(super) round: Round,
@@ -125,11 +132,11 @@ impl Worker {
         Owner { task: self.header.process, tree: self.header.tree }
     }
 
-    fn tree(&self, header: &Header) -> Result<Option<&Node>> {
+    pub(super) fn tree(&self, header: &Header) -> Result<&Share> {
         if self.own_user_number.is_some_and(|own| ![own, USER_NUMBER].contains(&header.user)) {
             return Err(Status::BAD_USER.into());
         }
-        Ok(self.trees.get(&header.tree).ok_or(Status::BAD_TREE)?.as_ref())
+        Ok(self.trees.get(&header.tree).ok_or(Status::BAD_TREE)?)
     }
 
     /// A handle counts only on the tree that it was opened on. Does not wait.
@@ -150,7 +157,8 @@ impl Worker {
     }
 
     pub(super) fn root(&self) -> Result<Node> {
-        Ok(self.tree(&self.header)?.ok_or(Status::DENIED)?.clone())
+        let Share::Disk(root) = self.tree(&self.header)? else { return Err(Status::DENIED.into()) };
+        Ok(root.clone())
     }
 
     pub(super) fn target(&mut self, path: &[u8]) -> Result<Target> {

@@ -85,9 +85,7 @@ impl FileAccess {
         patience: Patience,
     ) -> Result<()> {
         let span = Span::new(offset, buffers.iter().map(|buffer| buffer.len() as u32).sum());
-        if span.end > LARGEST_FILE {
-            return Err(Error::DiskFull);
-        }
+        self.check_size(span.end)?;
         if self.write_through && patience == Patience::None {
             return Err(Error::Busy);
         }
@@ -96,11 +94,9 @@ impl FileAccess {
         while at < span.end {
             let count = match io::retry_on_intr(|| io::pwritev(self.fd(), buffers, at)) {
                 Err(errno) if self.is_lock_refusal(errno) => return Err(Error::Locked),
-                other => other?,
+                Ok(0) => return Err(self.refuse(span.end, Error::DiskFull)),
+                other => other.map_err(|errno| self.refuse(span.end, errno.into()))?,
             };
-            if count == 0 {
-                return Err(Error::DiskFull);
-            }
             at += count as u64;
             if at < span.end {
                 IoSlice::advance_slices(&mut buffers, count);
@@ -121,7 +117,12 @@ impl FileAccess {
         self.write(offset, &mut [IoSlice::new(data)], Patience::Wait)
     }
 
+    pub fn append(&self, data: &[u8]) -> Result<()> {
+        self.write_all(self.size()?, data)
+    }
+
     pub fn resize(&self, size: u32) -> Result<()> {
+        self.check_size(size.into())?;
         // Locks past the end of the file do not count: databases keep theirs there.
         let cut = Span { start: size.into(), end: host::status(self.fd())?.stx_size };
         let _records = self.begin_write(cut, Patience::Wait)?;
@@ -137,6 +138,16 @@ impl FileAccess {
         }
         self.is_written.store(true, Ordering::Relaxed);
         self.truncate(0)
+    }
+
+    fn check_size(&self, end: u64) -> Result<()> {
+        if end > self.largest.into() { Err(self.refuse(end, Error::DiskFull)) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn refuse(&self, end: u64, error: Error) -> Error {
+        self.refused_end.fetch_max(end, Ordering::Relaxed);
+        error
     }
 
     fn truncate(&self, size: u32) -> Result<()> {

@@ -58,6 +58,12 @@ pub enum Error {
     NotLocked,
     #[error("the disk is full")]
     DiskFull,
+    #[error("no such print queue")]
+    NoQueue,
+    #[error("no such print job")]
+    NoJob,
+    #[error("the print queue is full")]
+    QueueFull,
     #[error("wrong name or password")]
     BadPassword,
     #[error("the new password is empty")]

@@ -14,6 +14,7 @@ mod locks;
 pub mod names;
 mod node;
 mod open_file;
+pub mod printing;
 mod promptness;
 mod quota;
 mod rights;
@@ -36,13 +37,15 @@ pub use rights::{Grant, Rights};
 pub use rules::{Place, Rule, Rules};
 pub use searches::Searches;
 pub use session::{
-    Handle, IfExists, LockClass, Lockable, Open, OpenAction, Opened, Owner, Query, Session,
+    Handle, IfExists, LockClass, Lockable, Open, OpenAction, Opened, Order, Owner, Query, Session,
+    Start,
 };
 pub use volume::{Volume, VolumeSettings};
 
 use crate::os::lock;
 use accounts::{Accounts, Throttle, User};
 use locks::LockManager;
+use printing::{Printing, Spool};
 use source::{Reconfine, Source};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -55,14 +58,15 @@ pub const MAX_VOLUMES: usize = 32;
 pub struct Settings {
     pub volumes: Vec<VolumeSettings>,
     pub accounts: Accounts,
+    pub printing: Option<Printing>,
 }
 
 #[derive(Debug, thiserror::Error)]
-#[error("cannot serve {} as volume {name}: {cause}: give a folder that this user can read", .path.display())]
-pub struct VolumeError {
-    name: String,
-    path: std::path::PathBuf,
-    cause: std::io::Error,
+pub enum FolderError {
+    #[error("cannot serve {} as volume {name}: {cause}: give a folder that this user can read", .path.display())]
+    Volume { name: String, path: std::path::PathBuf, cause: std::io::Error },
+    #[error("cannot spool print jobs in {}: {cause}: set `spool` to a folder for this gateway alone", .path.display())]
+    Spool { path: std::path::PathBuf, cause: std::io::Error },
 }
 
 /// Given a user before and after a change.
@@ -77,6 +81,7 @@ pub struct Store {
     accounts: Mutex<Arc<Accounts>>,
     throttle: Mutex<Throttle>,
     save_password: OnceLock<Box<SavePassword>>,
+    pub spool: Spool,
     locks: LockManager,
     serial: AtomicU64,
     open_files: AtomicU64,
@@ -84,22 +89,31 @@ pub struct Store {
 
 impl Store {
     /// The volumes' folders are held open until [`Self::rest`].
-    pub fn new(settings: &Settings) -> Result<Arc<Self>, VolumeError> {
+    pub fn new(settings: &Settings) -> Result<Arc<Self>, FolderError> {
         let store = Self::default();
         store.reload(settings)?;
         Ok(Arc::new(store))
     }
 
     /// All or nothing. Handles stay open, under the new rights; a volume that has gone has none.
-    pub fn reload(&self, settings: &Settings) -> Result<(), VolumeError> {
+    pub fn reload(&self, settings: &Settings) -> Result<(), FolderError> {
         let open = |volume: &VolumeSettings| {
             let (name, path) = (volume.name.clone(), volume.path.clone());
-            Source::open(&path).map(Arc::new).map_err(|cause| VolumeError { name, path, cause })
+            Source::open(&path).map(Arc::new).map_err(|cause| FolderError::Volume {
+                name,
+                path,
+                cause,
+            })
         };
         let mut wanted: Vec<_> = settings.volumes.iter().collect();
         // Clients expect SYS to be volume 0.
         wanted.sort_by_key(|volume| volume.name != "SYS");
         let sources = wanted.iter().copied().map(open).collect::<Result<Vec<_>, _>>()?;
+        if let Some(printing) = &settings.printing {
+            let path = printing.spool.clone();
+            self.spool.open(printing).map_err(|cause| FolderError::Spool { path, cause })?;
+        }
+        self.spool.configure(settings.printing.as_ref().map_or(&[], |it| &it.queues));
 
         let mut all = lock(&self.volumes).clone();
         let is_wanted = |volume: &Arc<Volume>| wanted.iter().any(|it| it.name == volume.name);

@@ -7,7 +7,7 @@ use crate::dos::{Attributes, Mode, Time};
 use crate::os::lock;
 use rustix::io::{self, Errno};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock, RwLockWriteGuard};
 use std::time::Instant;
 
@@ -29,6 +29,10 @@ pub struct OpenFile {
     pub(super) records: Arc<RwLock<Records>>,
     pub(super) lease: Arc<Lease>,
     pub(super) write_through: bool,
+    /// The size past which it may not grow.
+    pub(super) largest: u32,
+    /// The furthest end of a write that has failed.
+    pub(super) refused_end: AtomicU64,
     pub(super) is_written: AtomicBool,
     /// If its program ended with records locked: how many locks the file had had by then.
     pub(super) grants_at_end: OnceLock<u64>,
@@ -51,7 +55,15 @@ pub(super) struct Terms {
     pub mode: Mode,
     pub overwrites: bool,
     pub write_through: bool,
+    pub largest: u32,
     pub now: Instant,
+}
+
+impl Terms {
+    /// Both protocols count a file's bytes in 32 bits.
+    pub fn new(program: Program, mode: Mode, now: Instant) -> Self {
+        Self { program, mode, overwrites: false, write_through: false, largest: u32::MAX, now }
+    }
 }
 
 impl OpenFile {
@@ -74,7 +86,7 @@ impl OpenFile {
         let records = lock(&store.locks.claims).grant(info.id, serial, claim, terms.now)?;
         store.open_files.fetch_add(1, Ordering::Relaxed);
         node.count_open(1);
-        node.volume.promptness().has_remote_files |= !system.is_local();
+        node.volume.promptness().has_slow_calls |= !system.is_local();
         Ok(Self {
             node: node.clone(),
             mode,
@@ -95,6 +107,8 @@ impl OpenFile {
             records,
             lease: Arc::default(),
             write_through: terms.write_through,
+            largest: terms.largest,
+            refused_end: AtomicU64::new(0),
             is_written: AtomicBool::new(false),
             grants_at_end: OnceLock::new(),
             is_erased: AtomicBool::new(false),
@@ -121,7 +135,12 @@ impl OpenFile {
         self.is_committed.load(Ordering::Relaxed)
     }
 
-    fn sync_data(&self) -> Result<()> {
+    /// Whether, at this size, it is short of something that its client has tried to write.
+    pub(super) fn lacks_refused_data(&self, size: u32) -> bool {
+        self.refused_end.load(Ordering::Relaxed) > size.into()
+    }
+
+    pub(super) fn sync_data(&self) -> Result<()> {
         if let Err(errno) = io::retry_on_intr(|| rustix::fs::fsync(self.fd())) {
             self.sync_failure.get_or_init(|| errno);
         }

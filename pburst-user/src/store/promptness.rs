@@ -14,8 +14,8 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(10);
 pub struct Promptness {
     /// When it was last opened. False until then.
     pub(super) has_local_root: bool,
-    /// A file has been opened that is not local, which another mount beneath the root can cause.
-    pub(super) has_remote_files: bool,
+    /// It is the spool, or a file has been opened in a network mount beneath its root.
+    pub(super) has_slow_calls: bool,
     is_on_trial: bool,
     slow_until: Option<Instant>,
 }
@@ -39,6 +39,6 @@ impl Promptness {
     }
 
     pub(super) fn is_all_local(&self) -> bool {
-        self.has_local_root && !self.has_remote_files
+        self.has_local_root && !self.has_slow_calls
     }
 }

@@ -47,7 +47,7 @@ impl Grant {
         !self.anyone && self.users.is_empty()
     }
 
-    pub(super) fn covers(&self, user: Option<&User>) -> bool {
+    pub fn covers(&self, user: Option<&User>) -> bool {
         self.anyone || user.is_some_and(|user| self.users.contains(&user.name))
     }
 }

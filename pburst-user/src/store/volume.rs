@@ -90,6 +90,10 @@ impl Volume {
         Arc::clone(&lock(&self.source))
     }
 
+    pub(super) fn is_spool(&self) -> bool {
+        usize::from(self.number) == super::MAX_VOLUMES
+    }
+
     pub(super) fn is_served(&self) -> bool {
         self.settings().is_some()
     }

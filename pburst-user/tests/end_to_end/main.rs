@@ -7,6 +7,8 @@ mod jumbo;
 mod lan;
 mod link;
 mod monitoring;
+mod office;
+mod printing;
 mod privileges;
 mod storage;
 mod transfers;

@@ -1,6 +1,7 @@
 //! The configuration: what the file may say, and what it comes to.
 
 mod folders;
+mod printers;
 mod rights;
 pub mod values;
 mod volumes;
@@ -55,6 +56,8 @@ pub struct Config {
     clear_text_login: bool,
     groups: BTreeMap<String, Spanned<Names>>,
     volumes: BTreeMap<String, Spanned<Volume>>,
+    spool: Option<PathBuf>,
+    printers: BTreeMap<String, Spanned<printers::Printer>>,
     limits: Option<Spanned<Limits>>,
     #[serde(skip)]
     source: Source,
@@ -70,6 +73,8 @@ impl Config {
             .values_mut()
             .map(|volume| volume.get_mut().path.get_mut())
             .chain(&mut config.passwords)
+            .chain([config.spool.get_or_insert_with(|| "spool".into())])
+            .chain(config.printers.values_mut().flat_map(|printer| &mut printer.get_mut().folder))
         {
             // Left empty, so that it is refused and not taken for the file's own folder.
             if !relative.as_os_str().is_empty() {
@@ -194,11 +199,12 @@ impl Config {
         Tuning { busy_poll, cpu: self.cpu }
     }
 
-    /// The volumes and the accounts, which reads the password file.
+    /// The volumes, the printers and the accounts, which reads the password file.
     pub fn store_settings(&self) -> Result<store::Settings> {
         let passwords = self.passwords.as_deref().map(PasswordFile::load).transpose()?;
         let accounts = self.accounts(passwords.unwrap_or_default())?;
-        Ok(store::Settings { volumes: self.volume_settings(&accounts)?, accounts })
+        let volumes = self.volume_settings(&accounts)?;
+        Ok(store::Settings { printing: self.printing(&volumes, &accounts)?, volumes, accounts })
     }
 }
 

@@ -93,6 +93,22 @@ fn an_error_names_the_line_and_the_key() {
             "line 7: `volumes.SYS.rights.data.alice`: \"wirte\" is no right",
         ),
         ("büro\"\nwrite = [\"alice\"]", ".\"\nhomes = 'H'", "clients could rewrite this file"),
+        ("\n\n", "\n[printers.P]\n", "line 4: `printers.P`: give either"),
+        ("\n\n", "\n[printers.sys]\nfolder = '.'\n", "line 4: `printers.sys`: a printer's name"),
+        ("\n\n", "\n[printers.P]\nfolder = 'none'\n", "line 5: `printers.P.folder`: there is no"),
+        (
+            "\n\n",
+            "\n[printers.P]\ncommand = 'lp -d x'\n",
+            "line 5: `printers.P.command`: invalid type",
+        ),
+        ("\n\n", "\n[printers.P]\ncommand = []\n", "line 5: `printers.P.command`: name a"),
+        (
+            "\n\n",
+            "\n[printers.P]\nformat = 'pdf'\ncode_page = 932\nfolder = '.'\n",
+            "line 5: `printers.P.format`",
+        ),
+        ("\n\n", "\nspool = 'büro/spool'\n[printers.P]\nfolder = '.'\n", "is inside volume SYS"),
+        ("\n\n", "\nspool = '.'\n[printers.P]\nfolder = '.'\n", "holds nothing else"),
         ("\n\n", "\n[groups]\nalice = []\n", "line 5: `groups.alice`: a group's name"),
         ("\n\n", "\n[networks]\nsnap = \"0\"\n", "line 5: `networks.snap`: a network number"),
     ];

@@ -83,6 +83,7 @@ impl Call for Logout {
     fn run(self, cx: &mut Worker) -> Result<()> {
         cx.directories = Directories::default();
         cx.searches.clear();
+        cx.spooling = super::spool::Spooling::default();
         let released = cx.session.log_out();
         cx.show_login();
         Ok(released?)

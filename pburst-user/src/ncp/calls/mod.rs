@@ -8,9 +8,11 @@ mod lock;
 mod login;
 mod long_names;
 mod long_paths;
+mod queue;
 mod search;
 mod semaphore;
 mod server;
+pub(super) mod spool;
 mod volume;
 
 use super::Worker;
@@ -57,6 +59,13 @@ pub(super) const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::lock::ReleaseLogicalRecord>().quick(),
     row::<wire::lock::ReleaseLogicalSet>(),
     row::<wire::lock::ClearLogicalSet>(),
+    row::<wire::spool::WriteSpool>(),
+    row::<wire::spool::CloseSpool>(),
+    row::<wire::spool::SetSpoolFlags>(),
+    row::<wire::spool::SpoolFile>(),
+    row::<wire::spool::GetPrinterStatus>(),
+    row::<wire::spool::CreateSpoolFile>(),
+    row::<wire::spool::GetPrinterQueue>(),
     row::<wire::volume::GetVolumeInfo>(),
     row::<wire::connection::GetStationNumber>(),
     row::<wire::server::GetTime>(),
@@ -103,6 +112,20 @@ pub(super) const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::login::VerifyPassword>(),
     row::<wire::login::KeyedChangePassword>(),
     row::<wire::login::ClearChangePassword>(),
+    row::<wire::queue::GetQueueStatus>(),
+    row::<wire::queue::CreateJob>(),
+    row::<wire::queue::StartJob>(),
+    row::<wire::queue::RemoveJob>(),
+    row::<wire::queue::ListJobs>(),
+    row::<wire::queue::ReadJob>(),
+    row::<wire::queue::ChangeJob>(),
+    row::<wire::queue::GetJobSize>(),
+    row::<wire::queue::CreateJobWide>(),
+    row::<wire::queue::ReadJobWide>(),
+    row::<wire::queue::ChangeJobWide>(),
+    row::<wire::queue::GetQueueStatusWide>(),
+    row::<wire::queue::ListJobsWide>(),
+    row::<wire::queue::GetJobSizeWide>(),
     row::<wire::server::CheckConsoleRights>(),
     row::<wire::server::GetDescription>(),
     row::<wire::server::GetLoginStatus>(),
@@ -172,7 +195,7 @@ fn family(code: Code) -> &'static str {
         Code(21, _) => "sending messages",
         Code(22, _) => "trustees, quotas or salvage",
         Code(23, Some(50..=76)) => "changing the bindery",
-        Code(23, Some(100..=138)) => "print queues",
+        Code(23, Some(100..=138)) => "managing or serving print queues",
         Code(23, Some(150..=153)) => "accounting",
         Code(23 | 123, _) => "server administration",
         Code(34, _) => "transaction tracking",

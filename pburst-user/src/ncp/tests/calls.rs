@@ -39,7 +39,7 @@ fn what_is_not_offered_is_refused_so_that_clients_carry_on() {
     let mut ask = |text| station.hex(&mut rig, text, [0; 6]);
     for call in [
         "68 01",
-        "11 0001 00",
+        "11 0001 04",
         "17 0001 64",
         "22 01",
         "65 37007e2d 000005d8 4006 0000ffff 0000ffff",

@@ -7,6 +7,7 @@ mod calls;
 mod connections;
 mod messages;
 mod paths;
+mod printing;
 mod rights;
 mod vlm;
 

@@ -18,7 +18,10 @@ const PATHLESS: &str = "LockFileSet ReleaseFileSet ClearFileSet LogLogicalRecord
     EndOfJob Logout LogRecord LockRecordSet ReleaseRecord ReleaseRecordSet ClearRecord \
     ClearRecordSet OpenSemaphore ExamineSemaphore WaitOnSemaphore SignalSemaphore CloseSemaphore \
     HasTransactions CommitFile CloseFile GetFileSize CopyData SetFileTime GetHandlePath \
-    ListNameSpaces WaitOnSemaphoreNew KeyedChangePassword ClearChangePassword";
+    ListNameSpaces WaitOnSemaphoreNew KeyedChangePassword ClearChangePassword WriteSpool CloseSpool \
+    SetSpoolFlags GetPrinterStatus GetPrinterQueue GetQueueStatus CreateJob StartJob RemoveJob \
+    ListJobs ReadJob ChangeJob GetJobSize CreateJobWide ReadJobWide ChangeJobWide \
+    GetQueueStatusWide ListJobsWide GetJobSizeWide";
 
 /// What ALICE has got for the folder on this connection, before it passes to another user.
 struct Held {
@@ -50,6 +53,8 @@ fn path_calls(way: &str, Held { handle, base, search }: &Held) -> Vec<String> {
         format!("03 00 00 0000 {file}"),
         format!("05 00 {file}"),
         format!("07 00 {file}"),
+        format!("11 0000 03 00 {file}"),
+        format!("11 0000 09 00 {}", short("NEW")),
         format!("16 0000 00 01 00 {folder}"),
         format!("16 0000 02 00 0001 {}", short("*")),
         format!("16 0000 03 00 {folder}"),

@@ -10,14 +10,21 @@ use crate::store::{Error, Filter, IfExists, Open, OpenAction, Opened, Target};
 use crate::wire::smb::Status;
 use crate::wire::smb::file::{
     CheckFolder, Close, Create, CreateNew, CreateTemporary, Delete, FCB_MODE, MakeFolder, OpenAndX,
-    OpenAndXReply, OpenFile, OpenReply, RemoveFolder, Rename, WRITE_THROUGH, open_function,
+    OpenAndXReply, OpenFile, OpenReply, PRINTER_KIND, RemoveFolder, Rename, WRITE_THROUGH,
+    open_function,
 };
-use crate::wire::smb::header::Block;
+use crate::wire::smb::header::{Block, Text};
 use crate::wire::smb::search::VOLUME_LABEL;
 use crate::wire::{Field, Reader, Terminated};
 
 impl Worker {
-    fn open(&mut self, target: &Target, mode: u16, how: Open) -> Result<(OpenReply, OpenAction)> {
+    fn open(&mut self, path: &[u8], mode: u16, how: Open) -> Result<(OpenReply, OpenAction)> {
+        if self.is_printer() {
+            let reply =
+                OpenReply { handle: self.begin_job(path)?, mode: mode & 0x77, ..Field::blank() };
+            return Ok((reply, OpenAction::Created));
+        }
+        let target = &self.target(path)?;
         // Real-mode DOS knows no long names, and its programs expect what a local disk does.
         let rules = if target.space == NameSpace::Long { Mode::STRICT } else { Mode::empty() };
         let Opened { handle, entry, action, access } = if mode == FCB_MODE && how.create.is_none() {
@@ -49,6 +56,8 @@ impl Worker {
     ) -> Result<Block> {
         if new.attributes & VOLUME_LABEL != 0 {
             return Err(Status::DENIED.into());
+        } else if self.is_printer() {
+            return Ok(Block::new(&self.begin_job(&bytes.get::<Text>()?.text)?, &()));
         }
         let target = self.path(&mut bytes)?;
         let (date, how) =
@@ -59,14 +68,14 @@ impl Worker {
 
 impl Command for OpenFile {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
-        let target = cx.path(&mut bytes)?;
-        Ok(Block::new(&cx.open(&target, self.mode, Open::existing(Mode::READ))?.0, &()))
+        let path = bytes.get::<Text>()?.text;
+        Ok(Block::new(&cx.open(&path, self.mode, Open::existing(Mode::READ))?.0, &()))
     }
 }
 
 impl Command for OpenAndX {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
-        let target = cx.target(&bytes.get::<Terminated>()?)?;
+        let path = bytes.get::<Terminated>()?;
         cx.clock.note(self.created);
         let if_exists = match self.function & 3 {
             open_function::OPEN => IfExists::Open,
@@ -76,13 +85,14 @@ impl Command for OpenAndX {
         let create =
             (self.function & open_function::CREATE != 0).then_some(attributes(self.attributes));
         let (opened, action) =
-            cx.open(&target, self.mode, Open { if_exists, create, ..Open::existing(Mode::READ) })?;
+            cx.open(&path, self.mode, Open { if_exists, create, ..Open::existing(Mode::READ) })?;
         let action = match action {
             OpenAction::Opened => 1,
             OpenAction::Created => 2,
             OpenAction::Truncated => 3,
         };
-        Ok(Block::new(&OpenAndXReply { opened, action, ..OpenAndXReply::blank() }, &()))
+        let kind = if cx.is_printer() { PRINTER_KIND } else { 0 };
+        Ok(Block::new(&OpenAndXReply { opened, kind, action, ..OpenAndXReply::blank() }, &()))
     }
 }
 

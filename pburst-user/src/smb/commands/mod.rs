@@ -5,6 +5,7 @@ pub mod file;
 pub mod find;
 pub mod info;
 pub mod lock;
+mod print;
 pub(super) mod remote_admin;
 pub mod search;
 pub mod session;
@@ -84,6 +85,10 @@ pub(super) const COMMANDS: Table<u8, Handler> = Table(&[
     row::<wire::info::QueryDisk>(),
     row::<wire::search::SearchFolder>(),
     row::<wire::search::FindClose>(),
+    row::<wire::print::OpenPrintFile>(),
+    row::<wire::print::WritePrintFile>(),
+    row::<wire::print::ClosePrintFile>(),
+    row::<wire::print::GetPrintQueue>(),
 ]);
 
 pub fn dispatch(cx: &mut Worker, command: u8, words: &[u8], bytes: &[u8]) -> Result<Block> {
@@ -122,6 +127,7 @@ pub(super) fn only_looks(command: u8) -> bool {
             | wire::info::QueryDisk::CODE
             | wire::file::CheckFolder::CODE
             | wire::session::Echo::CODE
+            | wire::print::GetPrintQueue::CODE
             | wire::search::SearchFolder::CODE..=wire::search::FindClose::CODE
     )
 }

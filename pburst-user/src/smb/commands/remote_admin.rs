@@ -8,8 +8,8 @@ use crate::wire::identity::{COMMENT, OS_VERSION, SERVER_TYPE};
 use crate::wire::smb::Status;
 use crate::wire::smb::remote_admin::{
     DISK, Described, Formats, IPC, LIST_SHARES, Listed, MORE_DATA, NO_ROOM, NOT_SUPPORTED, Outcome,
-    PIPE, SERVER_INFO, Server, Share, TIME_OF_DAY, TimeOfDay, UNKNOWN_LEVEL, WORKSTATION_INFO,
-    Wanted, Workstation,
+    PIPE, PRINTER, SERVER_INFO, Server, Share, TIME_OF_DAY, TimeOfDay, UNKNOWN_LEVEL,
+    WORKSTATION_INFO, Wanted, Workstation,
 };
 use crate::wire::smb::transaction::Payload;
 use crate::wire::{Field, Reader, Rest, Terminated};
@@ -128,11 +128,12 @@ fn list_shares(cx: &Worker, level: u16, room: usize) -> Payload {
         1 => (share.to_bytes().len(), b"\0"),
         _ => return only(UNKNOWN_LEVEL),
     };
-    let volumes = cx.session.store.volumes();
+    let (volumes, queues) = (cx.session.store.volumes(), cx.session.store.spool.queues());
+    let disks = volumes.iter().map(|volume| (&*volume.name, DISK));
+    let all =
+        disks.chain(queues.values().map(|queue| (&*queue.name, PRINTER))).chain([("IPC$", IPC)]);
     // A name that does not fit its field could not be used.
-    let disks =
-        volumes.iter().filter(|volume| volume.name.len() <= 12).map(|volume| (&*volume.name, DISK));
-    let shares: Vec<_> = disks.chain([("IPC$", IPC)]).collect();
+    let shares: Vec<_> = all.filter(|(name, _)| name.len() < share.name.len()).collect();
     let count = shares.len().min(room.saturating_sub(remark.len()) / size);
     let record = |&(name, kind): &(&str, u16)| {
         let (name, remark_at) = (padded(name.as_bytes(), 0), (count * size) as u32);

@@ -3,7 +3,7 @@
 use super::{Command, Failure, Result, done};
 use crate::dos::Time;
 use crate::smb::Worker;
-use crate::smb::worker::USER_NUMBER;
+use crate::smb::worker::{Share, USER_NUMBER};
 use crate::store::accounts::Credentials;
 use crate::store::{Error, Resource};
 use crate::wire::smb::Status;
@@ -88,15 +88,23 @@ impl Command for LogoffAndX {
 impl Worker {
     /// Takes `\\SERVER\SHARE`, and returns the kind of service.
     fn connect(&mut self, path: &[u8]) -> Result<&'static str> {
-        let share = path.rsplit(|&byte| byte == b'\\').next().unwrap_or_default();
-        let root = (!share.eq_ignore_ascii_case(b"IPC$")).then(|| self.session.attach(share));
-        let closed = &[(Error::MayNotRead, Status::NO_ACCESS)];
-        let root = root.transpose().map_err(|error| Failure::from(error).with_codes(closed))?;
+        let name = path.rsplit(|&byte| byte == b'\\').next().unwrap_or_default();
+        let closed =
+            &[(Error::MayNotRead, Status::NO_ACCESS), (Error::MayNotWrite, Status::NO_ACCESS)];
+        let (share, service) =
+            self.share(name).map_err(|it| Failure::from(it).with_codes(closed))?;
         let tree = (1..=MOST_TREES).find(|tree| !self.trees.contains_key(tree));
         self.header.tree = tree.ok_or(Error::Limit(Resource::Handles))?;
-        let service = if root.is_some() { "A:" } else { "IPC" };
-        self.trees.insert(self.header.tree, root);
+        self.trees.insert(self.header.tree, share);
         Ok(service)
+    }
+
+    fn share(&self, name: &[u8]) -> Result<(Share, &'static str), Error> {
+        match self.session.queue(|_, queue| queue.name.as_bytes().eq_ignore_ascii_case(name)) {
+            Err(Error::NoQueue) if name.eq_ignore_ascii_case(b"IPC$") => Ok((Share::Ipc, "IPC")),
+            Err(Error::NoQueue) => Ok((Share::Disk(self.session.attach(name)?), "A:")),
+            queue => Ok((Share::Printer(queue?.0), "LPT1:")),
+        }
     }
 
     fn disconnect(&mut self) -> Result<bool> {

@@ -2,6 +2,7 @@
 
 mod commands;
 mod dates;
+mod printing;
 mod remote_admin;
 mod rights;
 mod searches;

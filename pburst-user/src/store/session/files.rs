@@ -2,7 +2,9 @@
 
 use super::{Owner, Session};
 use crate::dos::{Mode, Time};
-use crate::store::{Changes, Charge, Error, FileAccess, OpenFile, Patience, Result, Rights, host};
+use crate::store::{
+    Changes, Charge, Error, FileAccess, OpenFile, Patience, Resource, Result, Rights, host,
+};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -28,6 +30,17 @@ impl Held {
 }
 
 impl Session {
+    pub(super) fn free_handle(&self) -> Result<Handle> {
+        let mut numbers = (self.last_handle + 1..Handle::MAX).chain(1..=self.last_handle);
+        let handle = numbers.find(|handle| !self.files.contains_key(handle));
+        handle.ok_or(Error::Limit(Resource::Handles))
+    }
+
+    pub(super) fn hold(&mut self, handle: Handle, held: Held) {
+        self.files.insert(handle, held);
+        self.last_handle = handle;
+    }
+
     /// The file, if both the handle and the user's present rights allow `access`. Does not wait.
     pub fn peek(&self, handle: Handle, access: Mode) -> Result<FileAccess> {
         let held = self.files.get(&handle).filter(|held| !held.file.is_revoked());
@@ -118,6 +131,9 @@ impl Session {
     pub fn close(&mut self, handle: Handle, modified: Option<Time>) -> Result<()> {
         let file = Arc::clone(&self.files.get(&handle).ok_or(Error::BadHandle)?.file);
         self.enter(&file.node.volume)?;
+        if let Some(job) = self.job_started_by_closing(handle) {
+            return self.finish_job(job);
+        }
         self.clear_records_of(handle);
         let held = self.files.remove(&handle).ok_or(Error::BadHandle)?;
         self.recent.note_closed(&file);

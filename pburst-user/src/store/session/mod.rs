@@ -7,6 +7,7 @@ mod login;
 mod open;
 mod paths;
 mod permissions;
+mod printing;
 mod rename;
 mod saving;
 mod search;
@@ -16,6 +17,7 @@ mod waiting;
 pub use files::Handle;
 pub use locks::{LockClass, Lockable};
 pub use open::{IfExists, Open, OpenAction, Opened};
+pub use printing::{Order, Start};
 pub(super) use search::Progress;
 pub use search::Query;
 
@@ -51,6 +53,8 @@ pub struct Session {
     user: Option<Arc<User>>,
     files: BTreeMap<Handle, files::Held>,
     last_handle: Handle,
+    /// By job number.
+    drafts: BTreeMap<u16, printing::Draft>,
     logged: locks::Log,
     semaphores: BTreeMap<u32, semaphores::Held>,
     waiting: Option<waiting::Waiting>,
@@ -75,6 +79,7 @@ impl Session {
             user: None,
             files: BTreeMap::new(),
             last_handle: 0,
+            drafts: BTreeMap::new(),
             logged: BTreeMap::new(),
             waiting: None,
             semaphores: BTreeMap::new(),
@@ -101,19 +106,22 @@ impl Session {
         self.release_names(&whose);
         let outcome =
             self.for_files(|held| whose(held.owner), |session, handle| session.close(handle, None));
-        if outcome != Err(Error::Busy) {
-            self.release_locks(whose);
+        if outcome == Err(Error::Busy) {
+            return outcome;
         }
-        outcome
+        self.release_locks(&whose);
+        self.leave_jobs(whose).and(outcome)
     }
 
-    /// As [`Self::release`]. But Novell's client sends a program's last cached writes only after
+    /// As [`Self::release`], but a captured port outlasts the program that prints to it.
+    ///
+    /// And Novell's client sends a program's last cached writes only after
     /// saying that it has ended, so a handle that may write stays open, with its share mode and
     /// without its locks, until it is closed, or has gone quiet and another wants the file.
     pub fn end_job(&mut self, ended: Owner) -> Result<()> {
         self.release_names(|owner| owner == ended);
         let outcome = self.for_files(
-            |held| held.owner == ended && !held.has_ended,
+            |held| held.owner == ended && !held.has_ended && !held.file.node.volume.is_spool(),
             |session, handle| {
                 let had_locks = session.clear_records_of(handle);
                 match session.files.get_mut(&handle) {
@@ -170,7 +178,7 @@ impl Session {
 
     /// Whether dropping the session would touch no disk. Does not wait.
     pub fn holds_no_files(&self) -> bool {
-        self.files.is_empty()
+        self.files.is_empty() && self.drafts.is_empty()
     }
 
     /// Only a call's first use of a volume can be turned away, so that none stops half done. The

@@ -70,9 +70,7 @@ impl Session {
     pub fn open(&mut self, target: &Target, how: Open, owner: Owner) -> Result<Opened> {
         self.enter(&target.folder.volume)?;
         let charge = self.quota.charge(Resource::Handles, 1)?;
-        let numbers = (self.last_handle + 1..Handle::MAX).chain(1..=self.last_handle);
-        let handle = { numbers }.find(|handle| !self.files.contains_key(handle));
-        let handle = handle.ok_or(Error::Limit(Resource::Handles))?;
+        let handle = self.free_handle()?;
 
         let folder = target.folder.folder()?;
         let mut folder = folder.lock()?;
@@ -98,7 +96,7 @@ impl Session {
             (Err(error), _) => return Err(error),
         };
         let overwrites = action == OpenAction::Truncated;
-        let terms = Terms { program, mode, overwrites, write_through, now: self.now };
+        let terms = Terms { overwrites, write_through, ..Terms::new(program, mode, self.now) };
         let file = Arc::new(OpenFile::claim(&self.store, &folder.folder.root, &entry, fd, terms)?);
         if overwrites {
             FileAccess::new(&file).empty()?;
@@ -107,8 +105,7 @@ impl Session {
             mark_as_new(&file, &entry, how);
             entry.info = file.info()?;
         }
-        self.files.insert(handle, Held::new(file, owner, action == OpenAction::Created, charge));
-        self.last_handle = handle;
+        self.hold(handle, Held::new(file, owner, action == OpenAction::Created, charge));
         Ok(Opened { handle, entry, action, access: (mode | how.mode) & Mode::READ_WRITE })
     }
 

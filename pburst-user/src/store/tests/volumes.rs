@@ -139,9 +139,9 @@ fn a_call_in_a_hurry_is_turned_away_unless_its_volume_is_known_to_be_local_and_q
     volume.promptness().has_local_root = false;
     assert_eq!([enter(true), enter(false), enter(true)], [turned_away, admitted, admitted]);
     assert!(!volume.promptness().begin_try(std::time::Instant::now()), "one try at a time");
-    volume.promptness().has_remote_files = true;
+    volume.promptness().has_slow_calls = true;
     assert_eq!([enter(true), enter(false)], [turned_away, admitted]);
-    volume.promptness().has_remote_files = false;
+    volume.promptness().has_slow_calls = false;
     volume.promptness().note_time(std::time::Duration::from_secs(1), std::time::Instant::now());
     assert_eq!([enter(true), enter(false)], [turned_away, admitted]);
 }

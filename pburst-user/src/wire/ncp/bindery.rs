@@ -6,6 +6,7 @@ use bytes::BufMut;
 
 pub const USER: u16 = 1;
 pub const GROUP: u16 = 2;
+pub const PRINT_QUEUE: u16 = 3;
 pub const ANY_TYPE: u16 = 0xFFFF;
 pub const SEGMENT: usize = 128;
 pub const YES: u8 = 0xFF;

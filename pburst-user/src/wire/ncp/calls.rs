@@ -2,8 +2,8 @@
 
 use super::header::Code;
 use super::{
-    bindery, connection, directory, file, lock, login, long_names, long_paths, search, semaphore,
-    server, transport, volume,
+    bindery, connection, directory, file, lock, login, long_names, long_paths, queue, search,
+    semaphore, server, spool, transport, volume,
 };
 use crate::dos::Challenge;
 use crate::wire::{Counted, Little, Rest, requests};
@@ -29,6 +29,13 @@ requests! { Code;
     [plain(12)] => lock::ReleaseLogicalRecord -> (),
     [plain(13)] => lock::ReleaseLogicalSet -> (),
     [plain(14)] => lock::ClearLogicalSet -> (),
+    [sub(17, 0)] => spool::WriteSpool -> (),
+    [sub(17, 1)] => spool::CloseSpool -> (),
+    [sub(17, 2)] => spool::SetSpoolFlags -> (),
+    [sub(17, 3)] => spool::SpoolFile -> (),
+    [sub(17, 6)] => spool::GetPrinterStatus -> spool::PrinterStatus,
+    [sub(17, 9)] => spool::CreateSpoolFile -> (),
+    [sub(17, 10)] => spool::GetPrinterQueue -> spool::PrinterQueue,
     [plain(18)] => volume::GetVolumeInfo -> volume::VolumeInfo,
     [plain(19)] => connection::GetStationNumber -> connection::StationNumber,
     [plain(20)] => server::GetTime -> server::Calendar,
@@ -75,6 +82,20 @@ requests! { Code;
     [sub(23, 72)] => bindery::GetObjectAccess -> u8,
     [sub(23, 74)] => login::VerifyPassword -> (),
     [sub(23, 75)] => login::KeyedChangePassword -> (),
+    [sub(23, 102)] => queue::GetQueueStatus -> queue::QueueStatus,
+    [sub(23, 104)] => queue::CreateJob -> queue::JobHead,
+    [sub(23, 105), sub(23, 127)] => queue::StartJob -> (),
+    [sub(23, 106), sub(23, 128)] => queue::RemoveJob -> (),
+    [sub(23, 107)] => queue::ListJobs -> queue::JobList,
+    [sub(23, 108)] => queue::ReadJob -> queue::JobEntry,
+    [sub(23, 109)] => queue::ChangeJob -> (),
+    [sub(23, 120)] => queue::GetJobSize -> queue::JobSize,
+    [sub(23, 121)] => queue::CreateJobWide -> queue::WideJobHead,
+    [sub(23, 122)] => queue::ReadJobWide -> queue::WideJobEntry,
+    [sub(23, 123)] => queue::ChangeJobWide -> (),
+    [sub(23, 125)] => queue::GetQueueStatusWide -> queue::WideQueueStatus,
+    [sub(23, 129)] => queue::ListJobsWide -> queue::WideJobList,
+    [sub(23, 135)] => queue::GetJobSizeWide -> queue::WideJobSize,
     [sub(23, 200)] => server::CheckConsoleRights -> (),
     [sub(23, 201)] => server::GetDescription -> [u8; 512],
     [sub(23, 205)] => server::GetLoginStatus -> u8,

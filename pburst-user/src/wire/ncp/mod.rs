@@ -11,9 +11,11 @@ pub mod lock;
 pub mod login;
 pub mod long_names;
 pub mod long_paths;
+pub mod queue;
 pub mod search;
 pub mod semaphore;
 pub mod server;
+pub mod spool;
 pub mod transport;
 pub mod volume;
 

@@ -1,6 +1,6 @@
 //! Every command's number.
 
-use super::{data, file, info, lock, search, session, transaction};
+use super::{data, file, info, lock, print, search, session, transaction};
 use crate::wire::{Named, requests};
 
 requests! { u8;
@@ -47,6 +47,10 @@ requests! { u8;
     [0x80] => info::QueryDisk,
     [0x81, 0x82, 0x83] => search::SearchFolder,
     [0x84] => search::FindClose,
+    [0xC0] => print::OpenPrintFile,
+    [0xC1] => print::WritePrintFile,
+    [0xC2] => print::ClosePrintFile,
+    [0xC3] => print::GetPrintQueue,
 }
 
 /// Whether its words begin with a link to the next command.

@@ -6,6 +6,8 @@ use crate::wire::layout;
 /// The mode of a program that uses file control blocks.
 pub const FCB_MODE: u16 = 0x00FF;
 pub const WRITE_THROUGH: u16 = 0x4000;
+/// What an open says that it has opened, if not a file.
+pub const PRINTER_KIND: u16 = 3;
 
 pub mod open_function {
     pub const OPEN: u16 = 0x01;

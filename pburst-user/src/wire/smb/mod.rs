@@ -9,6 +9,7 @@ pub mod header;
 pub mod info;
 pub mod lock;
 pub mod mailslot;
+pub mod print;
 pub mod remote_admin;
 pub mod search;
 pub mod session;

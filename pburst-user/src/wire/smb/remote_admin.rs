@@ -12,6 +12,7 @@ pub const UNKNOWN_LEVEL: u16 = 124;
 pub const MORE_DATA: u16 = 234;
 pub const NO_ROOM: u16 = 2123;
 pub const DISK: u16 = 0;
+pub const PRINTER: u16 = 1;
 pub const IPC: u16 = 3;
 
 layout! { little

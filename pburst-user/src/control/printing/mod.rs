@@ -1,0 +1,114 @@
+//! Takes finished jobs from the spool to where their queues lead, on a thread for each queue.
+//!
+//! These threads are outside the confinement, because they must run programs. They act only on the
+//! configuration: of a job they use its bytes, and pass on its ticket as data.
+
+mod command;
+mod folder;
+
+use crate::gateway::Threads;
+use crate::printout;
+use crate::store::Store;
+use crate::store::printing::{Destination, Queue, Spool, Ticket};
+use anyhow::Result;
+use rustix::fs::{MemfdFlags, memfd_create};
+use std::collections::BTreeSet;
+use std::fs::File;
+use std::io::{Read, Seek, Write};
+use std::sync::Arc;
+use std::time::Duration;
+
+/// The wait after a failure doubles from the first to the second.
+const RETRY: [Duration; 2] = [Duration::from_secs(1), Duration::from_mins(1)];
+
+/// The queues that have a thread. It stays when its queue goes, in case that comes back.
+#[derive(Default)]
+pub struct Couriers(BTreeSet<String>);
+
+impl Couriers {
+    pub fn start_missing(&mut self, store: &Arc<Store>, threads: &Arc<Threads>) {
+        for queue in store.spool.queues().into_values() {
+            if self.0.insert(queue.name.clone()) {
+                crate::os::close_all_on_exec();
+                let (store, threads) = (Arc::clone(store), Arc::clone(threads));
+                std::thread::spawn(move || {
+                    serve(&queue.name, &store.spool, || threads.tell(|_| ()))
+                });
+            }
+        }
+    }
+}
+
+/// A job that fails keeps its place, and does not hold up those behind it.
+fn serve(name: &str, spool: &Spool, publish_counters: impl Fn()) -> ! {
+    let (mut seen, mut pause) = (0, None);
+    loop {
+        spool.await_news(&mut seen, pause.unwrap_or(RETRY[1]));
+        let Some(queue) = spool.queues().into_values().find(|queue| queue.name == name) else {
+            continue;
+        };
+        let mut is_failing = false;
+        for job in spool.jobs().into_iter().filter(|job| job.ticket.queue == name) {
+            if let Some(ticket) = spool.begin_delivery(&job.ticket) {
+                is_failing |= !attempt(spool, &queue, ticket);
+                publish_counters();
+            }
+        }
+        pause = is_failing.then(|| pause.map_or(RETRY[0], |last| RETRY[1].min(last * 2)));
+    }
+}
+
+/// Returns whether the job is done with.
+fn attempt(spool: &Spool, queue: &Queue, mut ticket: Ticket) -> bool {
+    let failure = deliver(spool, queue, &mut ticket).err().map(|error| format!("{error:#}"));
+    let Ticket { number, user, bytes, .. } = &ticket;
+    match (spool.end_delivery(&ticket, failure.clone()), failure) {
+        (Ok(()), Some(failure)) => {
+            tracing::warn!("print job {number} on {} will be tried again: {failure}", queue.name);
+            return false;
+        }
+        (Ok(()), None) => {
+            tracing::info!(
+                "print job {number} on {} is delivered: {bytes} bytes from {user}",
+                queue.name
+            );
+        }
+        (Err(crate::store::Error::NoJob), _) => {}
+        (Err(error), _) => {
+            tracing::error!("print job {number} cannot be taken off the spool: {error}");
+        }
+    }
+    true
+}
+
+/// Counts the ticket's copies down.
+fn deliver(spool: &Spool, queue: &Queue, ticket: &mut Ticket) -> Result<()> {
+    let (mut document, extension) = prepare(spool.data(ticket)?, queue, &ticket.title)?;
+    while ticket.copies > 0 && spool.has(ticket) {
+        document.rewind()?;
+        match &queue.destination {
+            Destination::Folder(path) => folder::deliver(path, ticket, &mut document, extension)?,
+            Destination::Command(words) => {
+                command::deliver(words, ticket, &document, || spool.has(ticket))?;
+            }
+        }
+        ticket.copies -= 1;
+    }
+    Ok(())
+}
+
+fn prepare(mut data: File, queue: &Queue, title: &str) -> Result<(File, &'static str)> {
+    let Some(paper) = queue.pdf else { return Ok((data, "prn")) };
+    let mut bytes = Vec::new();
+    data.read_to_end(&mut bytes)?;
+    if let Some(extension) = printout::page_language(&bytes) {
+        return Ok((data, extension));
+    }
+    let mut document = scratch_file()?;
+    document.write_all(&printout::to_pdf(&bytes, queue.code_page, paper, title)?)?;
+    Ok((document, "pdf"))
+}
+
+fn scratch_file() -> Result<File> {
+    Ok(memfd_create("pburst-print", MemfdFlags::CLOEXEC)?.into())
+}

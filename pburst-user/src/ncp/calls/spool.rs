@@ -1,0 +1,126 @@
+//! Printing as before there were queues: one stream a connection, to a printer's number or a file.
+
+use super::file::{MAY_NOT_CREATE, OPEN_REFUSALS};
+use super::queue::QUEUE_REFUSALS;
+use super::{Call, Failure, Refusals, Result};
+use crate::dos::{Attributes, Mode};
+use crate::ncp::Worker;
+use crate::store::names::NameSpace;
+use crate::store::printing::Queue;
+use crate::store::{Error, Handle, IfExists, Open, Order, Owner, Start};
+use crate::wire::Field;
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::spool::{
+    CloseSpool, CreateSpoolFile, GetPrinterQueue, GetPrinterStatus, PrinterQueue, PrinterStatus,
+    SetSpoolFlags, SpoolFile, WriteSpool,
+};
+use std::sync::Arc;
+
+#[derive(Default)]
+pub struct Spooling {
+    printer: u8,
+    copies: u8,
+    stream: Option<Stream>,
+}
+
+struct Stream {
+    handle: Handle,
+    /// None if it goes to a file that the client has named.
+    job: Option<(Arc<Queue>, u16)>,
+}
+
+impl Worker {
+    fn printer(&self, number: u8) -> Result<(u32, Arc<Queue>)> {
+        let found = self.session.queue(|_, queue| queue.printer_number == Some(number));
+        let missing = &[(Error::NoQueue, Completion::FAILURE)];
+        found.map_err(|error| Failure::from(error).with_codes(QUEUE_REFUSALS).with_codes(missing))
+    }
+
+    fn begin_spooling(&mut self, title: &[u8]) -> Result<Stream> {
+        let queue = self.printer(self.spooling.printer)?.1;
+        let order = Order { title, copies: self.spooling.copies.into() };
+        let (number, handle) =
+            self.session.begin_job(Arc::clone(&queue), order, Start::Nothing, Owner::default())?;
+        Ok(Stream { handle, job: Some((queue, number)) })
+    }
+
+    fn end_spooling(&mut self, stream: &Stream, is_abandoned: bool) -> Result<()> {
+        Ok(match &stream.job {
+            Some((queue, number)) if is_abandoned => self.session.cancel_job(queue, *number),
+            Some((_, number)) => self.session.finish_job(*number),
+            None => self.session.close(stream.handle, None),
+        }?)
+    }
+}
+
+impl Call for WriteSpool {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        let stream = cx.spooling.stream.take().map_or_else(|| cx.begin_spooling(b""), Ok)?;
+        let file = cx.session.file(cx.spooling.stream.insert(stream).handle, Mode::WRITE)?;
+        Ok(file.append(&self.data)?)
+    }
+}
+
+impl Call for CloseSpool {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        let Some(stream) = cx.spooling.stream.take() else { return Ok(()) };
+        let ended = cx.end_spooling(&stream, self.is_abandoned.is_some_and(|flag| flag != 0));
+        // The call will be tried again.
+        if ended.as_ref().is_err_and(|failure| failure.fault == Some(Error::Busy.into())) {
+            cx.spooling.stream = Some(stream);
+        }
+        ended
+    }
+}
+
+impl Call for SetSpoolFlags {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        cx.printer(self.printer)?;
+        (cx.spooling.printer, cx.spooling.copies) = (self.printer, self.copies);
+        if let Some(Stream { job: Some((_, number)), .. }) = cx.spooling.stream {
+            cx.session.change_job(number, Order { title: b"", copies: self.copies.into() })?;
+        }
+        Ok(())
+    }
+}
+
+impl Call for SpoolFile {
+    const REFUSALS: Refusals = OPEN_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        let (target, how) = (cx.target(self.directory, &self.path)?, Mode::READ | Mode::DENY_WRITE);
+        let source = cx.session.open(&target, Open::existing(how), cx.owner())?;
+        let printed = cx.begin_spooling(&source.entry.name(NameSpace::Short)).and_then(|stream| {
+            let copied = cx.session.copy((source.handle, 0), (stream.handle, 0), u32::MAX);
+            let ended = cx.end_spooling(&stream, copied.is_err());
+            copied.map_err(Failure::from).and(ended)
+        });
+        cx.session.close(source.handle, None)?;
+        printed
+    }
+}
+
+impl Call for CreateSpoolFile {
+    const REFUSALS: Refusals = MAY_NOT_CREATE;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        CloseSpool { is_abandoned: None }.run(cx)?;
+        let target = cx.target(self.directory, &self.path)?;
+        let how = Open::create(Attributes::empty(), IfExists::Truncate);
+        let handle = cx.session.open(&target, how, Owner::default())?.handle;
+        cx.spooling.stream = Some(Stream { handle, job: None });
+        Ok(())
+    }
+}
+
+impl Call for GetPrinterStatus {
+    fn run(self, cx: &mut Worker) -> Result<PrinterStatus> {
+        cx.printer(self.printer).map(|_| PrinterStatus { printer: self.printer, ..Field::blank() })
+    }
+}
+
+impl Call for GetPrinterQueue {
+    fn run(self, cx: &mut Worker) -> Result<PrinterQueue> {
+        cx.printer(self.printer).map(|(queue, _)| PrinterQueue { queue })
+    }
+}

@@ -1,0 +1,36 @@
+use super::*;
+use pburst::lab::desk::{await_message, change_password};
+
+#[test]
+fn a_password_that_a_client_changes_is_saved_through_the_confinement_and_outlasts_a_restart() {
+    let site = Site::new();
+    site.configure("clear_text_login = true\n[volumes.SYS]\npath = 'served'\nhomes = 'USERS'");
+    site.put("add", site.expand("echo old | $PBURST passwd --config ~/pburst.toml alice"));
+    site.run("sh ~/add");
+    let start = || site.start("$PBURST serve --config ~/pburst.toml");
+    let mut gateway = start();
+    assert_eq!(site.names_in("served/USERS"), ["ALICE"]);
+    change_password("client", "alice", "old", "new").unwrap();
+    let refusal = |old| change_password("client", "alice", old, "x").unwrap_err().to_string();
+    assert!(refusal("old").contains("wrong password"));
+
+    gateway.end(Signal::SIGKILL).unwrap();
+    let mut gateway = start();
+    change_password("client", "alice", "new", "newer").unwrap();
+    site.run("sh ~/add");
+    assert!(refusal("newer").contains("wrong password"));
+    gateway.await_log("`pburst passwd` has changed it").unwrap();
+}
+
+#[test]
+fn a_message_reaches_a_station_and_so_does_the_warning_of_a_stop() {
+    let site = Site::new();
+    let mut gateway = site.serve("");
+    let send = || assert!(site.run("$PBURST send Lunch is here").contains("1 NCP"));
+    assert_eq!(await_message("client", send).unwrap(), "Lunch is here");
+    assert!(site.refused("$PBURST send --to nobody Hello").contains("not connected"));
+    assert!(site.refused(&format!("$PBURST send {}", "x".repeat(59))).contains("58 characters"));
+    let stop = || gateway.signal(Signal::SIGTERM).unwrap();
+    assert_eq!(await_message("client", stop).unwrap(), "The file server is stopping.");
+    assert!(gateway.wait().unwrap().success());
+}
