@@ -2,6 +2,7 @@
 
 mod architecture;
 mod debian;
+mod dos;
 mod ebpf;
 mod kernels;
 mod lab;
@@ -18,12 +19,14 @@ use xshell::{Shell, cmd};
 enum Task {
     /// Build everything, then copy a large file each way over XDP on a private network
     Demo(Passed),
-    /// Run rustfmt, clippy, the unit tests and the end-to-end tests
+    /// Run the formatters and linters, the unit tests and the end-to-end tests
     Test,
     /// Run the gateway on Debian's kernels, real drivers, NFS, CIFS and ARM, in QEMU
     TestKernels(kernels::TestKernels),
     /// Rebuild the committed eBPF object, installing the toolchain if need be
     BuildEbpf,
+    /// Rebuild the committed DOS tools, installing the compiler if need be
+    BuildDos,
     /// Measure every figure of docs/performance.md
     Bench(Passed),
     /// Run the simulation with many seeds
@@ -59,6 +62,7 @@ fn main() -> Result<()> {
         Task::Test => test::run(&shell),
         Task::TestKernels(task) => task.run(&shell),
         Task::BuildEbpf => ebpf::build(&shell),
+        Task::BuildDos => dos::build(&shell),
         Task::Bench(passed) => lab::bench(&shell, &passed.arguments),
         Task::Soak(passed) => lab::soak(&shell, &passed.arguments),
         Task::Fuzz { seconds } => lab::fuzz(&shell, seconds),

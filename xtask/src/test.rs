@@ -1,6 +1,6 @@
 //! All that CI runs.
 
-use crate::debian;
+use crate::{debian, dos};
 use anyhow::{Context, Result};
 use xshell::{Shell, cmd};
 
@@ -21,7 +21,7 @@ const PROGRAMS: [(&str, &str); 12] = [
 ];
 
 pub fn run(shell: &Shell) -> Result<()> {
-    debian::ensure_programs(shell, &PROGRAMS)?;
+    debian::ensure_programs(shell, &[&PROGRAMS[..], &dos::CHECKERS].concat())?;
     for (command, component) in [("fmt", "rustfmt"), ("clippy", "clippy")] {
         if cmd!(shell, "cargo {command} --version")
             .quiet()
@@ -37,6 +37,7 @@ pub fn run(shell: &Shell) -> Result<()> {
     cmd!(shell, "cargo clippy --locked --workspace --all-targets -- -D warnings").run()?;
     // Again as users build it, without the test equipment.
     cmd!(shell, "cargo clippy --locked -p pburst-user -- -D warnings").run()?;
+    dos::check(shell)?;
 
     let sudo = debian::sudo(shell)?;
     cmd!(shell, "env {sudo...} unshare --net --mount true").quiet().run().context(

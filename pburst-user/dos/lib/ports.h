@@ -1,0 +1,24 @@
+/* The shell's printer ports, counted from 1. */
+#ifndef PORTS_H
+#define PORTS_H
+
+#include "text.h"
+
+#define USUAL_PORTS 3
+
+/* As the shell lays it out. Only what comes before `is_captured` can be set. */
+struct port {
+    byte status, flags, tab_size, printer, copies, form, banner[15], local_printer;
+    /* High byte first. */
+    byte ticks[2];
+    byte outlasts_close, page_size[4], form_name[13];
+    byte is_captured, job_state[10], server, more_job_state[3], queue[4], job[2];
+};
+
+/* Each returns whether the shell has done it. */
+int read_port(word number, struct port *port);
+int start_capture(word number, const struct port *port, const byte *queue);
+/* Its last job is printed, unless it is cancelled. */
+int end_capture(word number, int cancels);
+
+#endif

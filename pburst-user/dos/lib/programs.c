@@ -1,0 +1,99 @@
+#include "programs.h"
+
+#include "dos.h"
+#include "drives.h"
+#include "environment.h"
+#include "files.h"
+#include "search.h"
+#include "servers.h"
+
+#define PROGRAM_ROOM 128
+
+static int execute(const char *program, const char *arguments)
+{
+    char tail[128];
+    word block[7], server = chosen_server();
+    int code;
+
+    copy(tail + 1, *arguments ? " " : "", 2);
+    append(tail + 1, arguments, sizeof tail - 2);
+    *tail = (char)length_of(tail + 1);
+    tail[*tail + 1] = '\r';
+    block[0] = shell_environment();
+    block[1] = offset_of(tail);
+    block[3] = 0x5C;
+    block[5] = 0x6C;
+    block[2] = block[4] = block[6] = own_segment();
+    cpu.bx = offset_of(block);
+    cpu.dx = offset_of(program);
+    dos(0x4B00);
+    code = cpu.carry ? NOT_RUN : (int)dos(0x4D00);
+    choose_server(server);
+    return code;
+}
+
+/* Adds the name to the directory in `path`, with an extension that is there. */
+static int complete(char *path, const char *name)
+{
+    static const char extensions[4][5] = {"", ".COM", ".EXE", ".BAT"};
+    word length = length_of(path), at;
+
+    if (length > 0 && !find("\\:", path[length - 1]))
+        append(path, "\\", PROGRAM_ROOM);
+    append(path, name, PROGRAM_ROOM);
+    length = length_of(path);
+    for (at = find(name, '.') ? 0 : 1; at < 4; at++) {
+        copy(path + length, extensions[at], PROGRAM_ROOM - length);
+        if (exists(path))
+            return 1;
+    }
+    return 0;
+}
+
+/* A path that names a volume needs a drive while the program runs. */
+static int run_from_volume(char *name, const char *arguments)
+{
+    char path[PROGRAM_ROOM], *file = name, *letter;
+    word drive = DRIVES - 1, server = chosen_server();
+    struct place place;
+    int code = NOT_RUN;
+
+    for (letter = name; *letter; letter++)
+        if (find(":\\/", *letter))
+            file = letter + 1;
+    copy(path, name, file - name < PROGRAM_ROOM ? (word)(file - name + 1) : PROGRAM_ROOM);
+    while (drive > 0 && !is_free(drive))
+        drive--;
+    if (drive > 0 && parse_place(path, &place) && !verify_place(&place) &&
+        !map_drive(drive, &place, 0)) {
+        copy(path, "A:", sizeof path);
+        *path += (char)drive;
+        if (complete(path, file))
+            code = execute(path, arguments);
+        unmap_drive(drive);
+    }
+    choose_server(server);
+    return code;
+}
+
+int run_program(char *command)
+{
+    char path[PROGRAM_ROOM], shell[PROGRAM_ROOM], line[PROGRAM_ROOM];
+    char *name = split(&command, " \t");
+    word number = 1;
+
+    if (find(name, ':') && name[1] != ':')
+        return run_from_volume(name, command);
+    *path = 0;
+    while (!complete(path, name))
+        if (find(name, ':') || find(name, '\\') || !get_search(number++, path, sizeof path))
+            return NOT_RUN;
+    if (!same(path + length_of(path) - 4, ".BAT"))
+        return execute(path, command);
+    get_variable("COMSPEC", shell, sizeof shell);
+    copy(line, "/C ", sizeof line);
+    append(line, path, sizeof line);
+    append(line, " ", sizeof line);
+    append(line, command, sizeof line);
+    return execute(shell, line);
+}
