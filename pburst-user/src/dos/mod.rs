@@ -8,6 +8,7 @@ pub mod lanman;
 mod mode;
 mod names;
 pub mod netware;
+pub mod tools;
 
 pub use attributes::{Attributes, STORED_NAME, Stored};
 pub use code_page::CodePage;

@@ -149,7 +149,9 @@ impl OpenFile {
 
     /// If the host has removed the file, what the client believes that it has saved is gone with it.
     fn check_exists(&self) -> Result<()> {
-        if host::status(self.fd())?.stx_nlink == 0 && !self.is_erased.load(Ordering::Relaxed) {
+        let is_expected =
+            || self.is_erased.load(Ordering::Relaxed) || self.node.built_in().is_some();
+        if host::status(self.fd())?.stx_nlink == 0 && !is_expected() {
             Err(Error::Io(Errno::STALE))
         } else {
             Ok(())

@@ -3,10 +3,8 @@
 use super::accounts::User;
 use super::rules::Place;
 use super::{Error, Node};
+use crate::dos::tools::LOGIN;
 use std::collections::BTreeSet;
-
-/// The volume, and the folder in its root, where a client finds the program to log in with.
-pub(super) const LOGIN: (&str, &str) = ("SYS", "LOGIN");
 
 bitflags::bitflags! {
     #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -92,6 +90,9 @@ pub(super) fn standing(user: Option<&User>, node: &Node) -> Standing {
     let is_public = || (ruled.is_empty() || ruled == [LOGIN.1]) && node.lies_under(LOGIN.1);
     if has_login && !rights.contains(Rights::READER) && is_public() {
         rights |= Rights::READER;
+    }
+    if has_login && node.built_in().is_some() {
+        rights &= Rights::READER;
     }
     let beneath = volume.rules.within(&place).take_while(|_| !rights.contains(Rights::SCAN));
     let onward = beneath.map(|rule| rule.rights(user)).fold(rights, Rights::union);

@@ -34,3 +34,21 @@ fn a_message_reaches_a_station_and_so_does_the_warning_of_a_stop() {
     assert_eq!(await_message("client", stop).unwrap(), "The file server is stopping.");
     assert!(gateway.wait().unwrap().success());
 }
+
+#[test]
+fn the_tools_are_read_through_the_confinement_and_left_out_of_a_backup() {
+    let site = Site::new();
+    site.put("served/LOGIN/MAP.EXE", "the user's own");
+    let _gateway = site.serve("");
+    for protocol in ["ncp", "smb"] {
+        site.client(&format!(
+            "get --protocol {protocol} BENCH/SYS:LOGIN/LOGIN.EXE ~/{protocol}.exe"
+        ));
+        assert_eq!(
+            site.read(&format!("{protocol}.exe")),
+            include_bytes!("../../dos/bin/LOGIN.EXE")
+        );
+        site.client(&format!("get --protocol {protocol} -r BENCH/SYS: ~/{protocol}"));
+        assert_eq!(site.names_in(&format!("{protocol}/LOGIN")), ["MAP.EXE"]);
+    }
+}

@@ -42,7 +42,7 @@ impl Cache {
         let identity = root.identity(&pinned);
         let system = root.system_of(pinned.as_fd(), identity.id)?;
         let contents = self.contents(identity, page);
-        Ok(Folder { root, contents, pinned, system, page, may_hold_files })
+        Ok(Folder { root, contents, pinned, system, page, may_hold_files, offered: &[] })
     }
 
     fn contents(&self, identity: Identity, page: CodePage) -> Arc<Contents> {

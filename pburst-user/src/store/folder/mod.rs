@@ -8,7 +8,7 @@ mod watch;
 pub use cache::Cache;
 pub use ledger_file::LEDGER_FILE;
 
-use super::host::{self, FileId, FileSystem, Pinned, Root};
+use super::host::{self, BuiltIn, FileId, FileSystem, Pinned, Root};
 use super::names::{Ledger, Listing, Names, Order};
 use super::{Error, Result};
 use crate::dos::CodePage;
@@ -39,6 +39,8 @@ struct State {
     /// The ledger as the host has it.
     stored: Ledger,
     freshness: Freshness,
+    /// How many were offered when the folder was last read, and those that no real file hides.
+    built_ins: (usize, Vec<&'static BuiltIn>),
 }
 
 impl Contents {
@@ -48,6 +50,7 @@ impl Contents {
             order: Order::default(),
             stored: Ledger::default(),
             freshness: Freshness::default(),
+            built_ins: (0, Vec::new()),
         };
         let (watcher, cached_names) = (Arc::clone(watcher), Arc::clone(cached_names));
         Self { state: Mutex::new(state), watcher, cached_names }
@@ -61,9 +64,16 @@ pub struct Folder {
     system: FileSystem,
     page: CodePage,
     may_hold_files: bool,
+    offered: &'static [BuiltIn],
 }
 
 impl Folder {
+    /// These are listed beside the host's own files.
+    #[must_use]
+    pub fn offering(self, offered: &'static [BuiltIn]) -> Self {
+        Self { offered, ..self }
+    }
+
     pub fn id(&self) -> FileId {
         FileId::of(&self.pinned.status)
     }
@@ -79,7 +89,8 @@ impl Folder {
     /// whether it is empty.
     pub fn reread(&self) -> Result<bool> {
         lock(&self.contents.state).freshness.forget();
-        Ok(self.lock()?.listing().len() == 0)
+        let locked = self.lock()?;
+        Ok(locked.listing().len() == locked.state.built_ins.1.len())
     }
 }
 
@@ -95,6 +106,10 @@ impl<'a> Locked<'a> {
 
     pub fn listing(&self) -> &Listing {
         &self.state.listing
+    }
+
+    pub fn built_in(&self, host: &OsStr) -> Option<&'static BuiltIn> {
+        self.state.built_ins.1.iter().copied().find(|it| it.name == host)
     }
 
     pub fn order(&self) -> &Order {
@@ -131,16 +146,20 @@ impl<'a> Locked<'a> {
     }
 
     fn catch_up(&mut self) -> Result<()> {
-        let (Folder { contents, system, page, .. }, fd) = (self.folder, self.fd());
+        let (Folder { contents, system, page, offered, .. }, fd) = (self.folder, self.fd());
         let state = &mut *self.state;
         if state.listing.page() != *page {
             // The order stays, for the searches under way.
             state.listing = Listing::new(*page);
             state.freshness.forget();
         }
+        if state.built_ins.0 != offered.len() {
+            state.freshness.forget();
+        }
         match state.freshness.check(fd, *system, state.listing.len(), &contents.watcher)? {
-            Stale::Names(names) => self.look_at(names),
-            Stale::Everything => self.read(),
+            // Any change may hide a built-in file, or bring one back.
+            Stale::Names(names) if names.is_empty() || offered.is_empty() => self.look_at(names),
+            _ => self.read(),
         }
     }
 
@@ -148,10 +167,16 @@ impl<'a> Locked<'a> {
         let started = Instant::now();
         let entries = self.folder.pinned.entries()?.into_iter();
         let entries = entries.filter(|entry| !is_ours(&entry.name));
-        let found: HashMap<_, _> = entries.map(|entry| (entry.name, entry.inode)).collect();
+        let mut found: HashMap<_, _> = entries.map(|entry| (entry.name, entry.inode)).collect();
+        let hosts = || found.keys().filter_map(|host| host.to_str());
+        let shown =
+            self.folder.offered.iter().filter(|it| !hosts().any(|host| it.gives_way_to(host)));
+        let shown: Vec<_> = shown.collect();
+        found.extend(shown.iter().map(|it| (it.name.into(), it.id().inode())));
+        self.state.built_ins = (self.folder.offered.len(), shown);
         let gone = self.order().hosts().filter(|host| !found.contains_key(*host));
         let gone: Vec<_> = gone.map(OsString::from).collect();
-        self.update(&gone, &found, true)?;
+        self.update(&gone, &found, !self.folder.pinned.is_built_in())?;
         self.state.freshness.note_reading(started.elapsed());
         Ok(())
     }

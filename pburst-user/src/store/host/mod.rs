@@ -2,11 +2,13 @@
 //! before it is ever opened.
 
 mod attributes;
+mod built_in;
 mod file_system;
 mod permissions;
 mod root;
 mod space;
 
+pub use built_in::BuiltIn;
 pub use file_system::FileSystem;
 pub use permissions::Permissions;
 pub use root::Root;
@@ -118,7 +120,14 @@ impl Pinned {
         }
     }
 
+    pub fn is_built_in(&self) -> bool {
+        BuiltIn::with_id(FileId::of(&self.status)).is_some()
+    }
+
     pub fn entries(&self) -> Result<Vec<FolderEntry>> {
+        if self.is_built_in() {
+            return Ok(Vec::new());
+        }
         let opened = self.open(OFlags::RDONLY | OFlags::DIRECTORY).map_err(Error::reading)?;
         let mut entries = Vec::new();
         for entry in fs::Dir::new(opened)? {

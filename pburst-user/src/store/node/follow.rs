@@ -15,6 +15,9 @@ impl Node {
 
     pub(super) fn pin_in(&self, root: &Root) -> Result<Pinned> {
         let Some(key) = self.key else { return root.pin(".".as_ref()) };
+        if let Some(built_in) = self.built_in() {
+            return built_in.pin();
+        }
         let (standing, is_folder) = {
             let mut tree = self.tree();
             (tree.record(key).standing, tree.record(key).is_folder)

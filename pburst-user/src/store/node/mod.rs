@@ -7,9 +7,10 @@ mod tree;
 pub(super) use tree::Tree;
 
 use super::folder::Folder;
-use super::host::{Pinned, Root};
+use super::host::{BuiltIn, Pinned, Root};
 use super::names::{NameSpace, Names};
-use super::{Error, Result, Volume};
+use super::{Error, Result, Rights, Volume, rights};
+use crate::dos::tools::LOGIN;
 use crate::os::lock;
 use rustix::fs::OFlags;
 use rustix::io::Errno;
@@ -141,7 +142,26 @@ impl Node {
         if !pinned.is_folder() {
             return Err(Error::NoFolder);
         }
-        self.volume.folders.folder(root, pinned, self.volume.code_page(), self.volume.is_writable())
+        let (page, is_writable) = (self.volume.code_page(), self.volume.is_writable());
+        let folder = self.volume.folders.folder(root, pinned, page, is_writable)?;
+        Ok(folder.offering(self.built_ins_within()?))
+    }
+
+    pub(super) fn built_in(&self) -> Option<&'static BuiltIn> {
+        BuiltIn::with_id(self.tree().record(self.key?).identity.id)
+    }
+
+    /// SYS:LOGIN has the tools. Where guests would have no drive without one, SYS has a SYS:LOGIN.
+    fn built_ins_within(&self) -> Result<&'static [BuiltIn]> {
+        let is_in_root = |key| self.tree().record(key).position.parent.is_none();
+        match self.key {
+            _ if self.volume.name != LOGIN.0 => Ok(&[]),
+            None if !rights::standing(None, self).rights.contains(Rights::READ) => {
+                BuiltIn::login_folder()
+            }
+            Some(key) if is_in_root(key) && self.lies_under(LOGIN.1) => BuiltIn::tools(),
+            _ => Ok(&[]),
+        }
     }
 
     /// Makes sure that its name, and those of the folders above it, will outlast a crash.

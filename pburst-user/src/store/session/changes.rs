@@ -64,7 +64,7 @@ impl Session {
         if node.is_root() {
             return Err(Error::IsFolder);
         }
-        self.check(&target.folder, Rights::ERASE)?;
+        self.check(&target.folder, Rights::ERASE).and(self.check(&node, Rights::ERASE))?;
         check_unruled(&node, &node.real_path())?;
         let (is_empty, folder) = (node.folder()?.reread()?, target.folder.folder()?);
         let mut folder = folder.lock()?;

@@ -1,12 +1,12 @@
 //! Following paths, and looking up names.
 
 use super::Session;
+use crate::dos::tools::LOGIN;
 use crate::os::lock;
 use crate::store::folder::Locked;
-use crate::store::host::{FileId, Pinned};
+use crate::store::host::{BuiltIn, FileId, Pinned};
 use crate::store::locks::{Name, Program, Use};
 use crate::store::names::{FIRST_SLOT, NameSpace, Names, components};
-use crate::store::rights::LOGIN;
 use crate::store::{Entry, Error, Node, Result, Space, Target, Volume};
 use std::sync::Arc;
 
@@ -154,7 +154,8 @@ pub(super) fn look_at(
     names: &Arc<Names>,
 ) -> Result<(Entry, Pinned)> {
     let root = &folder.folder.root;
-    let pinned = match Pinned::beneath(folder.fd(), names.host.as_ref()) {
+    let direct = || Pinned::beneath(folder.fd(), names.host.as_ref());
+    let pinned = match folder.built_in(&names.host).map_or_else(direct, BuiltIn::pin) {
         Err(Error::NotFound) => match root.pin(&parent.host_path().join(&names.host)) {
             Err(Error::NoFolder | Error::MayNotRead | Error::BadName) => Err(Error::NotFound),
             through_link => through_link,

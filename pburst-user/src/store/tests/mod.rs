@@ -1,5 +1,6 @@
 //! The store on a real folder.
 
+mod built_in;
 mod files;
 mod listings;
 mod locks;
