@@ -1,3 +1,4 @@
+use super::remote_admin::ask_as;
 use super::*;
 use crate::lab::print_room::print_room;
 
@@ -68,4 +69,54 @@ fn a_printer_is_no_disk_and_a_disk_no_printer() {
         station.raw(&mut rig, 0xC0, &block("0000 0100", 0, b"\x04\0")).0,
         Status::WRONG_DEVICE
     );
+}
+
+/// With one finished job.
+fn printing() -> (Rig, SmbStation) {
+    let (mut rig, mut station) = at_laser();
+    let opened = station.raw(&mut rig, 0xC0, &block("0000 0100", 0, b"\x04BOX\0")).1;
+    let handle = u16::parse(&opened.words).unwrap();
+    station.raw(&mut rig, 0xC1, &block("HH", handle, b"\x01\x03\0one"));
+    station.raw(&mut rig, 0xC2, &block("HH", handle, b""));
+    (rig, station)
+}
+
+#[test]
+fn net_print_lists_the_queues_that_one_may_use_and_their_jobs_as_far_as_they_fit() {
+    let (mut rig, mut station) = printing();
+    let mut ask = |function, arguments: &str| {
+        ask_as(&mut rig, &mut station, function, "zWrLh\0B13BWWWzzzzzWN\0", arguments)
+    };
+    let (laser, cheques) = (hex::encode("laser\0"), hex::encode("CHEQUES\0"));
+    let queue = |empty: &str, jobs| {
+        format!("4c41534552 000000000000000000 0500 00000000 {} 0000 {jobs}", empty.repeat(5))
+    };
+    let [parameters, data] = ask(70, &format!("{laser} 0200 0020"));
+    assert_eq!(parameters, unhex("0000 0000 7b00"));
+    let job = &format!("0100 4755455354 {} 76000000 0100 0000 76000000", "00".repeat(43));
+    assert_eq!(data[..106], unhex(&(queue("76000000", "0100") + job)));
+    assert_eq!(data[110..], unhex("03000000 77000000 00 424f5800"));
+    assert_eq!(ask(69, "0200 0010"), [unhex("0000 0000 0100 0100"), data]);
+    for (arguments, expected) in [
+        (format!("{laser} 0200 7a00"), ["ea00 0000 7b00", &(queue("2c000000", "0000") + "00")]),
+        (format!("{laser} 0100 0020"), ["0000 0000 2d00", &(queue("2c000000", "0100") + "00")]),
+        (format!("{laser} 0200 2c00"), ["4b08 0000 7b00", ""]),
+        (format!("{cheques} 0200 0020"), ["0500 0000 0000 0000", ""]),
+        ("5800 0200 0020".into(), ["6608 0000 0000 0000", ""]),
+    ] {
+        assert_eq!(ask(70, &arguments), expected.map(unhex), "{arguments}");
+    }
+}
+
+#[test]
+fn net_print_describes_anyones_job_and_cancels_only_ones_own() {
+    let (mut rig, mut station) = printing();
+    let mut other = SmbStation::attach(&mut rig, 2);
+    let [parameters, data] = ask_as(&mut rig, &mut other, 77, "WWrLh\0\0", "0100 0300 0008");
+    assert_eq!((parameters, &data[68..]), (unhex("0000 0000 5500"), &b"BOX\0GUEST\0\0LASER\0"[..]));
+    assert_eq!(ask_as(&mut rig, &mut other, 81, "W\0\0", "0100")[0], unhex("0500 0000"));
+    for expected in ["0000 0000", "6708 0000"] {
+        assert_eq!(ask_as(&mut rig, &mut station, 81, "W\0\0", "0100")[0], unhex(expected));
+    }
+    rig.assert_spool_is_empty();
 }

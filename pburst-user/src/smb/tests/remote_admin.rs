@@ -9,6 +9,16 @@ use crate::wire::smb::transaction::{self, Answer, Part, Payload, Sizes};
 fn ask(flags2: u16, function: u8, formats: &str, arguments: &str) -> [Vec<u8>; 2] {
     let (mut rig, mut station, _) = opened();
     station.header.flags2 = flags2;
+    ask_as(&mut rig, &mut station, function, formats, arguments)
+}
+
+pub(super) fn ask_as(
+    rig: &mut Rig,
+    station: &mut SmbStation,
+    function: u8,
+    formats: &str,
+    arguments: &str,
+) -> [Vec<u8>; 2] {
     let parameters = [&[function, 0], formats.as_bytes(), &unhex(arguments)].concat();
     let (payload, most) =
         (Payload { parameters, data: Vec::new() }, Sizes { parameters: 8, data: 0x2000 });

@@ -6,14 +6,27 @@ pub const PIPE: &[u8] = b"\\PIPE\\LANMAN";
 pub const LIST_SHARES: u16 = 0;
 pub const SERVER_INFO: u16 = 13;
 pub const WORKSTATION_INFO: u16 = 63;
+pub const LIST_QUEUES: u16 = 69;
+pub const QUEUE_INFO: u16 = 70;
+pub const JOB_INFO: u16 = 77;
+pub const CANCEL_JOB: u16 = 81;
 pub const TIME_OF_DAY: u16 = 91;
+pub const DENIED: u16 = 5;
 pub const NOT_SUPPORTED: u16 = 50;
 pub const UNKNOWN_LEVEL: u16 = 124;
 pub const MORE_DATA: u16 = 234;
 pub const NO_ROOM: u16 = 2123;
+pub const NO_QUEUE: u16 = 2150;
+pub const NO_JOB: u16 = 2151;
 pub const DISK: u16 = 0;
 pub const PRINTER: u16 = 1;
 pub const IPC: u16 = 3;
+
+pub mod job_status {
+    pub const WAITING: u16 = 0;
+    pub const BEING_WRITTEN: u16 = 2;
+    pub const PRINTING: u16 = 3;
+}
 
 layout! { little
     struct Formats { parameters: Terminated, data: Terminated }
@@ -33,6 +46,59 @@ layout! { little
         version: [u8; 2],
         logon_domain_at: u32,
         other_domains_at: u32,
+    }
+    struct QueueRecord {
+        name: [u8; 13],
+        pad: u8,
+        priority: u16,
+        opens: u16,
+        closes: u16,
+        separator_at: u32,
+        processor_at: u32,
+        printers_at: u32,
+        parameters_at: u32,
+        comment_at: u32,
+        status: u16,
+        jobs: u16,
+    }
+    /// These follow their queue's record. `submitted` counts seconds of local time.
+    struct JobRecord {
+        number: u16,
+        user: [u8; 21],
+        pad: u8,
+        notify: [u8; 16],
+        data_type: [u8; 10],
+        parameters_at: u32,
+        place: u16,
+        status: u16,
+        status_at: u32,
+        submitted: u32,
+        size: u32,
+        comment_at: u32,
+    }
+    struct JobSummary {
+        number: u16,
+        priority: u16,
+        user_at: u32,
+        place: u16,
+        status: u16,
+        submitted: u32,
+        size: u32,
+        comment_at: u32,
+        document_at: u32,
+    }
+    struct WholeJob {
+        summary: JobSummary,
+        notify_at: u32,
+        data_type_at: u32,
+        parameters_at: u32,
+        status_at: u32,
+        queue_at: u32,
+        processor_at: u32,
+        processor_parameters_at: u32,
+        driver_at: u32,
+        driver_data_at: u32,
+        printer_at: u32,
     }
     /// All but the first field are local time.
     struct TimeOfDay {

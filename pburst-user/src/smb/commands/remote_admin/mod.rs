@@ -1,5 +1,8 @@
 //! The Remote Administration Protocol: the shares, the time, and who the server is.
 
+mod queues;
+mod reply;
+
 use super::Result;
 use crate::dos::Time;
 use crate::smb::Worker;
@@ -7,12 +10,13 @@ use crate::text::padded;
 use crate::wire::identity::{COMMENT, OS_VERSION, SERVER_TYPE};
 use crate::wire::smb::Status;
 use crate::wire::smb::remote_admin::{
-    DISK, Described, Formats, IPC, LIST_SHARES, Listed, MORE_DATA, NO_ROOM, NOT_SUPPORTED, Outcome,
-    PIPE, PRINTER, SERVER_INFO, Server, Share, TIME_OF_DAY, TimeOfDay, UNKNOWN_LEVEL,
-    WORKSTATION_INFO, Wanted, Workstation,
+    CANCEL_JOB, DISK, Formats, IPC, JOB_INFO, LIST_QUEUES, LIST_SHARES, Listed, MORE_DATA, NO_ROOM,
+    NOT_SUPPORTED, Outcome, PIPE, PRINTER, QUEUE_INFO, SERVER_INFO, Server, Share, TIME_OF_DAY,
+    TimeOfDay, UNKNOWN_LEVEL, WORKSTATION_INFO, Wanted, Workstation,
 };
 use crate::wire::smb::transaction::Payload;
 use crate::wire::{Field, Reader, Rest, Terminated};
+use reply::{Strings, described, only};
 
 /// In ten-thousandths of a second.
 const CLOCK_TICK: u16 = 10_000;
@@ -23,49 +27,29 @@ pub fn dispatch(cx: &mut Worker, pipe: &[u8], request: &Payload, room: usize) ->
     }
     let mut reader = Reader(&request.parameters);
     let (function, _) = (reader.get::<u16>()?, reader.get::<Formats>()?);
-    let answer = match function {
-        LIST_SHARES => list_shares,
+    let (name, job): (Terminated, u16);
+    let answer: &dyn Fn(&Worker, u16, usize) -> Payload = match function {
+        LIST_SHARES => &list_shares,
         // Windows 98 is reported to crash at another server's record, and to be content with an
         // empty success. It sets none of these flags, and clients that need the record do.
         SERVER_INFO if cx.header.flags2 == 0 => return Ok(only(0)),
-        SERVER_INFO => describe_server,
-        WORKSTATION_INFO => describe_workstation,
+        SERVER_INFO => &describe_server,
+        WORKSTATION_INFO => &describe_workstation,
+        LIST_QUEUES => &queues::list,
+        QUEUE_INFO => {
+            name = reader.get()?;
+            &|cx, level, room| queues::describe(cx, &name, level, room)
+        }
+        JOB_INFO => {
+            job = reader.get()?;
+            &|cx, level, room| queues::describe_job(cx, job, level, room)
+        }
+        CANCEL_JOB => return queues::cancel_job(cx, reader.get()?),
         TIME_OF_DAY => return Ok(tell_time(Time::now(), room.min(reader.get::<u16>()?.into()))),
         _ => return Ok(only(NOT_SUPPORTED)),
     };
     let wanted: Wanted = reader.get()?;
     Ok(answer(cx, wanted.level, room.min(wanted.room.into())))
-}
-
-/// With as many zeros as any call's other results take.
-fn only(status: u16) -> Payload {
-    Payload::new(&Listed { status, ..Listed::blank() }, &())
-}
-
-/// The strings that follow a reply's records, which point at them.
-struct Strings {
-    start: usize,
-    bytes: Vec<u8>,
-}
-
-impl Strings {
-    fn after<Record: Field>() -> Self {
-        Self { start: Record::blank().to_bytes().len(), bytes: Vec::new() }
-    }
-
-    fn add(&mut self, text: &str) -> u32 {
-        let at = self.start + self.bytes.len();
-        Terminated::from(text).put(&mut self.bytes);
-        at as u32
-    }
-}
-
-/// All or nothing, so that no pointer leads out of the client's buffer.
-fn described(record: &impl Field, strings: &[u8], room: usize) -> Payload {
-    let data = [&record.to_bytes(), strings].concat();
-    let needed = data.len() as u16;
-    let (status, data) = if data.len() <= room { (0, data) } else { (NO_ROOM, Vec::new()) };
-    Payload::new(&Described { status, converter: 0, needed }, &Rest(data))
 }
 
 fn describe_server(cx: &Worker, level: u16, room: usize) -> Payload {
