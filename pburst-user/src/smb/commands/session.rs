@@ -87,12 +87,16 @@ impl Command for LogoffAndX {
 
 impl Worker {
     /// Takes `\\SERVER\SHARE`, and returns the kind of service.
-    fn connect(&mut self, path: &[u8]) -> Result<&'static str> {
+    fn connect(&mut self, path: &[u8], wanted: Option<&[u8]>) -> Result<&'static str> {
         let name = path.rsplit(|&byte| byte == b'\\').next().unwrap_or_default();
         let closed =
             &[(Error::MayNotRead, Status::NO_ACCESS), (Error::MayNotWrite, Status::NO_ACCESS)];
         let (share, service) =
             self.share(name).map_err(|it| Failure::from(it).with_codes(closed))?;
+        // The basic redirector leaves this check to the server.
+        if matches!((service, wanted), ("A:", Some(b"LPT1:")) | ("LPT1:", Some(b"A:"))) {
+            return Err(Status::WRONG_DEVICE.into());
+        }
         let tree = (1..=MOST_TREES).find(|tree| !self.trees.contains_key(tree));
         self.header.tree = tree.ok_or(Error::Limit(Resource::Handles))?;
         self.trees.insert(self.header.tree, share);
@@ -118,7 +122,9 @@ impl Worker {
 
 impl Command for TreeConnect {
     fn run(self, cx: &mut Worker, mut bytes: Reader<'_>) -> Result<Block> {
-        cx.connect(&bytes.get::<Text>()?.text)?;
+        let (path, _password): (Text, Option<Text>) = (bytes.get()?, bytes.get()?);
+        let wanted: Option<Text> = bytes.get()?;
+        cx.connect(&path.text, wanted.as_ref().map(|it| &it.text[..]))?;
         Ok(Block::new(&TreeConnected { buffer: cx.our_buffer as u16, tree: cx.header.tree }, &()))
     }
 }
@@ -129,7 +135,8 @@ impl Command for TreeConnectAndX {
         if self.flags & DISCONNECT_OLD_TREE != 0 {
             cx.disconnect()?;
         }
-        let service = cx.connect(&bytes.get::<Terminated>()?)?;
+        let (path, wanted): (Terminated, Option<Terminated>) = (bytes.get()?, bytes.get()?);
+        let service = cx.connect(&path, wanted.as_ref().map(|it| &it[..]))?;
         Ok(Block::new(&(), &Terminated::from(service)))
     }
 }

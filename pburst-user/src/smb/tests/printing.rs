@@ -69,6 +69,14 @@ fn a_printer_is_no_disk_and_a_disk_no_printer() {
         station.raw(&mut rig, 0xC0, &block("0000 0100", 0, b"\x04\0")).0,
         Status::WRONG_DEVICE
     );
+    for (share, service) in [("SYS", "LPT1:"), ("LASER", "A:")] {
+        let (and_x, core) =
+            (format!("\0{share}\0{service}\0"), format!("\x04{share}\0\x04\0\x04{service}\0"));
+        for (command, words, bytes) in [(0x75, "ff00 0000 0000 0100", and_x), (0x70, "", core)] {
+            let (status, _) = station.raw(&mut rig, command, &block(words, 0, bytes.as_bytes()));
+            assert_eq!(status, Status::WRONG_DEVICE, "{bytes:?}");
+        }
+    }
 }
 
 /// With one finished job.
