@@ -4,6 +4,7 @@
 #include "drives.h"
 #include "keys.h"
 #include "ncp.h"
+#include "ports.h"
 #include "search.h"
 #include "servers.h"
 
@@ -34,11 +35,23 @@ word begin_keyed_call(word subfunction, const char *user, const byte *password_h
     return code;
 }
 
+/* Otherwise an unfinished job is lost, and Windows 95's client never captures that port again. */
+static void end_captures(word server)
+{
+    struct port port;
+    word number;
+
+    for (number = 1; number <= USUAL_PORTS; number++)
+        if (read_port(number, &port) && port.is_captured && (!server || port.server == server))
+            end_capture(number, 0);
+}
+
 void log_out(word server)
 {
     word drive, before = current_drive();
     int was_mapped = server_of(before) != 0;
 
+    end_captures(server);
     for (drive = 0; drive < DRIVES; drive++)
         if (server_of(drive) && (server == 0 || server_of(drive) == server))
             stop_searching(drive);

@@ -32,6 +32,21 @@ static int execute(const char *program, const char *arguments)
     return code;
 }
 
+/* DOS would run a batch file's text as code, so that needs a shell. */
+static int start_program(const char *path, const char *arguments)
+{
+    char shell[PROGRAM_ROOM], line[PROGRAM_ROOM];
+
+    if (!same(path + length_of(path) - 4, ".BAT"))
+        return execute(path, arguments);
+    get_variable("COMSPEC", shell, sizeof shell);
+    copy(line, "/C ", sizeof line);
+    append(line, path, sizeof line);
+    append(line, " ", sizeof line);
+    append(line, arguments, sizeof line);
+    return execute(shell, line);
+}
+
 /* Adds the name to the directory in `path`, with an extension that is there. */
 static int complete(char *path, const char *name)
 {
@@ -69,7 +84,7 @@ static int run_from_volume(char *name, const char *arguments)
         copy(path, "A:", sizeof path);
         *path += (char)drive;
         if (complete(path, file))
-            code = execute(path, arguments);
+            code = start_program(path, arguments);
         unmap_drive(drive);
     }
     choose_server(server);
@@ -78,7 +93,7 @@ static int run_from_volume(char *name, const char *arguments)
 
 int run_program(char *command)
 {
-    char path[PROGRAM_ROOM], shell[PROGRAM_ROOM], line[PROGRAM_ROOM];
+    char path[PROGRAM_ROOM];
     char *name = split(&command, " \t");
     word number = 1;
 
@@ -88,12 +103,5 @@ int run_program(char *command)
     while (!complete(path, name))
         if (find(name, ':') || find(name, '\\') || !get_search(number++, path, sizeof path))
             return NOT_RUN;
-    if (!same(path + length_of(path) - 4, ".BAT"))
-        return execute(path, command);
-    get_variable("COMSPEC", shell, sizeof shell);
-    copy(line, "/C ", sizeof line);
-    append(line, path, sizeof line);
-    append(line, " ", sizeof line);
-    append(line, command, sizeof line);
-    return execute(shell, line);
+    return start_program(path, command);
 }

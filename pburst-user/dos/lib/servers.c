@@ -113,6 +113,23 @@ static void enter(word server, const byte *address)
     poke(cpu.es, entry, 0xFF);
 }
 
+int find_server(const char *name)
+{
+    if (choose_if_attached(name) || !read_property(FILE_SERVER, name, "NET_ADDRESS"))
+        return 1;
+    say("Server %s is not known. SLIST shows those that are.\n", name);
+    return 0;
+}
+
+static void set_name(word server, const char *name)
+{
+    word at;
+
+    dos(0xEF04);
+    for (at = 0; at <= length_of(name) && at < NAME_ROOM; at++)
+        poke(cpu.es, cpu.si + (server - 1) * NAME_ROOM + at, name[at]);
+}
+
 int attach(const char *name)
 {
     word at, server = 1;
@@ -121,11 +138,15 @@ int attach(const char *name)
         return 1;
     while (server < MOST_SERVERS && is_attached(server))
         server++;
-    if (is_attached(server) || read_property(FILE_SERVER, name, "NET_ADDRESS")) {
-        say("Server %s is not known. SLIST shows those that are.\n", name);
+    if (is_attached(server)) {
+        say("The client has no room for another server.\n");
         return 0;
     }
+    if (!find_server(name))
+        return 0;
     enter(server, reply);
+    /* Windows 95's client goes by the name. */
+    set_name(server, name);
     cpu.dx = server;
     if (dos(0xF100)) {
         at = entry_of(server);
@@ -133,9 +154,6 @@ int attach(const char *name)
         say("Server %s does not answer.\n", name);
         return 0;
     }
-    dos(0xEF04);
-    for (at = 0; at <= length_of(name) && at < NAME_ROOM; at++)
-        poke(cpu.es, cpu.si + (server - 1) * NAME_ROOM + at, name[at]);
     choose_server(server);
     return 1;
 }

@@ -20,6 +20,8 @@ word connection_number(void);
 int choose_named(const char *name);
 /* As that, but first attaches if need be. */
 int attach(const char *name);
+/* Says so if it is not known. Unless it is attached, its address is left in the reply. */
+int find_server(const char *name);
 /* Takes SERVER/ off the front of a name, and returns it, or an empty string. */
 const char *split_server(char **name);
 

@@ -115,6 +115,9 @@ int main(void)
     }
     if (!*user)
         return MISUSED;
+    /* A slip of the finger should not end the present login. */
+    if (!find_server(server))
+        return FAILED;
     log_out(0);
     if (!attach(server))
         return FAILED;

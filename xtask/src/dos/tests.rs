@@ -106,3 +106,16 @@ fn a_line_that_is_not_understood_is_named_and_the_rest_runs() {
     assert!(run(&["L:\nGOTO L\nWRITE \"out\""]).ends_with("out"));
     assert!(run(&["INCLUDE S"]).contains("nested too deep"));
 }
+
+#[test]
+fn a_batch_file_is_given_to_the_shell_wherever_it_is() {
+    let run = program("programs", "programs text");
+    for (command, started) in [
+        ("MAP G:", "MAP.EXE G:"),
+        ("HI one", "COMSPEC /C HI.BAT one"),
+        (r"SYS:PUBLIC\MAP G:", "Z:MAP.EXE G:"),
+        (r"SYS:PUBLIC\HI one", "COMSPEC /C Z:HI.BAT one"),
+    ] {
+        assert_eq!(run(&[command]), started);
+    }
+}
