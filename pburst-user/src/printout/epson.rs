@@ -60,7 +60,7 @@ pub fn escape(job: &mut &[u8], carriage: &mut Carriage) {
         },
         _ => {
             let len = unused_len(code, job);
-            *job = job.get(len as usize..).unwrap_or_default();
+            super::skip(job, len);
         }
     }
 }

@@ -38,6 +38,11 @@ pub fn to_pdf(job: &[u8], page: CodePage, paper: Paper, title: &str) -> Result<V
     pdf::write(&lay_out(job, page)?, paper, title)
 }
 
+/// A length that runs past the end was not meant as one, and must not swallow the report.
+fn skip(job: &mut &[u8], len: u32) {
+    *job = job.get(len as usize..).unwrap_or(job);
+}
+
 fn lay_out(mut job: &[u8], page: CodePage) -> Result<Vec<carriage::Page>, Error> {
     let letters: Vec<_> = (0..=u8::MAX).map(|byte| page.decode(&[byte]).chars().next()).collect();
     // The two languages give the same codes different meanings.

@@ -1,7 +1,7 @@
 //! Hewlett-Packard's PCL, as far as reports use it.
 
-use super::ESCAPE;
 use super::carriage::{Carriage, INCH, PICA, Settings};
+use super::{ESCAPE, skip};
 
 /// Values are read in hundredths.
 const ONE: u32 = 100;
@@ -10,7 +10,10 @@ pub fn is_used_by(job: &[u8]) -> bool {
     let is_command = |bytes: &[u8]| {
         matches!(
             bytes,
-            [ESCAPE, b'&', b'a' | b'd' | b'k' | b'l', _] | [ESCAPE, b'(', b's', b'0'..=b'9']
+            [ESCAPE, b'&', b'a' | b'd' | b'k' | b'l', _]
+                | [ESCAPE, b'(', b's', b'0'..=b'9']
+                | [ESCAPE, b'(' | b')', b'0'..=b'9', _]
+                | [ESCAPE, b'%', b'-', b'1']
         )
     };
     job.windows(4).any(is_command)
@@ -32,7 +35,7 @@ pub fn escape(job: &mut &[u8], carriage: &mut Carriage) {
     while let (value, Some(&letter)) = (number(job), job.split_off_first()) {
         match [family, group.unwrap_or(0), letter.to_ascii_uppercase()] {
             // Pictures and fonts.
-            [.., b'W'] => *job = job.get((value / ONE) as usize..).unwrap_or_default(),
+            [.., b'W'] => skip(job, value / ONE),
             // The exit to the job language, whose lines are not to be printed.
             [b'%', 0, b'X'] => {
                 while job.starts_with(b"@PJL") {

@@ -16,7 +16,7 @@ fn pages(job: &[u8]) -> Vec<Vec<String>> {
 
 #[test]
 fn codes_change_the_print_and_are_never_printed() {
-    let table: [(&[u8], &[&str]); 12] = [
+    let table: [(&[u8], &[&str]); 15] = [
         (b"A B\tC\r\nD\nE\x1a", &["0,0 100 A B     C", "0,1 100 D", "0,2 100 E"]),
         (b"\xc9\xcd\xbb\r__", &["0,0 100 ╔═╗", "0,0 100 __"]),
         (b"\x0fA\r\n\x12B", &["0,0 171 A", "0,1 100 B"]),
@@ -28,6 +28,9 @@ fn codes_change_the_print_and_are_never_printed() {
         (b"\x1bE\x1b(s16.67HA\r\n\x1b&k0S\x1b(s1s3BB", &["0,0 167 A", "0,1 100*/ B"]),
         (b"\x1b&k2S\x1b&l3D\n\x1b&dDA\x1b&d@\x1b(10U\x1b*b2WXXB", &["0,2 166_ A", "0,2 166 B"]),
         (b"\x1b%-12345X@PJL ENTER LANGUAGE=PCL\r\n\x1b&l1OA", &["0,0 100 A"]),
+        (b"\x1bE\x1b(10UA", &["0,0 100 A"]),
+        (b"\x1b%-12345X@PJL\r\n\x1bEA", &["0,0 100 A"]),
+        (b"\x1b(t\xff\xffA", &["0,0 100 A"]),
         (b"\x1b", &[]),
     ];
     for (job, runs) in table {
