@@ -1,7 +1,10 @@
 //! A printer's head on fanfold paper. Lengths are in 1/7200 inch, which every usual step divides.
 
 pub const INCH: u32 = 7200;
-pub const MOST_PAGES: usize = 20_000;
+const MOST_PAGES: usize = 20_000;
+/// Overprinting fills a page for ever, so what is laid out has its own limits.
+const MOST_RUNS_ON_A_PAGE: usize = 50_000;
+const MOST_BYTES: usize = 128 << 20;
 /// Ten characters to the inch.
 pub const PICA: u32 = INCH / 10;
 pub const USUAL_LINE: u32 = INCH / 6;
@@ -77,6 +80,8 @@ pub struct Carriage {
     y: u32,
     /// Where the last run ends.
     reached: u32,
+    /// About how much memory the runs take.
+    bytes: usize,
     page: Page,
     done: Vec<Page>,
 }
@@ -113,19 +118,18 @@ impl Carriage {
         let (x, y, gap) = (self.x, self.y, self.x.checked_sub(self.reached));
         let spaces =
             gap.filter(|gap| gap % style.width == 0 && (*gap == 0 || !style.is_underlined));
-        match (self.page.runs.last_mut(), spaces) {
+        self.bytes += match (self.page.runs.last_mut(), spaces) {
             (Some(run), Some(gap)) if (run.y, run.style) == (y, style) => {
-                run.text
-                    .extend(std::iter::repeat_n(' ', (gap / style.width) as usize).chain([letter]));
+                let count = (gap / style.width) as usize;
+                run.text.extend(std::iter::repeat_n(' ', count).chain([letter]));
+                count + letter.len_utf8()
             }
-            _ => self.page.runs.push(Run {
-                x,
-                y,
-                height: self.settings.line,
-                style,
-                text: letter.into(),
-            }),
-        }
+            _ => {
+                let height = self.settings.line;
+                self.page.runs.push(Run { x, y, height, style, text: letter.into() });
+                2 * size_of::<Run>()
+            }
+        };
         self.page.is_landscape = self.settings.is_landscape;
         self.reached = x + style.width;
     }
@@ -183,8 +187,10 @@ impl Carriage {
         }
     }
 
-    pub fn pages(&self) -> usize {
-        self.done.len()
+    pub fn is_overfull(&self) -> bool {
+        self.done.len() > MOST_PAGES
+            || self.page.runs.len() > MOST_RUNS_ON_A_PAGE
+            || self.bytes > MOST_BYTES
     }
 
     /// There is at least one.

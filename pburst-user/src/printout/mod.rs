@@ -19,7 +19,7 @@ pub enum Paper {
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    #[error("it has more than {} pages, so it is hardly text", carriage::MOST_PAGES)]
+    #[error("it is too long for a PDF, or is not text")]
     TooLong,
     #[error("the font cannot be embedded")]
     Font,
@@ -60,7 +60,7 @@ fn lay_out(mut job: &[u8], page: CodePage) -> Result<Vec<carriage::Page>, Error>
             0..0x20 | 0x7F => epson::control(byte, &mut carriage),
             _ => carriage.strike(letters[usize::from(byte)].unwrap_or(' ')),
         }
-        if carriage.pages() > carriage::MOST_PAGES {
+        if carriage.is_overfull() {
             return Err(Error::TooLong);
         }
     }

@@ -46,7 +46,14 @@ fn a_page_ends_at_a_form_feed_or_the_end_of_the_form_and_none_is_empty() {
     assert_eq!(lines(text(70)), [66, 4]);
     assert_eq!(lines(format!("\x1b0{}", text(90))), [88, 2]);
     assert_eq!(lines(format!("\x1bC\x48{}", text(75))), [72, 3]);
-    assert!(lay_out("A\x0c".repeat(20_001).as_bytes(), CodePage::default()).is_err());
+}
+
+#[test]
+fn a_job_that_would_fill_the_memory_is_refused() {
+    let crowded_page = "A\r".repeat(40_000) + "\x0c";
+    for job in ["A\x0c".repeat(20_001), "A\r".repeat(50_001), crowded_page.repeat(60)] {
+        assert!(lay_out(job.as_bytes(), CodePage::default()).is_err());
+    }
 }
 
 #[test]

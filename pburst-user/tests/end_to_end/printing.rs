@@ -107,3 +107,19 @@ fn a_ticket_in_format_1_is_delivered_and_an_unfinished_job_is_not() {
     let [name] = &site.names_in("out")[..] else { panic!("not one job") };
     assert_eq!(site.read(&format!("out/{name}")), b"kept");
 }
+
+#[test]
+fn a_job_that_makes_no_pdf_is_kept_and_not_tried_again_until_a_reload() {
+    let (site, start) = print_shop("[printers.P]\nfolder = 'out'\nformat = 'pdf'");
+    let gateway = start(&site);
+    print("client", "P", "", 1, "A\r".repeat(50_001).as_bytes()).unwrap();
+    print("client", "P", "", 1, b"one").unwrap();
+    eventually(|| engine("print_jobs_delivered") == 1);
+    print("client", "P", "", 1, b"two").unwrap();
+    eventually(|| engine("print_jobs_delivered") == 2);
+    assert_eq!(engine("errors_print"), 1);
+    assert!(site.run("$PBURST jobs").contains("too long for a PDF"));
+    site.run("sed -i s/pdf/raw/ ~/pburst.toml");
+    gateway.signal(Signal::SIGHUP).unwrap();
+    eventually(|| engine("print_jobs_delivered") == 3);
+}

@@ -9,10 +9,10 @@ mod folder;
 use crate::gateway::Threads;
 use crate::printout;
 use crate::store::Store;
-use crate::store::printing::{Destination, Queue, Spool, Ticket};
+use crate::store::printing::{Destination, Job, Queue, Spool, Ticket};
 use anyhow::Result;
 use rustix::fs::{MemfdFlags, memfd_create};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::{Read, Seek, Write};
 use std::sync::Arc;
@@ -42,15 +42,28 @@ impl Couriers {
 /// A job that fails keeps its place, and does not hold up those behind it.
 fn serve(name: &str, spool: &Spool, publish_counters: impl Fn()) -> ! {
     let (mut seen, mut pause) = (0, None);
+    // Each with the settings that it failed under: only a reload can help it.
+    let mut hopeless = BTreeMap::<u64, Arc<Queue>>::new();
     loop {
         spool.await_news(&mut seen, pause.unwrap_or(RETRY[1]));
         let Some(queue) = spool.queues().into_values().find(|queue| queue.name == name) else {
             continue;
         };
         let mut is_failing = false;
-        for job in spool.jobs().into_iter().filter(|job| job.ticket.queue == name) {
-            if let Some(ticket) = spool.begin_delivery(&job.ticket) {
-                is_failing |= !attempt(spool, &queue, ticket);
+        let jobs: Vec<_> =
+            spool.jobs().into_iter().filter(|job| job.ticket.queue == name).collect();
+        hopeless.retain(|&serial, then| {
+            Arc::ptr_eq(then, &queue) && jobs.iter().any(|job| job.ticket.serial == serial)
+        });
+        for Job { ticket, .. } in jobs {
+            if !hopeless.contains_key(&ticket.serial)
+                && let Some(current) = spool.begin_delivery(&ticket)
+            {
+                match attempt(spool, &queue, current) {
+                    Outcome::Done => {}
+                    Outcome::Failed => is_failing = true,
+                    Outcome::Hopeless => drop(hopeless.insert(ticket.serial, Arc::clone(&queue))),
+                }
                 publish_counters();
             }
         }
@@ -58,14 +71,26 @@ fn serve(name: &str, spool: &Spool, publish_counters: impl Fn()) -> ! {
     }
 }
 
-/// Returns whether the job is done with.
-fn attempt(spool: &Spool, queue: &Queue, mut ticket: Ticket) -> bool {
-    let failure = deliver(spool, queue, &mut ticket).err().map(|error| format!("{error:#}"));
+enum Outcome {
+    Done,
+    Failed,
+    /// It cannot be made into a PDF.
+    Hopeless,
+}
+
+fn attempt(spool: &Spool, queue: &Queue, mut ticket: Ticket) -> Outcome {
+    let error = deliver(spool, queue, &mut ticket).err();
+    let is_hopeless = error.as_ref().is_some_and(anyhow::Error::is::<printout::Error>);
+    let failure = error.map(|error| format!("{error:#}"));
     let Ticket { number, user, bytes, .. } = &ticket;
     match (spool.end_delivery(&ticket, failure.clone()), failure) {
+        (Ok(()), Some(failure)) if is_hopeless => {
+            tracing::warn!("print job {number} on {} stays in the spool: {failure}", queue.name);
+            return Outcome::Hopeless;
+        }
         (Ok(()), Some(failure)) => {
             tracing::warn!("print job {number} on {} will be tried again: {failure}", queue.name);
-            return false;
+            return Outcome::Failed;
         }
         (Ok(()), None) => {
             tracing::info!(
@@ -78,7 +103,7 @@ fn attempt(spool: &Spool, queue: &Queue, mut ticket: Ticket) -> bool {
             tracing::error!("print job {number} cannot be taken off the spool: {error}");
         }
     }
-    true
+    Outcome::Done
 }
 
 /// Counts the ticket's copies down.
