@@ -80,7 +80,8 @@ pub async fn run(
                     bail!("stopped without waiting for the users and the volumes");
                 }
                 tracing::info!("stopping");
-                let _ = sd_notify::notify(&[NotifyState::Stopping]);
+                let longest = (grace + 2 * STOP_PATIENCE).as_micros().try_into().unwrap_or(u32::MAX);
+                let _ = sd_notify::notify(&[NotifyState::Stopping, NotifyState::ExtendTimeoutUsec(longest)]);
                 tokio::spawn(warn_and_stop(console.clone(), grace));
             }
             _ = sample.tick() => {

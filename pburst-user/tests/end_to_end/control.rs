@@ -105,5 +105,5 @@ fn systemd_hears_of_the_start_and_the_stop() {
     let mut buffer = [0; 64];
     let heard =
         [(); 2].map(|()| socket.recv(&mut buffer).map(|len| buffer[..len].to_vec()).unwrap());
-    assert_eq!(heard, [&b"READY=1\n"[..], b"STOPPING=1\n"]);
+    assert_eq!(heard, [&b"READY=1\n"[..], b"STOPPING=1\nEXTEND_TIMEOUT_USEC=60000000\n"]);
 }
