@@ -85,7 +85,7 @@ impl FileAccess {
         patience: Patience,
     ) -> Result<()> {
         let span = Span::new(offset, buffers.iter().map(|buffer| buffer.len() as u32).sum());
-        self.check_size(span.end)?;
+        self.check_size(span)?;
         if self.write_through && patience == Patience::None {
             return Err(Error::Busy);
         }
@@ -94,14 +94,15 @@ impl FileAccess {
         while at < span.end {
             let count = match io::retry_on_intr(|| io::pwritev(self.fd(), buffers, at)) {
                 Err(errno) if self.is_lock_refusal(errno) => return Err(Error::Locked),
-                Ok(0) => return Err(self.refuse(span.end, Error::DiskFull)),
-                other => other.map_err(|errno| self.refuse(span.end, errno.into()))?,
+                Ok(0) => return Err(self.refuse(span, Error::DiskFull)),
+                other => other.map_err(|errno| self.refuse(span, errno.into()))?,
             };
             at += count as u64;
             if at < span.end {
                 IoSlice::advance_slices(&mut buffers, count);
             }
         }
+        self.gap.fill(span);
         self.position.store(at as u32, Ordering::Relaxed);
         if self.write_through { self.commit() } else { Ok(()) }
     }
@@ -117,12 +118,16 @@ impl FileAccess {
         self.write(offset, &mut [IoSlice::new(data)], Patience::Wait)
     }
 
+    /// Once one has failed all do, since a second try cannot be told from the next piece.
     pub fn append(&self, data: &[u8]) -> Result<()> {
+        if self.gap.is_open() {
+            return Err(Error::DiskFull);
+        }
         self.write_all(self.size()?, data)
     }
 
     pub fn resize(&self, size: u32) -> Result<()> {
-        self.check_size(size.into())?;
+        self.check_size(Span { start: 0, end: size.into() })?;
         // Locks past the end of the file do not count: databases keep theirs there.
         let cut = Span { start: size.into(), end: host::status(self.fd())?.stx_size };
         let _records = self.begin_write(cut, Patience::Wait)?;
@@ -140,13 +145,17 @@ impl FileAccess {
         self.truncate(0)
     }
 
-    fn check_size(&self, end: u64) -> Result<()> {
-        if end > self.largest.into() { Err(self.refuse(end, Error::DiskFull)) } else { Ok(()) }
+    fn check_size(&self, span: Span) -> Result<()> {
+        if span.end > self.largest.into() {
+            Err(self.refuse(span, Error::DiskFull))
+        } else {
+            Ok(())
+        }
     }
 
     #[cold]
-    fn refuse(&self, end: u64, error: Error) -> Error {
-        self.refused_end.fetch_max(end, Ordering::Relaxed);
+    fn refuse(&self, span: Span, error: Error) -> Error {
+        self.gap.widen(span);
         error
     }
 

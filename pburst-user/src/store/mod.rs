@@ -9,6 +9,7 @@ pub mod accounts;
 mod entry;
 mod error;
 mod folder;
+mod gap;
 mod host;
 mod locks;
 pub mod names;

@@ -1,5 +1,6 @@
 //! An open file, from the grant of its share mode to what its close owes the host.
 
+use super::gap::Gap;
 use super::host::{self, FileId, Root};
 use super::locks::{Claim, Descriptor, Holder, Lease, Program, Records, Request, Use, Waiter};
 use super::{Changes, Entry, Error, Info, LockKind, Node, Result, Span, Store};
@@ -7,7 +8,7 @@ use crate::dos::{Attributes, Mode, Time};
 use crate::os::lock;
 use rustix::io::{self, Errno};
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
-use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock, RwLockWriteGuard};
 use std::time::Instant;
 
@@ -31,8 +32,7 @@ pub struct OpenFile {
     pub(super) write_through: bool,
     /// The size past which it may not grow.
     pub(super) largest: u32,
-    /// The furthest end of a write that has failed.
-    pub(super) refused_end: AtomicU64,
+    pub(super) gap: Gap,
     pub(super) is_written: AtomicBool,
     /// If its program ended with records locked: how many locks the file had had by then.
     pub(super) grants_at_end: OnceLock<u64>,
@@ -108,7 +108,7 @@ impl OpenFile {
             lease: Arc::default(),
             write_through: terms.write_through,
             largest: terms.largest,
-            refused_end: AtomicU64::new(0),
+            gap: Gap::default(),
             is_written: AtomicBool::new(false),
             grants_at_end: OnceLock::new(),
             is_erased: AtomicBool::new(false),
@@ -133,11 +133,6 @@ impl OpenFile {
 
     pub(super) fn is_committed(&self) -> bool {
         self.is_committed.load(Ordering::Relaxed)
-    }
-
-    /// Whether, at this size, it is short of something that its client has tried to write.
-    pub(super) fn lacks_refused_data(&self, size: u32) -> bool {
-        self.refused_end.load(Ordering::Relaxed) > size.into()
     }
 
     pub(super) fn sync_data(&self) -> Result<()> {

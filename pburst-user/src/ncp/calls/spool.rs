@@ -21,12 +21,19 @@ pub struct Spooling {
     printer: u8,
     copies: u8,
     stream: Option<Stream>,
+    /// A write was refused before there was a job, so the rest would lack its beginning.
+    is_spoiled: bool,
 }
 
 struct Stream {
     handle: Handle,
     /// None if it goes to a file that the client has named.
     job: Option<(Arc<Queue>, u16)>,
+}
+
+/// Then the call will be tried again.
+fn is_busy(failure: &Failure) -> bool {
+    failure.fault == Some(Error::Busy.into())
 }
 
 impl Worker {
@@ -55,7 +62,11 @@ impl Worker {
 
 impl Call for WriteSpool {
     fn run(self, cx: &mut Worker) -> Result<()> {
-        let stream = cx.spooling.stream.take().map_or_else(|| cx.begin_spooling(b""), Ok)?;
+        if cx.spooling.is_spoiled {
+            return Err(Error::DiskFull.into());
+        }
+        let stream = cx.spooling.stream.take().map_or_else(|| cx.begin_spooling(b""), Ok);
+        let stream = stream.inspect_err(|failure| cx.spooling.is_spoiled = !is_busy(failure))?;
         let file = cx.session.file(cx.spooling.stream.insert(stream).handle, Mode::WRITE)?;
         Ok(file.append(&self.data)?)
     }
@@ -63,10 +74,10 @@ impl Call for WriteSpool {
 
 impl Call for CloseSpool {
     fn run(self, cx: &mut Worker) -> Result<()> {
+        cx.spooling.is_spoiled = false;
         let Some(stream) = cx.spooling.stream.take() else { return Ok(()) };
         let ended = cx.end_spooling(&stream, self.is_abandoned.is_some_and(|flag| flag != 0));
-        // The call will be tried again.
-        if ended.as_ref().is_err_and(|failure| failure.fault == Some(Error::Busy.into())) {
+        if ended.as_ref().is_err_and(is_busy) {
             cx.spooling.stream = Some(stream);
         }
         ended

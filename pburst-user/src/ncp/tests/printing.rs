@@ -158,3 +158,23 @@ fn the_oldest_calls_spool_data_and_files_to_a_printer_by_its_number_or_into_a_fi
     assert_eq!(rig.engine.counters().open_files, 0);
     rig.assert_spool_is_empty();
 }
+
+#[test]
+fn a_stream_that_has_lost_a_piece_takes_no_more_until_it_is_closed() {
+    let (mut rig, mut station) = at_desk();
+    let write = |len| WriteSpool { data: "x".repeat(len).as_str().into() };
+    let close = CloseSpool { is_abandoned: None };
+    let others = [(); 2].map(|()| station.begin_job(&mut rig, 0, b"").unwrap().0);
+    assert!(station.call(&mut rig, &write(1)).is_err());
+    for job in others {
+        station.call(&mut rig, &RemoveJob { job }).unwrap();
+    }
+    assert_eq!(station.call(&mut rig, &write(1)), Err(1));
+    station.call(&mut rig, &close).unwrap();
+
+    let outcomes = [[250; 7].as_slice(), &[251, 1]].concat().into_iter();
+    let outcomes: Vec<_> = outcomes.map(|len| station.call(&mut rig, &write(len))).collect();
+    assert_eq!(outcomes[6..], [Ok(()), Err(1), Err(1)]);
+    assert_eq!(station.call(&mut rig, &close), Err(1));
+    rig.assert_spool_is_empty();
+}

@@ -131,7 +131,7 @@ impl Session {
         let mut draft = self.take_draft(number)?;
         let bytes = draft.file.size()?;
         // Part of a cheque or an invoice is worse than none.
-        if draft.file.lacks_refused_data(bytes) {
+        if draft.file.gap.is_open() || bytes > draft.queue.largest_job {
             tracing::warn!(
                 "print job {number} is discarded: it is too large, or the spool is full"
             );
