@@ -86,11 +86,13 @@ impl Call for CloseSpool {
 
 impl Call for SetSpoolFlags {
     fn run(self, cx: &mut Worker) -> Result<()> {
-        cx.printer(self.printer)?;
-        (cx.spooling.printer, cx.spooling.copies) = (self.printer, self.copies);
-        if let Some(Stream { job: Some((_, number)), .. }) = cx.spooling.stream {
-            cx.session.change_job(number, Order { title: b"", copies: self.copies.into() })?;
+        let chosen = cx.printer(self.printer)?.1;
+        if let Some(Stream { job: Some((queue, number)), .. }) = &mut cx.spooling.stream {
+            cx.session.move_job(*number, &chosen)?;
+            *queue = chosen;
+            cx.session.change_job(*number, Order { title: b"", copies: self.copies.into() })?;
         }
+        (cx.spooling.printer, cx.spooling.copies) = (self.printer, self.copies);
         Ok(())
     }
 }

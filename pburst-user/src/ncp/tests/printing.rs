@@ -178,3 +178,13 @@ fn a_stream_that_has_lost_a_piece_takes_no_more_until_it_is_closed() {
     assert_eq!(station.call(&mut rig, &close), Err(1));
     rig.assert_spool_is_empty();
 }
+
+#[test]
+fn a_printer_that_is_chosen_after_the_data_gets_the_job() {
+    let (mut rig, mut station) = at_desk();
+    station.log_in(&mut rig, "ALICE", "secret").unwrap();
+    station.call(&mut rig, &WriteSpool { data: "pay".into() }).unwrap();
+    station.call(&mut rig, &SetSpoolFlags { printer: 1, ..Field::blank() }).unwrap();
+    station.call(&mut rig, &CloseSpool { is_abandoned: None }).unwrap();
+    assert_eq!(rig.printed(), ["CHEQUES ALICE \"\" x1: pay"]);
+}

@@ -73,6 +73,12 @@ struct State {
     totals: Totals,
 }
 
+impl State {
+    fn is_full(&self, queue: &Queue) -> bool {
+        self.jobs.values().filter(|job| job.ticket.queue == queue.name).count() >= queue.most_jobs
+    }
+}
+
 impl Spool {
     /// Finds the jobs that an earlier run has left.
     pub(super) fn open(&self, printing: &Printing) -> std::io::Result<()> {
@@ -159,8 +165,7 @@ impl Spool {
         loop {
             {
                 let mut state = lock(&self.state);
-                let in_queue = state.jobs.values().filter(|job| job.ticket.queue == queue.name);
-                if in_queue.count() >= queue.most_jobs || state.jobs.len() >= LAST_NUMBER.into() {
+                if state.is_full(queue) || state.jobs.len() >= LAST_NUMBER.into() {
                     return Err(Error::QueueFull);
                 }
                 state.last = (state.last.0 % LAST_NUMBER + 1, state.last.1 + 1);
@@ -175,6 +180,16 @@ impl Spool {
                 other => return other,
             }
         }
+    }
+
+    pub(super) fn transfer(&self, ticket: &Ticket, queue: &Queue) -> Result<()> {
+        let mut state = lock(&self.state);
+        if state.is_full(queue) {
+            return Err(Error::QueueFull);
+        }
+        let job = state.jobs.get_mut(&ticket.serial).ok_or(Error::NoJob)?;
+        job.ticket.queue.clone_from(&queue.name);
+        Ok(())
     }
 
     pub(super) fn finish(&self, ticket: &Ticket) -> Result<()> {

@@ -126,6 +126,16 @@ impl Session {
         Ok(())
     }
 
+    /// Only while the job is being written.
+    pub fn move_job(&mut self, number: u16, queue: &Arc<Queue>) -> Result<()> {
+        let draft = self.drafts.get_mut(&number).ok_or(Error::NoJob)?;
+        if draft.ticket.queue != queue.name {
+            self.store.spool.transfer(&draft.ticket, queue)?;
+            (draft.ticket.queue, draft.queue) = (queue.name.clone(), Arc::clone(queue));
+        }
+        Ok(())
+    }
+
     /// Succeeds only once the job would outlast a crash. An empty one is dropped.
     pub fn finish_job(&mut self, number: u16) -> Result<()> {
         let mut draft = self.take_draft(number)?;
