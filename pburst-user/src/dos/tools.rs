@@ -16,7 +16,15 @@ pub const TOOLS: [(&str, &[u8]); 10] = embedded!(
     "NPRINT.EXE" "SETPASS.EXE" "SLIST.EXE" "USERLIST.EXE" "WHOAMI.EXE"
 );
 
-/// Whether a file in SYS:LOGIN is a gateway's own. The two hosts may be in different time zones.
-pub fn is_tool(name: &str, modified: Time) -> bool {
-    TOOLS.iter().any(|(tool, _)| *tool == name) && modified.0.abs_diff(DATE.0) <= 26 * 3600
+/// Whether what a server lists at this path is a gateway's own tool, or its made-up folder for them.
+pub fn is_built_in(path: &[String], modified: Option<Time>) -> bool {
+    let is_login = |name: &str| name.eq_ignore_ascii_case(LOGIN.1);
+    let is_tool = |name: &str| TOOLS.iter().any(|(tool, _)| tool.eq_ignore_ascii_case(name));
+    let has_name = match path {
+        [folder] => is_login(folder),
+        [folder, file] => is_login(folder) && is_tool(file),
+        _ => false,
+    };
+    // The two hosts may be in different time zones.
+    has_name && modified.is_some_and(|date| date.0.abs_diff(DATE.0) <= 26 * 3600)
 }

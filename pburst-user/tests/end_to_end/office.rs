@@ -52,3 +52,26 @@ fn the_tools_are_read_through_the_confinement_and_left_out_of_a_backup() {
         assert_eq!(site.names_in(&format!("{protocol}/LOGIN")), ["MAP.EXE"]);
     }
 }
+
+#[test]
+fn a_backup_with_a_login_program_of_its_own_is_restored_over_the_built_in_one() {
+    for protocol in ["ncp", "smb"] {
+        let site = Site::new();
+        site.configure("[volumes.SYS]\npath = 'served'\nwrite = ['everyone']");
+        site.put("add", site.expand("echo secret | $PBURST passwd --config ~/pburst.toml alice"));
+        site.run("sh ~/add");
+        let _gateway = site.start("$PBURST serve --config ~/pburst.toml");
+        let copy = |verb, places| {
+            let options = format!("--iface client --protocol {protocol} --user alice -r");
+            site.run(&format!("env PBURST_PASSWORD=secret $PBURST {verb} {options} {places}"));
+        };
+        copy("get", "BENCH/SYS: ~/backup");
+        assert_eq!(site.names_in("backup"), [""; 0]);
+        for content in ["first", "second"] {
+            site.put("backup/LOGIN/LOGIN.EXE", content);
+            copy("put", "~/backup/LOGIN BENCH/SYS:");
+            assert_eq!(site.names_in("served/LOGIN"), ["LOGIN.EXE"]);
+            assert_eq!(site.read("served/LOGIN/LOGIN.EXE"), content.as_bytes());
+        }
+    }
+}

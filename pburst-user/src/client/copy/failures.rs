@@ -77,6 +77,12 @@ impl Copier<'_> {
         }
     }
 
+    /// What a copy to there would replace or fill. A gateway's built-in ones give way by themselves.
+    pub(super) async fn occupant(&mut self, remote: &[String]) -> Result<Option<Entry>> {
+        let found = self.existing(remote).await?;
+        Ok(found.filter(|entry| !crate::dos::tools::is_built_in(remote, entry.modified)))
+    }
+
     pub async fn require_folder(&mut self, remote: &[String]) -> Result<()> {
         let is_folder = self.existing(remote).await?.is_some_and(|entry| entry.is_folder);
         ensure!(is_folder, "{}: no such folder", self.shown(remote));

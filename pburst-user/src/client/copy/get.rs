@@ -4,7 +4,7 @@ use super::Copier;
 use super::failures::cannot_write;
 use super::loops::Listed;
 use crate::client::Entry;
-use crate::dos::tools::{LOGIN, is_tool};
+use crate::dos::tools::is_built_in;
 use anyhow::{Context, Result, bail, ensure};
 use std::collections::HashMap;
 use std::fs;
@@ -113,15 +113,16 @@ impl Copier<'_> {
             fs::create_dir(&local).with_context(|| format!("cannot make {}", local.display()))?;
         }
         let (mut seen, mut children) = (HashMap::new(), Vec::new());
-        // A copy of a gateway's own tools would hide those of every later release.
-        let is_login = matches!(&remote[..], [name] if name.eq_ignore_ascii_case(LOGIN.1));
-        let is_built_in = |it: &&Entry| it.modified.is_some_and(|date| is_tool(&it.name, date));
-        for child in folder.entries.iter().filter(|it| !(is_login && is_built_in(it))) {
+        for child in &folder.entries {
             let item = Item {
                 remote: [&remote[..], std::slice::from_ref(&child.name)].concat(),
                 local: local.join(&child.name),
                 entry: child.clone(),
             };
+            // A copy of a gateway's own tools would hide those of every later release.
+            if is_built_in(&item.remote, child.modified) {
+                continue;
+            }
             children
                 .push(Step::Copy(item, seen.insert(child.name.to_uppercase(), child.name.clone())));
         }

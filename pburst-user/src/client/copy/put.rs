@@ -72,7 +72,7 @@ impl Copier<'_> {
             .and_then(|all| all.map(|child| Ok(child?.path())).collect::<Result<Vec<_>, _>>());
         let mut children = children.with_context(|| cannot_read(local))?;
         children.sort();
-        let old = self.existing(&remote).await?;
+        let old = self.occupant(&remote).await?;
         match old {
             Some(Entry { is_folder: true, .. }) => {}
             Some(_) => {

@@ -22,7 +22,7 @@ impl Copier<'_> {
             let protected = metadata.permissions().readonly().then_some(Attributes::READ_ONLY);
             attributes::usual(false) | protected.unwrap_or_default()
         });
-        let old = self.existing(remote).await?;
+        let old = self.occupant(remote).await?;
         let wanted = match &old {
             None => own,
             Some(old) => {

@@ -9,7 +9,7 @@ pub use cache::Cache;
 pub use ledger_file::LEDGER_FILE;
 
 use super::host::{self, BuiltIn, FileId, FileSystem, Pinned, Root};
-use super::names::{Ledger, Listing, Names, Order};
+use super::names::{Ledger, Listing, NameSpace, Names, Order};
 use super::{Error, Result};
 use crate::dos::CodePage;
 use crate::os::lock;
@@ -39,8 +39,10 @@ struct State {
     /// The ledger as the host has it.
     stored: Ledger,
     freshness: Freshness,
-    /// How many were offered when the folder was last read, and those that no real file hides.
-    built_ins: (usize, Vec<&'static BuiltIn>),
+    /// Those that no real file hides.
+    built_ins: Vec<&'static BuiltIn>,
+    /// How many were offered when those were worked out. None if they must be again.
+    offered: Option<usize>,
 }
 
 impl Contents {
@@ -50,7 +52,8 @@ impl Contents {
             order: Order::default(),
             stored: Ledger::default(),
             freshness: Freshness::default(),
-            built_ins: (0, Vec::new()),
+            built_ins: Vec::new(),
+            offered: Some(0),
         };
         let (watcher, cached_names) = (Arc::clone(watcher), Arc::clone(cached_names));
         Self { state: Mutex::new(state), watcher, cached_names }
@@ -74,6 +77,10 @@ impl Folder {
         Self { offered, ..self }
     }
 
+    fn may_hide_built_in(&self, host: &OsStr) -> bool {
+        self.offered.iter().any(|it| host.to_str().is_some_and(|host| it.gives_way_to(host)))
+    }
+
     pub fn id(&self) -> FileId {
         FileId::of(&self.pinned.status)
     }
@@ -90,7 +97,7 @@ impl Folder {
     pub fn reread(&self) -> Result<bool> {
         lock(&self.contents.state).freshness.forget();
         let locked = self.lock()?;
-        Ok(locked.listing().len() == locked.state.built_ins.1.len())
+        Ok(locked.listing().len() == locked.state.built_ins.len())
     }
 }
 
@@ -109,7 +116,19 @@ impl<'a> Locked<'a> {
     }
 
     pub fn built_in(&self, host: &OsStr) -> Option<&'static BuiltIn> {
-        self.state.built_ins.1.iter().copied().find(|it| it.name == host)
+        self.state.built_ins.iter().copied().find(|it| it.name == host)
+    }
+
+    /// Frees a name, if it is a built-in one's, for something real that is about to take it.
+    pub fn make_way(&mut self, name: &str, space: NameSpace) {
+        let holder = self.listing().find(name, space).and_then(|it| self.built_in(&it.host));
+        if let Some(holder) = holder {
+            let state = &mut *self.state;
+            state.built_ins.retain(|it| it.name != holder.name);
+            state.order.remove(holder.name.as_ref());
+            state.listing.remove(holder.name.as_ref());
+            state.offered = None;
+        }
     }
 
     pub fn order(&self) -> &Order {
@@ -123,19 +142,29 @@ impl<'a> Locked<'a> {
     /// This and the next two record a change that we have just made on the host. `short` is the
     /// name that a DOS client has given.
     pub fn note_added(&mut self, host: OsString, short: Option<&str>, id: FileId) -> Arc<Names> {
+        self.note_name(&host);
         self.state.order.add(&host, id.inode());
         self.noted(|listing| listing.insert(host, short))
     }
 
     pub fn note_removed(&mut self, host: &OsStr) {
+        self.note_name(host);
         self.state.order.remove(host);
         self.noted(|listing| listing.remove(host));
     }
 
     pub fn note_renamed(&mut self, old: &OsStr, host: OsString, short: Option<&str>) -> Arc<Names> {
+        self.note_name(old);
+        self.note_name(&host);
         self.state.order.rename(old, &host);
         self.state.listing.remove(old);
         self.noted(|listing| listing.insert(host, short))
+    }
+
+    fn note_name(&mut self, host: &OsStr) {
+        if self.folder.may_hide_built_in(host) {
+            self.state.offered = None;
+        }
     }
 
     fn noted<T>(&mut self, change: impl FnOnce(&mut Listing) -> T) -> T {
@@ -153,12 +182,13 @@ impl<'a> Locked<'a> {
             state.listing = Listing::new(*page);
             state.freshness.forget();
         }
-        if state.built_ins.0 != offered.len() {
+        if state.offered != Some(offered.len()) {
             state.freshness.forget();
         }
         match state.freshness.check(fd, *system, state.listing.len(), &contents.watcher)? {
-            // Any change may hide a built-in file, or bring one back.
-            Stale::Names(names) if names.is_empty() || offered.is_empty() => self.look_at(names),
+            Stale::Names(names) if !names.iter().any(|it| self.folder.may_hide_built_in(it)) => {
+                self.look_at(names)
+            }
             _ => self.read(),
         }
     }
@@ -173,7 +203,7 @@ impl<'a> Locked<'a> {
             self.folder.offered.iter().filter(|it| !hosts().any(|host| it.gives_way_to(host)));
         let shown: Vec<_> = shown.collect();
         found.extend(shown.iter().map(|it| (it.name.into(), it.id().inode())));
-        self.state.built_ins = (self.folder.offered.len(), shown);
+        (self.state.built_ins, self.state.offered) = (shown, Some(self.folder.offered.len()));
         let gone = self.order().hosts().filter(|host| !found.contains_key(*host));
         let gone: Vec<_> = gone.map(OsString::from).collect();
         self.update(&gone, &found, !self.folder.pinned.is_built_in())?;

@@ -47,6 +47,7 @@ impl Session {
         self.require(&target.folder, Rights::CREATE)?;
         let folder = target.folder.folder()?;
         let mut folder = folder.lock()?;
+        folder.make_way(&target.name, target.space);
         if target.name.is_empty() || folder.listing().find(&target.name, target.space).is_some() {
             return Err(Error::Exists);
         }

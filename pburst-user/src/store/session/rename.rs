@@ -61,8 +61,10 @@ impl Session {
         to: &Target,
         owner: Owner,
     ) -> Result<()> {
-        let (old, sink) = (&entry.names, other.as_ref().unwrap_or(source));
+        let old = &entry.names;
         let wanted = rename_by_template(old.in_space(from.space), &to.name);
+        other.as_mut().unwrap_or(source).make_way(&wanted, to.space);
+        let sink = other.as_ref().unwrap_or(source);
         let holder = sink.listing().find(&wanted, to.space);
         let is_itself = other.is_none() && holder.is_some_and(|holder| holder.host == old.host);
         // A file that DOS moves under its alias keeps its real name.

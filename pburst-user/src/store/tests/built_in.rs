@@ -54,7 +54,6 @@ fn even_a_writer_cannot_change_a_tool() {
     assert_eq!(client.create("LOGIN/MAP.EXE", PLAIN), Err(Error::MayNotWrite));
     assert_eq!(client.erase("LOGIN/MAP.EXE"), Err(Error::ReadOnly));
     assert_eq!(client.rename("LOGIN/MAP.EXE", "MAP.EXE"), Err(Error::MayNotWrite));
-    assert_eq!(client.rename("LOGIN/OWN", "LOGIN/MAP.EXE"), Err(Error::Exists));
     assert_eq!(snapshot(host.folder.path()), before);
 }
 
@@ -76,4 +75,31 @@ fn a_real_program_takes_a_tools_place_for_as_long_as_it_is_there() {
         assert_eq!(sorted(client.list("LOGIN/*.EXE")), tools());
         assert!(client.read("LOGIN/LOGIN.EXE").unwrap().starts_with("MZ"));
     }
+}
+
+#[test]
+fn a_real_program_or_folder_can_be_given_a_built_in_ones_name() {
+    let mut host = Host::new(&["LOGIN/MAP.EXE"]);
+    let volume = &mut host.settings.volumes[0];
+    volume
+        .rules
+        .entry("".as_ref())
+        .grants
+        .push((volume.write.clone(), Rights::all() - Rights::READ));
+    let mut client = host.client();
+    client.rename("LOGIN/MAP.EXE", "LOGIN/MAP.OLD").unwrap();
+    assert!(client.read("LOGIN/MAP.EXE").unwrap().starts_with("MZ"));
+    client.rename("LOGIN/MAP.OLD", "LOGIN/MAP.EXE").unwrap();
+    assert_eq!(client.read("LOGIN/MAP.EXE").unwrap(), "LOGIN/MAP.EXE");
+    client.rename("LOGIN/MAP.EXE", "LOGIN/SLIST.BAT").unwrap();
+    assert_eq!(client.read("LOGIN/SLIST.EXE"), Err(Error::NotFound));
+
+    host.settings.volumes[0].write = Grant::default();
+    host.store.reload(&host.settings).unwrap();
+    client.rename("LOGIN", "OLD").unwrap();
+    assert_eq!(client.list("LOGIN/*.*"), tools());
+    let login = client.at("LOGIN");
+    client.session.make_folder(&login).unwrap();
+    assert!(host.path("LOGIN").is_dir());
+    assert_eq!(client.session.make_folder(&login), Err(Error::Exists));
 }
