@@ -166,7 +166,8 @@ impl Worker {
             // A host file that has the whole name is the one that is meant.
             let target = self.session.target(&from, &whole, NameSpace::Short);
             match target.and_then(|it| self.session.describe(&it).map(|_| it)) {
-                Err(Error::NotFound | Error::NoFolder) => {}
+                // Where one may only pass, a name that is missing is refused.
+                Err(Error::NotFound | Error::NoFolder | Error::MayNotRead) => {}
                 other => return Ok(other?),
             }
         }

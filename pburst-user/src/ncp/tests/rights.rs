@@ -185,3 +185,21 @@ fn effective_rights_are_the_rights() {
         assert_eq!(station.call(&mut rig, &of_file).unwrap().0, new);
     }
 }
+
+#[test]
+fn a_name_that_is_cut_or_spelled_out_is_found_where_nothing_may_be_listed() {
+    use crate::store::{Grant, Rights};
+    let mut rig = Rig::with(scratch_folder(), FRAMES, |_, stored| {
+        let (anyone, rules) =
+            (Grant { anyone: true, ..Grant::default() }, &mut stored.volumes[0].rules);
+        rules.entry("MAIL".as_ref());
+        rules.entry("MAIL/CHRISTOP".as_ref()).grants.push((anyone, Rights::READ));
+    });
+    rig.put("MAIL/CHRISTOP/LOGIN", b"");
+    let mut station = NcpStation::attach(&mut rig, 1);
+    let cut = directory::GetRights { directory: 0, path: "SYS:MAIL/CHRISTOPHER".into() };
+    assert_eq!(station.call(&mut rig, &cut), Ok(0x05));
+    let path = path(&["SYS", "MAIL", "CHRISTOP"]);
+    let start = crate::wire::ncp::long_names::InitializeSearch { space: 0, reserved: 0, path };
+    assert!(station.call(&mut rig, &start).is_ok());
+}

@@ -21,9 +21,9 @@ impl Session {
         granted(!self.standing(&root).onward.is_empty()).map(|()| root)
     }
 
-    /// Whether there is more to list in a folder than the way to SYS:LOGIN.
+    /// Whether there is more to find in a folder than the way to SYS:LOGIN.
     pub fn require_more_than_login(&mut self, folder: &Node) -> Result<()> {
-        granted(self.locate(folder)?.onward.contains(Rights::SCAN))
+        granted(!self.locate(folder)?.onward.is_empty())
     }
 
     pub(super) fn require(&mut self, node: &Node, needed: Rights) -> Result<()> {
