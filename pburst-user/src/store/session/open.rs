@@ -102,7 +102,9 @@ impl Session {
             FileAccess::new(&file).empty()?;
         }
         if action != OpenAction::Opened {
-            mark_as_new(&file, &entry, how);
+            let keeps_attributes = overwrites && !self.rights(&entry.node).contains(Rights::MODIFY);
+            let create = if keeps_attributes { Some(entry.info.attributes) } else { how.create };
+            mark_as_new(&file, &entry, Open { create, ..how });
             entry.info = file.info()?;
         }
         self.hold(handle, Held::new(file, owner, action == OpenAction::Created, charge));

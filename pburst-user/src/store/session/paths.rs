@@ -7,7 +7,7 @@ use crate::store::folder::Locked;
 use crate::store::host::{BuiltIn, FileId, Pinned};
 use crate::store::locks::{Name, Program, Use};
 use crate::store::names::{FIRST_SLOT, NameSpace, Names, components};
-use crate::store::{Entry, Error, Node, Result, Space, Target, Volume};
+use crate::store::{Entry, Error, Node, Result, Rights, Space, Target, Volume};
 use std::sync::Arc;
 
 impl Session {
@@ -121,6 +121,12 @@ impl Session {
         let folder = target.folder.folder()?;
         let folder = folder.lock()?;
         let file = match self.find(&folder, target) {
+            // Or whoever may only drop files in a folder could keep its readers out.
+            Ok((entry, _))
+                if !self.rights(&entry.node).intersects(Rights::READ | Rights::WRITE) =>
+            {
+                return Err(Error::MayNotRead);
+            }
             Ok((entry, _)) => Some(entry.info.id),
             Err(Error::NotFound) => None,
             Err(error) => return Err(error),

@@ -111,3 +111,14 @@ fn a_link_in_sys_login_opens_no_closed_folder() {
         ["LOGIN/A", "LOGIN/PEEK", "LOGIN/SHUT/B"].map(|name| host.client().read(name).is_ok());
     assert_eq!(read, [true, false, false]);
 }
+
+#[test]
+fn a_writer_cannot_hide_a_file_by_emptying_it_nor_a_creator_lock_one() {
+    let host = ruled(&["W/A", "C/A"], &[("W", Rights::WRITE), ("C", Rights::CREATE)]);
+    let mut client = host.client();
+    client.create("W/A", Attributes::HIDDEN | Attributes::READ_ONLY).unwrap();
+    assert_eq!(client.info("W/A").attributes, Attributes::ARCHIVE);
+    let theirs = client.at("C/A");
+    let locked = client.session.log_file(&theirs, Some(LockKind::Exclusive), NOBODY);
+    assert_eq!(locked, Err(Error::MayNotRead));
+}
