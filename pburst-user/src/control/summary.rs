@@ -1,6 +1,7 @@
 //! What the settings come to, in words: for the log, and for `--dry-run`.
 
 use super::privileges;
+use crate::dos::tools::LOGIN;
 use crate::store::printing::{Destination, Queue};
 use crate::store::{Grant, Rights, Rule, Settings, VolumeSettings};
 use rustix::fs::Access;
@@ -85,10 +86,17 @@ fn describe(volume: &VolumeSettings) -> String {
 
 /// Each user is named once, with all that the user's groups add up to.
 fn describe_rule(volume: &VolumeSettings, rule: &Rule) -> String {
+    let mut grants = rule.grants.clone();
+    if rule.path.as_os_str().is_empty() {
+        grants
+            .extend([(volume.read.clone(), Rights::READER), (volume.write.clone(), Rights::all())]);
+    } else if volume.name == LOGIN.0 && rule.path.as_os_str().eq_ignore_ascii_case(LOGIN.1) {
+        grants.push((Grant { anyone: true, ..Grant::default() }, Rights::READER));
+    }
     let of_guests: Rights =
-        rule.grants.iter().filter(|(grant, _)| grant.anyone).map(|(_, rights)| *rights).collect();
+        grants.iter().filter(|(grant, _)| grant.anyone).map(|(_, rights)| *rights).collect();
     let mut of_users = BTreeMap::new();
-    for (grant, rights) in &rule.grants {
+    for (grant, rights) in &grants {
         for user in &grant.users {
             *of_users.entry(user).or_insert(of_guests) |= *rights;
         }

@@ -72,6 +72,11 @@ impl Config {
         let refuse =
             |problem: &str| self.source.error(homes.span(), &format!("{table}.homes"), problem);
         let path = spelled(&settings.path, homes.get_ref()).map_err(|problem| refuse(&problem))?;
+        if path.as_os_str().is_empty() && !(settings.read.is_empty() && settings.write.is_empty()) {
+            return Err(refuse(
+                "name a folder, or a deleted user's files would be open to `read` and `write`",
+            ));
+        }
         add_homes(&path, accounts, settings);
         Ok(())
     }
@@ -87,8 +92,16 @@ fn add_homes(homes: &Path, accounts: &Accounts, settings: &mut VolumeSettings) {
             tracing::warn!("{name} gets no home folder: DOS cannot use that name for one");
             continue;
         }
-        let found = present.get(&Place::of(name.as_ref())).map(DirEntry::file_name);
-        let home = homes.join(found.unwrap_or_else(|| name.into()));
+        let find = |name: &str| present.get(&Place::of(name.as_ref()));
+        // An old server had only the first eight letters for it.
+        let is_own =
+            |cut: &&str| accounts.users.keys().filter(|it| it.starts_with(cut)).count() == 1;
+        let found = find(name).or_else(|| find(name.get(..8).filter(is_own)?));
+        if found.is_some_and(|it| !it.file_type().is_ok_and(|kind| kind.is_dir())) {
+            tracing::warn!("{name} gets no home folder: a link or a file has its name");
+            continue;
+        }
+        let home = homes.join(found.map_or_else(|| name.into(), DirEntry::file_name));
         let is_listed = settings.rules.has(&home);
         let grants = &mut settings.rules.entry(&home).grants;
         grants.extend(shared.iter().filter(|_| !is_listed).cloned());

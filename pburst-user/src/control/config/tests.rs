@@ -85,6 +85,7 @@ fn an_error_names_the_line_and_the_key() {
             "rights.'link/pay' = {}\nwrite",
             "line 7: `volumes.SYS.rights.link/pay`: link is a link",
         ),
+        ("write", "homes = '/'\nwrite", "`volumes.SYS.homes`: name a folder"),
         ("write", "rights.'../x' = {}\nwrite", "with no `..`"),
         ("write", "rights = { data = {}, DATA = {} }\nwrite", "listed twice"),
         (
@@ -149,6 +150,24 @@ fn rights_by_folder_and_homes_come_to_who_may_do_what() {
     assert!(!home.exists());
     assert_eq!(store::Store::new(&stored).unwrap().volumes()[0].make_homes(), []);
     assert!(home.is_dir());
+}
+
+#[test]
+fn a_home_is_never_a_link_and_may_have_an_old_servers_cut_name() {
+    let more = "homes = 'Data'\n[volumes.SYS.rights]\n'/' = { guest = ['scan'] }\n";
+    let (folder, loaded) = load(format!("{SMALLEST}{more}").as_bytes());
+    let (config, path) = (loaded.unwrap().0, |name| folder.path().join(name));
+    passwords::update(&config, "CHRISTOPHER", Some("secret")).unwrap();
+    fs::create_dir(path("büro/Data/christop")).unwrap();
+    std::os::unix::fs::symlink("Pay", path("büro/Data/ALICE")).unwrap();
+    assert_eq!(
+        crate::control::summary::lines(&config.store_settings().unwrap())[1..],
+        [
+            "  SYS:: ALICE may read, write, create, erase, modify, scan; guests may scan",
+            "  SYS:Data: closed to everyone",
+            "  SYS:Data/christop: CHRISTOPHER may read, write, create, erase, modify, scan",
+        ]
+    );
 }
 
 #[test]
