@@ -6,6 +6,9 @@
 #define EQUAL 2
 #define GREATER 4
 
+/* Such as an identifier of a later NetWare's. Its line is still read to the end, but not run. */
+static int has_unknown_name;
+
 /* Takes one letter, or a percent sign and what it stands for. */
 static void take_piece(char **rest, char *to)
 {
@@ -16,14 +19,17 @@ static void take_piece(char **rest, char *to)
 
         append(to, parameter ? parameter : "", LINE_ROOM);
     } else if (letter != '%' || !take_identifier(rest, to, LINE_ROOM)) {
+        has_unknown_name |= letter == '%' && is_letter(**rest) && upper(**rest) == **rest;
         append_letter(to, letter, LINE_ROOM);
     }
 }
 
-void expand(char *text, char *to)
+int expand(char *text, char *to)
 {
+    has_unknown_name = 0;
     for (*to = 0; *text;)
         take_piece(&text, to);
+    return !has_unknown_name;
 }
 
 static int take_quoted(char **rest, char *to)
@@ -49,9 +55,27 @@ static int take_quoted(char **rest, char *to)
     return 1;
 }
 
+/* "<< 4" drops a value's first four letters, and ">> 4" its last four, for blanks in front. */
+static void take_shift(char **rest, char *value)
+{
+    word length = length_of(value), count = 0, at;
+    int is_left = take(rest, "<<");
+
+    if (!is_left && !take(rest, ">>"))
+        return;
+    has_unknown_name |= !is_digit(**rest);
+    for (; is_digit(**rest); ++*rest)
+        count = count > length ? count : 10 * count + **rest - '0';
+    count = count > length ? length : count;
+    for (at = 0; is_left && at + count <= length; at++)
+        value[at] = value[at + count];
+    for (at = length; !is_left && at-- > 0;)
+        value[at] = at < count ? ' ' : value[at - count];
+}
+
 static int take_term(char **rest, char *to)
 {
-    char *text = skip_spaces(*rest);
+    char *text = skip_spaces(*rest), *value = to + length_of(to);
 
     if (*text == '"') {
         if (!take_quoted(&text, to))
@@ -63,14 +87,17 @@ static int take_term(char **rest, char *to)
             take_piece(&text, to);
     } else {
         text += *text == '%';
-        if (!take_identifier(&text, to, LINE_ROOM) || is_letter(*text) || *text == '_')
+        if (!take_identifier(&text, to, LINE_ROOM) && !is_letter(*text))
             return 0;
+        for (; is_letter(*text) || is_digit(*text) || *text == '_'; text++)
+            has_unknown_name = 1;
     }
+    take_shift(&text, value);
     *rest = skip_spaces(text);
     return 1;
 }
 
-int take_text(char **rest, char *to)
+static int take_terms(char **rest, char *to)
 {
     *to = 0;
     while (take_term(rest, to)) {
@@ -79,6 +106,12 @@ int take_text(char **rest, char *to)
         ++*rest;
     }
     return 0;
+}
+
+int take_text(char **rest, char *to)
+{
+    has_unknown_name = 0;
+    return take_terms(rest, to) && !has_unknown_name;
 }
 
 /* Returns the orders for which the relation holds, or 0. */
@@ -112,14 +145,14 @@ static int take_test(char **rest, int *holds)
 
     if (take(rest, "MEMBER")) {
         take(rest, "OF");
-        if (!take_text(rest, right))
+        if (!take_terms(rest, right))
             return 0;
         for (order = 0; right[order]; order++)
             right[order] = (char)upper(right[order]);
         *holds = is_member(script_user.name, right) != is_denied;
         return 1;
     }
-    if (!take_text(rest, left) || !(orders = take_relation(rest)) || !take_text(rest, right))
+    if (!take_terms(rest, left) || !(orders = take_relation(rest)) || !take_terms(rest, right))
         return 0;
     if (parse_number(left, numbers) && parse_number(right, numbers + 1))
         order = numbers[0] < numbers[1] ? -1 : numbers[0] > numbers[1];
@@ -133,13 +166,16 @@ int take_condition(char **rest, int *holds)
 {
     int next;
 
+    has_unknown_name = 0;
     if (!take_test(rest, holds))
         return 0;
     for (;;) {
         int is_either = take(rest, "OR");
 
-        if (!is_either && !take(rest, "AND") && !take(rest, ","))
+        if (!is_either && !take(rest, "AND") && !take(rest, ",")) {
+            *holds = has_unknown_name ? UNKNOWN : *holds;
             return 1;
+        }
         if (!take_test(rest, &next))
             return 0;
         *holds = is_either ? *holds || next : *holds && next;

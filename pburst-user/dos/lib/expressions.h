@@ -6,9 +6,11 @@
 #include "text.h"
 
 #define LINE_ROOM 256
+/* Whether a condition holds, if it is well formed but asks for something that is not known. */
+#define UNKNOWN (-1)
 
 /* Copies a text with each %IDENTIFIER, %<VARIABLE> and %2 replaced by its value. */
-void expand(char *text, char *to);
+int expand(char *text, char *to);
 /* Quoted texts and identifiers, joined by semicolons. One after the last is left. */
 int take_text(char **rest, char *to);
 /* Comparisons and MEMBER OF, joined by AND, OR or commas, from left to right. */

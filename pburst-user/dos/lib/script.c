@@ -28,7 +28,7 @@ int script_has_ended, sets_time = 1;
 char exit_command[LINE_ROOM];
 
 /* The scripts that are running, one after another, and then room for one more file. */
-static char texts[24000];
+static char texts[22000];
 static word texts_used, includes;
 
 static void complain(const struct script *script, const char *problem, const char *text)
@@ -95,18 +95,24 @@ static int write_text(char *rest)
     return 1;
 }
 
-/* A value with no quotes is taken as DOS's own SET would. */
+/* A value that starts with neither a quote nor an identifier is taken as DOS's own SET would. */
 static int set(char *rest)
 {
     char value[LINE_ROOM];
     const char *name;
+    char *after;
+    int is_text;
 
     if (!find(rest, '=') || !*(name = split(&rest, "=")))
         return 0;
-    if (*rest != '"' && *rest != '<')
-        expand(rest, value);
-    else if (!take_text(&rest, value) || *rest)
+    after = rest;
+    is_text = take_text(&after, value);
+    if (*rest == '"' || *rest == '<' || (is_text && is_letter(*rest))) {
+        if (!is_text || *after)
+            return 0;
+    } else if (!expand(rest, value)) {
         return 0;
+    }
     set_variable(name, value);
     return 1;
 }
@@ -211,40 +217,63 @@ static int run_statement(struct script *script, char *rest)
         read_key();
         return 1;
     }
-    expand(rest, expanded);
-    return is_harmless(rest) || run_expanded(script, expanded);
+    return is_harmless(rest) || (expand(rest, expanded) && run_expanded(script, expanded));
+}
+
+/* Where the word stands by itself, outside quotes. Null if it does not. */
+static char *find_word(char *text, const char *wanted)
+{
+    int is_quoted = 0;
+
+    for (; *text; text++) {
+        char *after = text + 1;
+
+        is_quoted ^= *text == '"';
+        if (!is_quoted && find(" \t\"", *text) && take(&after, wanted))
+            return skip_spaces(text + 1);
+    }
+    return 0;
 }
 
 /* Whether an IF has nothing after its condition, and so lasts until an END. It must be told even
    of one that is skipped or not understood. */
 static int opens_block(char *line)
 {
-    char *rest = line;
-    int is_quoted = 0, holds;
+    char *after = find_word(line, "THEN");
+    int holds;
 
-    for (; *rest; rest++) {
-        is_quoted ^= *rest == '"';
-        if (!is_quoted && (*rest == ' ' || *rest == '\t' || *rest == '"')) {
-            char *after = rest + 1;
-
-            if (take(&after, "THEN") || take(&after, "BEGIN"))
-                return !*after || same(after, "BEGIN") ||
-                       (take(&after, "IF") && opens_block(after));
-        }
-    }
-    return !take_condition(&line, &holds) || !*line;
+    if (!after && (after = find_word(line, "BEGIN")) == 0)
+        return !take_condition(&line, &holds) || !*line;
+    take(&after, "THEN");
+    return !*after || same(after, "BEGIN") || (take(&after, "IF") && opens_block(after));
 }
 
 static int run_line(struct script *script, char *rest);
 
+/* The rest of an IF that is all on one line. */
+static int run_branch(struct script *script, char *rest, int holds)
+{
+    char *end = find_word(rest, "END"), *other = find_word(rest, "ELSE"), *inner = rest;
+
+    if (end && same(end, "END"))
+        *end = 0;
+    if (!other)
+        return !holds || run_line(script, trim(rest));
+    /* It is not clear whose ELSE that is. */
+    if (take(&inner, "IF"))
+        return 0;
+    *other = 0;
+    return run_line(script, trim(holds ? rest : other + length_of("ELSE")));
+}
+
 static int run_if(struct script *script, char *rest)
 {
     int was_running = is_running(script), is_block = opens_block(rest), holds = 0;
-    int is_understood = !was_running || take_condition(&rest, &holds);
+    int is_understood = !was_running || (take_condition(&rest, &holds) && holds != UNKNOWN);
 
     take(&rest, "THEN");
     if (!is_block)
-        return is_understood && (!holds || run_line(script, rest));
+        return !was_running || (is_understood && run_branch(script, rest, holds));
     take(&rest, "BEGIN");
     is_understood = !was_running || (is_understood && !*rest && script->depth < DEEPEST_IF);
     if (script->depth < DEEPEST_IF)

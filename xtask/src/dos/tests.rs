@@ -72,6 +72,14 @@ fn a_script_does_what_it_would_on_netware() {
             "IF DAY = \"1\" OR LOGIN_NAME EQUALS \"alice\" THEN GOTO OUT\nWRITE \"a\"\nOUT:\nWRITE \"b\"",
             "b",
         ),
+        (
+            "IF DAY = \"1\" THEN SET D=a ELSE SET D=b END\nIF DAY = \"24\" WRITE \"x ELSE\" ELSE EXIT",
+            "[D=b]x ELSE",
+        ),
+        (
+            "SET A=LOGIN_NAME\nSET B=LOGIN_NAME << 2\nSET C=\"%1abcd\" >> 1\nSET D=1st %DAY\nSET E=DAYS",
+            "[A=ALICE][B=ICE][C= abc][D=1st 24][E=DAYS]",
+        ),
         ("INCLUDE OTHER\nWRITE \"b\"\nEXIT \"MENU\"\nWRITE \"c\"", "other\nb\n[exit MENU]"),
         ("FIRE PHASERS 3 TIMES\nBREAK OFF\nCOMSPEC=C:\\COMMAND.COM", r"[COMSPEC=C:\COMMAND.COM]"),
     ];
@@ -94,6 +102,11 @@ fn a_line_that_is_not_understood_is_named_and_the_rest_runs() {
         "MAP ?",
         "EXIT MENU",
         "DRIVE",
+        "SET N=\"%LAST_NAME\"",
+        "SET N=LOGIN_NAME + \"X\"",
+        "MAP H:=SYS:%LAST_NAME",
+        "IF SHELL_TYPE = \"X\" WRITE \"a\"",
+        "IF \"%ACCESS_SERVER\" != \"1\" THEN EXIT",
         &long,
     ] {
         let said = format!("S, line 2: not understood: {line:.255}\nlast");
