@@ -58,6 +58,8 @@ static int apply(const char *name, const char *value, struct print_options *opti
     }
     if (abbreviates(name, "LOCAL", 1) || same(name, "LPT"))
         return set_number(value, 1, 9, &options->port);
+    if (abbreviates(name, "PRINTER", 1))
+        return set_number(value, 0, 4, &options->printer);
     if (abbreviates(name, "COPIES", 1))
         return set_number(value, 1, 99, &options->copies);
     if (abbreviates(name, "TIMEOUT", 2))
@@ -126,7 +128,7 @@ void find_queue(const struct print_options *options, byte *id, char *name)
         code = get_object_id(PRINT_QUEUE, options->queue, id);
     } else {
         begin_subcall(17, 10);
-        put_byte(0);
+        put_byte(options->printer);
         code = send_call();
         move_bytes(id, reply, 4);
     }

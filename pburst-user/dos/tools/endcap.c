@@ -25,10 +25,10 @@ int main(void)
         }
         if (same(name, "ALL")) {
             last = USUAL_PORTS;
-        } else if ((abbreviates(name, "LOCAL", 1) || same(name, "LPT")) &&
+        } else if ((!*name || abbreviates(name, "LOCAL", 1) || same(name, "LPT")) &&
                    parse_number(value, &first) && first > 0) {
             last = first;
-        } else if (*name) {
+        } else if (*name || *value) {
             say("That is not understood. ENDCAP /? lists the options.\n");
             return MISUSED;
         }

@@ -121,7 +121,9 @@ static int print_file(const char *path, const char *title, const char *queue_nam
 int main(void)
 {
     char *rest = command_line(usage), found[43], path[144], queue_name[NAME_ROOM], *name = path;
-    const char *pattern = split(&rest, " \t/");
+    /* After a volume's name, a slash is no option's. */
+    int names_volume = find(rest, ':') && rest[1] != ':';
+    char *pattern = split(&rest, names_volume ? " \t" : " \t/");
     int code = DONE;
     word at;
 
@@ -132,6 +134,8 @@ int main(void)
     parse_print_options(rest, &options);
     require_shell();
     find_queue(&options, queue, queue_name);
+    while (find(pattern, '/'))
+        *find(pattern, '/') = '\\';
     copy(path, pattern, sizeof path - 13);
     for (at = 0; path[at]; at++)
         if (find("\\:", path[at]))
