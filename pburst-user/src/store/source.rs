@@ -32,6 +32,8 @@ struct State {
     /// Then the bare mount point must not pass for an empty disc.
     has_been_mounted: bool,
     refused_since: Option<Instant>,
+    /// Until then, threads that cannot enter the new disc may be at work beside those that can.
+    mixed_until: Option<Instant>,
 }
 
 impl Source {
@@ -43,6 +45,7 @@ impl Source {
             last_id: root.id,
             has_been_mounted: root.is_mount,
             refused_since: None,
+            mixed_until: None,
             kept: Some(root),
         };
         Ok(Self { path, state: Mutex::new(state) })
@@ -80,7 +83,8 @@ impl Source {
     }
 
     pub fn root(&self, reconfine: Option<&Reconfine>) -> Result<Arc<Root>> {
-        if let Some(root) = lock(&self.state).open.upgrade() {
+        let shared = lock(&self.state).shared();
+        if let Some(root) = shared {
             return Ok(root);
         }
         let (opened, reconfine) = (Root::open(&self.path), reconfine.and_then(|hook| hook.get()));
@@ -106,12 +110,46 @@ impl Source {
 }
 
 impl State {
+    /// What another thread has open, unless this one might have no right to use it.
+    fn shared(&mut self) -> Option<Arc<Root>> {
+        self.mixed_until.take_if(|until| *until < Instant::now());
+        if self.mixed_until.is_some() { None } else { self.open.upgrade() }
+    }
+
     fn refused(&mut self, ask: &dyn Fn()) -> Error {
         self.refused_since.take_if(|since| since.elapsed() > ASK_AGAIN);
         let since = self.refused_since.get_or_insert_with(|| {
             ask();
             Instant::now()
         });
+        self.mixed_until = Some(*since + RECONFINING);
         if since.elapsed() < RECONFINING { Error::Busy } else { Error::MayNotRead }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use landlock::{AccessFs, Ruleset, RulesetAttr, RulesetStatus};
+
+    #[test]
+    fn an_old_thread_goes_on_waiting_while_another_has_the_new_disc_open() {
+        let folder = crate::lab::rig::scratch_folder();
+        let source = Source::open(folder.path()).unwrap();
+        let reconfine: Reconfine = Arc::default();
+        reconfine.get_or_init(|| Box::new(|| ()));
+        source.let_go();
+        let confined = || {
+            let rules = Ruleset::default().handle_access(AccessFs::ReadDir).unwrap();
+            let status = rules.create().unwrap().restrict_self().unwrap().ruleset;
+            let error = source.root(Some(&reconfine)).err();
+            // A kernel may lack Landlock, and then no thread is kept out.
+            assert_eq!(error, (status != RulesetStatus::NotEnforced).then_some(Error::Busy));
+        };
+        std::thread::scope(|scope| {
+            scope.spawn(confined).join().unwrap();
+            let _held = source.root(None).unwrap();
+            scope.spawn(confined).join().unwrap();
+        });
     }
 }
