@@ -89,7 +89,7 @@ static int take_term(char **rest, char *to)
         text += *text == '%';
         if (!take_identifier(&text, to, LINE_ROOM) && !is_letter(*text))
             return 0;
-        for (; is_letter(*text) || is_digit(*text) || *text == '_'; text++)
+        for (; is_in_name(*text); text++)
             has_unknown_name = 1;
     }
     take_shift(&text, value);

@@ -69,16 +69,23 @@ word connection_number(void)
     return (wide & 0xFF) == low ? wide : low;
 }
 
-static int choose_if_attached(const char *name)
+word server_named(const char *name)
 {
     word server;
 
-    for (server = 1; *name && server <= MOST_SERVERS; server++)
-        if (is_attached(server) && same(server_name(server), name)) {
-            choose_server(server);
-            return 1;
-        }
-    return !*name;
+    for (server = 1; server <= MOST_SERVERS; server++)
+        if (is_attached(server) && same(server_name(server), name))
+            return server;
+    return 0;
+}
+
+static int choose_if_attached(const char *name)
+{
+    word server = *name ? server_named(name) : 0;
+
+    if (server)
+        choose_server(server);
+    return server || !*name;
 }
 
 int choose_named(const char *name)

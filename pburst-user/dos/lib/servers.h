@@ -14,6 +14,8 @@ word chosen_server(void);
 int is_attached(word server);
 /* Good until the next call. */
 const char *server_name(word server);
+/* 0 unless we are attached to it. */
+word server_named(const char *name);
 /* Our connection's number on the chosen server. */
 word connection_number(void);
 /* Chooses a server that we are attached to; with no name, keeps the choice. Says if it cannot. */

@@ -144,7 +144,7 @@ char *split(char **rest, const char *separators)
     return trim(start);
 }
 
-static int is_in_name(int letter)
+int is_in_name(int letter)
 {
     return is_letter(letter) || is_digit(letter) || letter == '_';
 }

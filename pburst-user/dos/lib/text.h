@@ -10,6 +10,7 @@ word length_of(const char *text);
 int upper(int letter);
 int is_letter(int letter);
 int is_digit(int letter);
+int is_in_name(int letter);
 /* These three ignore case. */
 int compare(const char *one, const char *other);
 int same(const char *one, const char *other);

@@ -9,12 +9,11 @@ static const char usage[] = "Lists the file servers. Its exit code is 1 if none 
 
 static const char *standing_with(const char *name)
 {
-    word server;
+    word server = server_named(name);
 
-    for (server = 1; server <= MOST_SERVERS; server++)
-        if (is_attached(server) && same(server_name(server), name))
-            return server == chosen_server() ? "Default" : "Attached";
-    return "";
+    if (!server)
+        return "";
+    return server == chosen_server() ? "Default" : "Attached";
 }
 
 int main(void)
