@@ -11,6 +11,11 @@ pub fn padded<const N: usize>(bytes: &[u8], filler: u8) -> [u8; N] {
     std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(filler))
 }
 
+/// As [`padded`] with NUL, but cut so that it always ends in one.
+pub fn terminated<const N: usize>(bytes: &[u8]) -> [u8; N] {
+    padded(&bytes[..bytes.len().min(N - 1)], 0)
+}
+
 /// The text of a field padded with NUL, made [`printable`].
 pub fn from_padded(field: &[u8]) -> String {
     printable(&String::from_utf8_lossy(until_nul(field)))

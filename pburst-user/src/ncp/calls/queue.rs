@@ -5,7 +5,7 @@ use crate::dos::Time;
 use crate::ncp::Worker;
 use crate::store::printing::{Job, Queue, Stage};
 use crate::store::{Error, Order, Owner, Start};
-use crate::text::padded;
+use crate::text::{padded, terminated};
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::file::FileHandle;
 use crate::wire::ncp::queue::{
@@ -75,7 +75,7 @@ impl Worker {
             ..JobHead::blank()
         };
         let title = self.queue(wanted.queue)?.code_page.encode(&ticket.title).unwrap_or_default();
-        let title = padded(&title[..title.len().min(49)], 0);
+        let title = terminated(&title);
         let details = JobDetails { title, copies: ticket.copies.into(), ..JobDetails::blank() };
         Ok(JobEntry { head, details })
     }

@@ -6,7 +6,7 @@ use crate::smb::Worker;
 use crate::smb::worker::Share;
 use crate::store::printing::{Job, Queue, Stage};
 use crate::store::{Handle, Order, Start};
-use crate::text::padded;
+use crate::text::terminated;
 use crate::wire::smb::Status;
 use crate::wire::smb::data::Data;
 use crate::wire::smb::header::{Block, Text};
@@ -75,7 +75,7 @@ impl From<&Job> for QueuedJob {
             number: ticket.number,
             size: ticket.bytes,
             reserved: 0,
-            user: padded(&user[..user.len().min(15)], 0),
+            user: terminated(user),
         }
     }
 }

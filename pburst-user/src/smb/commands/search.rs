@@ -6,7 +6,7 @@ use crate::dos::{Attributes, Time, is_device};
 use crate::smb::Worker;
 use crate::store::names::{NameSpace, Pattern, Width, has_wildcards};
 use crate::store::{Entry, Error, Filter, Query, Target};
-use crate::text::padded;
+use crate::text::{padded, terminated};
 use crate::wire::smb::Status;
 use crate::wire::smb::header::Block;
 use crate::wire::smb::search::{
@@ -68,7 +68,7 @@ impl Found {
     }
 
     fn new(name: &[u8], attributes: u16, modified: Time, size: u32, key: ResumeKey) -> Self {
-        let (modified, name) = (modified.to_dos(), padded(&name[..name.len().min(12)], 0));
+        let (modified, name) = (modified.to_dos(), terminated(name));
         Self {
             key,
             attributes: attributes as u8,

@@ -62,11 +62,16 @@ impl Session {
     pub fn queue(&self, is_meant: impl Fn(u32, &Queue) -> bool) -> Result<(u32, Arc<Queue>)> {
         let found = self.store.spool.queues().into_iter().find(|(id, it)| is_meant(*id, it));
         let (id, queue) = found.ok_or(Error::NoQueue)?;
-        if queue.users.covers(self.user.as_deref()) {
-            Ok((id, queue))
-        } else {
-            Err(Error::MayNotWrite)
-        }
+        if self.may_print(&queue) { Ok((id, queue)) } else { Err(Error::MayNotWrite) }
+    }
+
+    /// Those where the user may print.
+    pub fn queues(&self) -> Vec<Arc<Queue>> {
+        self.store.spool.queues().into_values().filter(|queue| self.may_print(queue)).collect()
+    }
+
+    fn may_print(&self, queue: &Queue) -> bool {
+        queue.users.covers(self.user.as_deref())
     }
 
     /// In their order, with the present size of those that this session is writing.

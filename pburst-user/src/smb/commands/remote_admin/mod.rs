@@ -6,7 +6,7 @@ mod reply;
 use super::Result;
 use crate::dos::Time;
 use crate::smb::Worker;
-use crate::text::padded;
+use crate::text::{padded, terminated};
 use crate::wire::identity::{COMMENT, OS_VERSION, SERVER_TYPE};
 use crate::wire::smb::Status;
 use crate::wire::smb::remote_admin::{
@@ -53,9 +53,7 @@ pub fn dispatch(cx: &mut Worker, pipe: &[u8], request: &Payload, room: usize) ->
 }
 
 fn describe_server(cx: &Worker, level: u16, room: usize) -> Payload {
-    let (mut name, mut strings) =
-        (padded(cx.settings.name.as_bytes(), 0), Strings::after::<Server>());
-    name[15] = 0;
+    let (name, mut strings) = (terminated(cx.settings.name.as_bytes()), Strings::after::<Server>());
     let server =
         Server { name, version: OS_VERSION, kind: SERVER_TYPE, comment_at: strings.add(COMMENT) };
     match level {

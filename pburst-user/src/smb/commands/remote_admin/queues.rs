@@ -6,7 +6,7 @@ use crate::smb::Worker;
 use crate::smb::commands::Result;
 use crate::store::Error;
 use crate::store::printing::{Job, Queue, Stage, Ticket};
-use crate::text::padded;
+use crate::text::terminated;
 use crate::wire::smb::remote_admin::{
     DENIED, Described, JobRecord, JobSummary, Listed, MORE_DATA, NO_JOB, NO_QUEUE, NO_ROOM,
     Outcome, QueueRecord, UNKNOWN_LEVEL, WholeJob, job_status,
@@ -18,15 +18,9 @@ use std::sync::Arc;
 /// Of 1 to 9.
 const QUEUE_PRIORITY: u16 = 5;
 
-/// Only those where the user may print.
-fn queues(cx: &Worker) -> Vec<Arc<Queue>> {
-    let ids = cx.session.store.spool.queues().into_keys();
-    ids.filter_map(|id| Some(cx.session.queue(|other, _| other == id).ok()?.1)).collect()
-}
-
 /// With its queue, and its place there from 1.
 fn find_job(cx: &Worker, number: u16) -> Option<(Arc<Queue>, Job, u16)> {
-    queues(cx).into_iter().find_map(|queue| {
+    cx.session.queues().into_iter().find_map(|queue| {
         let mut jobs = cx.session.jobs_in(&queue).into_iter().zip(1..);
         jobs.find(|(job, _)| job.ticket.number == number).map(|(job, place)| (queue, job, place))
     })
@@ -47,10 +41,6 @@ fn submitted(ticket: &Ticket) -> u32 {
 
 fn title(queue: &Queue, ticket: &Ticket) -> Vec<u8> {
     queue.code_page.encode(&ticket.title).unwrap_or_default()
-}
-
-fn terminated<const N: usize>(text: &str) -> [u8; N] {
-    padded(&text.as_bytes()[..text.len().min(N - 1)], 0)
 }
 
 /// Queues, and at level 2 the jobs of each, as far as they fit.
@@ -94,7 +84,7 @@ impl Listing {
         let (mut out, empty) = (Vec::new(), strings.add(""));
         for (queue, jobs) in &self.shown {
             let record = QueueRecord {
-                name: terminated(&queue.name),
+                name: terminated(queue.name.as_bytes()),
                 priority: QUEUE_PRIORITY,
                 separator_at: empty,
                 processor_at: empty,
@@ -108,7 +98,7 @@ impl Listing {
             for (job, place) in jobs.iter().zip(1..).filter(|_| self.with_jobs) {
                 let record = JobRecord {
                     number: job.ticket.number,
-                    user: terminated(&job.ticket.user),
+                    user: terminated(job.ticket.user.as_bytes()),
                     parameters_at: empty,
                     place,
                     status: status(job),
@@ -126,7 +116,7 @@ impl Listing {
 }
 
 pub fn list(cx: &Worker, level: u16, room: usize) -> Payload {
-    let queues = queues(cx);
+    let queues = cx.session.queues();
     let available = queues.len() as u16;
     let Some(listing) = Listing::new(cx, queues, level, room) else { return only(UNKNOWN_LEVEL) };
     let status = if listing.needed > room { MORE_DATA } else { 0 };
