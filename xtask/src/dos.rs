@@ -39,7 +39,8 @@ fn files(shell: &Shell, folder: &str, extensions: &[&str]) -> Result<Vec<PathBuf
 }
 
 pub fn build(shell: &Shell) -> Result<()> {
-    debian::ensure_programs(shell, &[("bcc", "bcc"), ("ld86", "bin86")])?;
+    // elks-libc has the rules of bcc's optimiser. Its library is not linked.
+    debian::ensure_packages(shell, &["bcc", "bin86", "elks-libc"])?;
     let (_there, out) = (shell.push_dir(SOURCES), target_dir().join("dos"));
     shell.remove_path(&out)?;
     let [start, library, image] = ["start.o", "library.a", "image"].map(|name| out.join(name));
