@@ -109,7 +109,8 @@ fn stamp(shell: &Shell) -> Result<String> {
 pub fn check(shell: &Shell) -> Result<()> {
     let _there = shell.push_dir(SOURCES);
     let of_all = |extensions: &[&str]| -> Result<Vec<_>> {
-        let folders = ["lib", "tools", "tests"].map(|folder| files(shell, folder, extensions));
+        let folders =
+            ["lib", "tools", "tests", "tests/pc"].map(|folder| files(shell, folder, extensions));
         Ok(folders.into_iter().collect::<Result<Vec<_>>>()?.concat())
     };
     let (sources, headers) = (of_all(&["c"])?, of_all(&["h"])?);

@@ -9,7 +9,8 @@
 /* As the shell lays it out. Only what comes before `is_captured` can be set. */
 struct port {
     byte status, flags, tab_size, printer, copies, form, banner[15], local_printer;
-    /* High byte first. */
+    /* Low byte first, though the published tables say otherwise. The VLM, NETX and Windows 95's
+       client agree on that, and on the high byte first in `page_size`. */
     byte ticks[2];
     byte outlasts_close, page_size[4], form_name[13];
     byte is_captured, job_state[10], server, more_job_state[3], queue[4], job[2];

@@ -29,7 +29,7 @@ static void show_ports(void)
         choose_server(port.server);
         get_queue_name(port.queue, queue);
         say("LPT%u: goes to queue %s on %s, copies %u, time-out %u s.\n", number, queue,
-            server_name(port.server), port.copies, (word)(port.ticks[0] << 8 | port.ticks[1]) / 18);
+            server_name(port.server), port.copies, (word)(port.ticks[1] << 8 | port.ticks[0]) / 18);
     }
 }
 
@@ -47,8 +47,8 @@ static int start(const struct print_options *options, const byte *queue)
     port.tab_size = (byte)options->tab_size;
     port.copies = (byte)options->copies;
     port.form = (byte)options->form;
-    port.ticks[0] = (byte)(ticks >> 8);
-    port.ticks[1] = (byte)ticks;
+    port.ticks[0] = (byte)ticks;
+    port.ticks[1] = (byte)(ticks >> 8);
     port.outlasts_close = !options->ends_with_program;
     return start_capture(options->port, &port, queue);
 }

@@ -1,6 +1,10 @@
 //! The tools' logic is compiled for this machine, on the made-up DOS in `tests/`.
 
+mod printing;
+
 use super::*;
+use std::sync::LazyLock;
+use xshell::Cmd;
 
 fn shell() -> Shell {
     let shell = Shell::new().unwrap();
@@ -10,12 +14,33 @@ fn shell() -> Shell {
 
 /// Builds `tests/NAME.c` with these parts of the library, and returns what runs it.
 fn program(name: &str, parts: &str) -> impl Fn(&[&str]) -> String + use<> {
-    let (shell, source) = (shell(), format!("tests/{name}.c"));
-    let (folder, parts) =
-        (shell.create_temp_dir().unwrap(), parts.split(' ').map(|it| format!("lib/{it}.c")));
-    let built = folder.path().join(name);
+    let parts = parts.split(' ').map(|it| format!("lib/{it}.c").into());
+    compile(parts.chain([format!("tests/{name}.c").into()]).collect())
+}
+
+/// Builds a whole tool for the made-up PC. What is returned takes a command line and then files, as
+/// `PATH=TEXT`, and gives what the tool said and did.
+fn tool(name: &str) -> impl Fn(&[&str]) -> String + use<> {
+    static LIBRARY_ON_PC: LazyLock<PathBuf> = LazyLock::new(|| {
+        let (shell, object) = (shell(), target_dir().join("made-up-pc.o"));
+        let sources = ["lib", "tests/pc"].map(|it| files(&shell, it, &["c"]).unwrap()).concat();
+        gcc(&shell).args(["-r", "-o"]).arg(&object).args(sources).run().unwrap();
+        object
+    });
+    compile(vec!["-Dmain=tool".into(), format!("tools/{name}.c").into(), LIBRARY_ON_PC.clone()])
+}
+
+/// gcc takes a buffer that is given to `offset_of` for one that is read, though DOS fills it.
+fn gcc(shell: &Shell) -> Cmd<'_> {
     let checked = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"];
-    cmd!(shell, "gcc {STRICT...} {checked...} -o {built} {source} {parts...}").run().unwrap();
+    cmd!(shell, "gcc {STRICT...} -Wno-maybe-uninitialized {checked...}").quiet()
+}
+
+fn compile(sources: Vec<PathBuf>) -> impl Fn(&[&str]) -> String + use<> {
+    let shell = shell();
+    let folder = shell.create_temp_dir().unwrap();
+    let built = folder.path().join("program");
+    gcc(&shell).arg("-o").arg(&built).args(sources).run().unwrap();
     move |arguments| {
         let _kept = &folder;
         cmd!(shell, "{built} {arguments...}")

@@ -1,0 +1,194 @@
+/* The made-up PC's servers, MAIN and OTHER, at 13:05 on Thursday 24 December 2026. Every password
+   is PW. ALICE is logged in to MAIN, unless the PC has a file named ANONYMOUS. */
+
+#include "keys.h"
+#include "pc.h"
+
+#define FAILURE 0xFF
+#define NO_OBJECT 0xFC
+
+/* An object's place in here is the last byte of its ID. Only ALICE and BOB are members of STAFF. */
+static const struct {
+    byte type;
+    const char *name;
+} objects[] = {{3, "LASER"}, {3, "PLOTTER"},   {1, "ALICE"},    {1, "BOB"},   {1, "BOOKKEEPER"},
+               {1, "GUEST"}, {1, "ACCOUNTS2"}, {1, "ACCOUNTS"}, {2, "STAFF"}, {4, "OTHER"}};
+#define OBJECTS (sizeof objects / sizeof *objects)
+#define ALICE 2
+#define BOB 3
+
+/* Who is logged in on our connection to each server. 0 is nobody. */
+static word users[3] = {0, ALICE, 0};
+static char directory[ROOM];
+static const char *opened;
+
+int is_logged_in(word server)
+{
+    return users[server] && !find_file("ANONYMOUS");
+}
+
+static const char *counted(const byte *text)
+{
+    static char copied[ROOM];
+
+    sprintf(copied, "%.*s", *text, text + 1);
+    return copied;
+}
+
+/* Finds the object whose type and name come next in a request. OBJECTS if there is none. */
+static word object_at(const byte *request)
+{
+    word at = 0;
+
+    while (at < OBJECTS &&
+           (objects[at].type != request[1] || strcmp(objects[at].name, counted(request + 2))))
+        at++;
+    return at;
+}
+
+static word describe(word object, byte *answer)
+{
+    if (object >= OBJECTS)
+        return NO_OBJECT;
+    answer[0] = 0x0A;
+    answer[3] = (byte)object;
+    strcpy((char *)answer + 6, objects[object].name);
+    return 0;
+}
+
+static word log_in(word server, const byte *request)
+{
+    byte id[64] = {0}, challenge[8] = {0}, password_hash[HASH_LENGTH], response[8];
+    word user = object_at(request + 8);
+
+    describe(user, id);
+    hash(id, (const byte *)"PW", 2, password_hash);
+    respond(password_hash, challenge, response);
+    if (memcmp(response, request, sizeof response))
+        return FAILURE;
+    users[server] = user;
+    return 0;
+}
+
+/* We are connection 1. BOB is 2 and 300, and 3 has not logged in. */
+static word describe_connection(word server, word number, byte *answer)
+{
+    if (number == 1 && is_logged_in(server))
+        return describe(users[server], answer);
+    if (number == 2 || number == 300)
+        return describe(BOB, answer);
+    return number == 1 || number == 3 ? 0 : 0xFD;
+}
+
+static word print_job(const byte *entry)
+{
+    printf("[job %s copies %d flags %02X", entry + 54, entry[106] << 8 | entry[107], entry[109]);
+    printf(entry[136] ? " name %s" : "", entry + 136);
+    printf(entry[149] ? " banner %s]" : "]", entry + 149);
+    return 0;
+}
+
+static word call_bindery(word server, word subfunction, const byte *request, byte *answer)
+{
+    switch (subfunction) {
+    case 17:
+        answer[50] = 300 >> 8;
+        answer[51] = 300 & 0xFF;
+        return 0;
+    case 24:
+        return log_in(server, request);
+    case 26:
+    case 28:
+        return describe_connection(server, request[0] | request[1] << 8, answer);
+    case 53:
+        return describe(object_at(request), answer);
+    case 54:
+        return describe(request[3], answer);
+    case 61:
+        if (object_at(request) == ALICE && !strcmp(counted(request + 9), "IDENTIFICATION"))
+            return !strcpy((char *)answer, "Alice B. Smith");
+        return request[1] == 4 && object_at(request) < OBJECTS ? 0 : NO_OBJECT;
+    case 67:
+        if (object_at(request) == OBJECTS)
+            return NO_OBJECT;
+        request += 3 + request[2];
+        request += 1 + *request;
+        return object_at(request) == ALICE || object_at(request) == BOB ? 0 : 0xEA;
+    case 75:
+        return FAILURE;
+    case 104:
+        return print_job(request + 4);
+    default:
+        return 0;
+    }
+}
+
+/* What follows the open directory in a file's path. Null if the file is elsewhere. */
+static const char *below(const struct file *file)
+{
+    word length = strlen(directory);
+
+    if (!starts_with(file->path, directory))
+        return 0;
+    if (directory[length - 1] == ':')
+        return file->path + length;
+    return file->path[length] == '\\' ? file->path + length + 1 : 0;
+}
+
+/* A directory is there if a file is in it. */
+static word open_directory(const char *path)
+{
+    const struct file *file;
+
+    strcpy(directory, path);
+    for (file = files; file->path; file++)
+        if (below(file))
+            return 0;
+    return same(path, "SYS:") || same(path, "SYS:LOGIN") ? 0 : 0x9C;
+}
+
+static word call_directories(word subfunction, const byte *request, byte *answer)
+{
+    switch (subfunction) {
+    case 1:
+        *answer = (byte)strlen(strcpy((char *)answer + 1, directory));
+        return 0;
+    case 19:
+        return open_directory(counted(request + 2));
+    default:
+        return 0;
+    }
+}
+
+static word read_file(const byte *request, byte *answer)
+{
+    word offset = request[9] << 8 | request[10], count = request[11] << 8 | request[12];
+
+    count = strlen(opened) - offset < count ? strlen(opened) - offset : count;
+    answer[0] = (byte)(count >> 8);
+    answer[1] = (byte)count;
+    memcpy(answer + 2, opened + offset, count);
+    return 0;
+}
+
+word call_server(word server, word function, const byte *request, byte *answer)
+{
+    switch (function) {
+    case 20:
+        memcpy(answer, "\176\14\30\15\5\0\4", 7);
+        return 0;
+    case 22:
+        return call_directories(request[2], request + 3, answer);
+    case 23:
+        return call_bindery(server, request[2], request + 3, answer);
+    case 72:
+        return read_file(request, answer);
+    case 76:
+        if (!find_file(counted(request + 3)))
+            return FAILURE;
+        opened = find_file(counted(request + 3))->text;
+        return 0;
+    default:
+        return 0;
+    }
+}
