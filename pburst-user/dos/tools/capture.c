@@ -53,6 +53,18 @@ static int start(const struct print_options *options, const byte *queue)
     return start_capture(options->port, &port, queue);
 }
 
+/* The VLM captures nothing for a connection that has not logged in, even if guests may print. */
+static void explain_refusal(word number)
+{
+    struct login login;
+
+    get_login(connection_number(), &login);
+    say("The client cannot capture LPT%u. %s\n", number,
+        !*login.name           ? "Log in first, as GUEST if you have no name."
+        : number > USUAL_PORTS ? "Is NETWORK PRINTERS in NET.CFG that high?"
+                               : "Is PRINT.VLM loaded?");
+}
+
 int main(void)
 {
     struct print_options options;
@@ -67,7 +79,7 @@ int main(void)
     }
     find_queue(&options, queue, name);
     if (!start(&options, queue)) {
-        say("The client cannot capture LPT%u. Is PRINT.VLM loaded?\n", options.port);
+        explain_refusal(options.port);
         return FAILED;
     }
     say("Device LPT%u: re-routed to queue %s on server %s.\n", options.port, name,
