@@ -23,8 +23,8 @@ const STRICT: [&str; 8] = [
     "-Werror",
     "-Ilib",
 ];
-/// What the stack is left of a program's 64 KiB.
-const STACK: usize = 12 << 10;
+/// What the stack is left of a program's 64 KiB. Ten scripts that include each other need most.
+const STACK: usize = 18 << 10;
 
 /// Relative to [`SOURCES`], where the shell must be.
 fn files(shell: &Shell, folder: &str, extensions: &[&str]) -> Result<Vec<PathBuf>> {

@@ -10,12 +10,19 @@
 #define END_OF_FILE 0x1A
 
 struct registers cpu;
+int has_seen_break;
+
+word dos_on_segment(word ax, word segment)
+{
+    cpu.ax = ax;
+    cpu.es = segment;
+    interrupt_21(&cpu);
+    return cpu.ax & 0xFF;
+}
 
 word dos(word ax)
 {
-    cpu.ax = ax;
-    interrupt_21(&cpu);
-    return cpu.ax & 0xFF;
+    return dos_on_segment(ax, own_segment());
 }
 
 word peek_word(word segment, word offset)

@@ -16,15 +16,23 @@ struct registers {
 /* The arguments of the next call, and the results of the last. */
 extern struct registers cpu;
 
-/* These five are in start.s. */
+/* These eight are in start.s. */
 void interrupt_21(struct registers *registers);
 word own_segment(void);
 word offset_of(const void *near_data);
 word peek(word segment, word offset);
 void poke(word segment, word offset, word value);
+/* Between these two, Ctrl-C only sets `has_seen_break`, and does not end the program. */
+void catch_break(void);
+void release_break(void);
+void clear_screen(void);
+
+extern int has_seen_break;
 
 /* Makes a call with ES at our own segment, and returns AL. */
 word dos(word ax);
+/* Makes one with ES at another segment. */
+word dos_on_segment(word ax, word segment);
 word peek_word(word segment, word offset);
 void quit(int code);
 

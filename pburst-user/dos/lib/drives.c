@@ -155,6 +155,13 @@ word verify_place(struct place *place)
     return code;
 }
 
+int is_directory(const char *path)
+{
+    struct place place;
+
+    return parse_place(path, &place) && place.server && verify_place(&place) == 0;
+}
+
 int place_of(word drive, struct place *place)
 {
     word chosen = chosen_server();

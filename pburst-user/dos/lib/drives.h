@@ -30,6 +30,8 @@ word take_drive(char **rest);
 int parse_place(const char *text, struct place *place);
 /* Spells a directory as its server does, in 8.3 names. Returns a completion code. */
 word verify_place(struct place *place);
+/* Whether it is a directory on a server. */
+int is_directory(const char *path);
 /* The drive's current directory. */
 int place_of(word drive, struct place *place);
 

@@ -2,12 +2,10 @@
 
 #include "identifiers.h"
 
-#define LESS 1
-#define EQUAL 2
-#define GREATER 4
+/* Sums are made in sixteen bits, with a sign. */
+#define LARGEST 32767
 
-/* Such as an identifier of a later NetWare's. Its line is still read to the end, but not run. */
-static int has_unknown_name;
+int lacks_value;
 
 /* Takes one letter, or a percent sign and what it stands for. */
 static void take_piece(char **rest, char *to)
@@ -15,21 +13,25 @@ static void take_piece(char **rest, char *to)
     int letter = *(*rest)++;
 
     if (letter == '%' && is_digit(**rest)) {
-        const char *parameter = script_parameters[*(*rest)++ - '0'];
-
-        append(to, parameter ? parameter : "", LINE_ROOM);
+        append(to, script_parameter(*(*rest)++ - '0'), LINE_ROOM);
     } else if (letter != '%' || !take_identifier(rest, to, LINE_ROOM)) {
-        has_unknown_name |= letter == '%' && is_letter(**rest) && upper(**rest) == **rest;
+        lacks_value |= letter == '%' && is_letter(**rest) && upper(**rest) == **rest;
         append_letter(to, letter, LINE_ROOM);
     }
 }
 
+/* A text that fills its room may have been cut short. */
+static int is_whole(const char *text)
+{
+    return !lacks_value && length_of(text) < LINE_ROOM - 1;
+}
+
 int expand(char *text, char *to)
 {
-    has_unknown_name = 0;
+    lacks_value = 0;
     for (*to = 0; *text;)
         take_piece(&text, to);
-    return !has_unknown_name;
+    return is_whole(to);
 }
 
 static int take_quoted(char **rest, char *to)
@@ -55,27 +57,10 @@ static int take_quoted(char **rest, char *to)
     return 1;
 }
 
-/* "<< 4" drops a value's first four letters, and ">> 4" its last four, for blanks in front. */
-static void take_shift(char **rest, char *value)
-{
-    word length = length_of(value), count = 0, at;
-    int is_left = take(rest, "<<");
-
-    if (!is_left && !take(rest, ">>"))
-        return;
-    has_unknown_name |= !is_digit(**rest);
-    for (; is_digit(**rest); ++*rest)
-        count = count > length ? count : 10 * count + **rest - '0';
-    count = count > length ? length : count;
-    for (at = 0; is_left && at + count <= length; at++)
-        value[at] = value[at + count];
-    for (at = length; !is_left && at-- > 0;)
-        value[at] = at < count ? ' ' : value[at - count];
-}
-
+/* This and the functions below append their value to `to`. */
 static int take_term(char **rest, char *to)
 {
-    char *text = skip_spaces(*rest), *value = to + length_of(to);
+    char *text = skip_spaces(*rest);
 
     if (*text == '"') {
         if (!take_quoted(&text, to))
@@ -90,17 +75,102 @@ static int take_term(char **rest, char *to)
         if (!take_identifier(&text, to, LINE_ROOM) && !is_letter(*text))
             return 0;
         for (; is_in_name(*text); text++)
-            has_unknown_name = 1;
+            lacks_value = 1;
     }
-    take_shift(&text, value);
     *rest = skip_spaces(text);
     return 1;
 }
 
-static int take_terms(char **rest, char *to)
+/* Removes a number from the end of a text. Returns its size, and leaves its sign. */
+static word pop_number(char *value, int *is_negative)
+{
+    const char *digits = skip_spaces(value);
+    word number;
+
+    *is_negative = *digits == '-';
+    lacks_value |= !parse_number(digits + *is_negative, &number) || number > LARGEST;
+    *value = 0;
+    return lacks_value ? 1 : number;
+}
+
+/* Replaces the two numbers at the end of `to` with their sum, product or the like. */
+static void calculate(char *to, char *left, int sign, char *right)
+{
+    int is_right_negative, is_negative;
+    word other = pop_number(right, &is_right_negative), number = pop_number(left, &is_negative);
+
+    if (sign == '+' || sign == '-') {
+        if (is_negative == (is_right_negative ^ (sign == '-'))) {
+            number += other;
+        } else {
+            is_negative ^= other > number;
+            number = other > number ? other - number : number - other;
+        }
+    } else if (sign == '*') {
+        lacks_value |= other != 0 && number > (word)LARGEST / other;
+        number *= other;
+        is_negative ^= is_right_negative;
+    } else if (other == 0) {
+        lacks_value = 1;
+    } else {
+        number = sign == '/' ? number / other : number % other;
+        is_negative ^= sign == '/' && is_right_negative;
+    }
+    append(to, is_negative && number ? "-" : "", LINE_ROOM);
+    append_number(to, number, 1, LINE_ROOM);
+}
+
+/* "<< 4" drops a value's first four letters, and ">> 4" its last four, for blanks in front. */
+static void shift(char *value, int is_left, char *right)
+{
+    int is_negative;
+    word count = pop_number(right, &is_negative), length = length_of(value), at;
+
+    lacks_value |= is_negative;
+    count = count > length ? length : count;
+    for (at = 0; is_left && at + count <= length; at++)
+        value[at] = value[at + count];
+    for (at = length; !is_left && at-- > 0;)
+        value[at] = at < count ? ' ' : value[at - count];
+}
+
+enum level { PRODUCT, SUM, SHIFT };
+
+static int take_operator(char **rest, int level)
+{
+    int sign = **rest;
+
+    if (level == SHIFT)
+        return take(rest, "<<") || take(rest, ">>") ? sign : 0;
+    if (!sign || !find(level == SUM ? "+-" : "*/%", sign))
+        return 0;
+    ++*rest;
+    return sign;
+}
+
+/* Reads terms that are joined by operators of this level, or of tighter ones. */
+static int take_level(char **rest, char *to, int level)
+{
+    char *left = to + length_of(to);
+    int sign = 0;
+
+    do {
+        char *right = to + length_of(to);
+
+        if (!(level == PRODUCT ? take_term(rest, to) : take_level(rest, to, level - 1)))
+            return 0;
+        if (sign && level == SHIFT)
+            shift(left, sign == '<', right);
+        else if (sign)
+            calculate(to, left, sign, right);
+    } while ((sign = take_operator(rest, level)) != 0);
+    return 1;
+}
+
+int take_expression(char **rest, char *to)
 {
     *to = 0;
-    while (take_term(rest, to)) {
+    while (take_level(rest, to, SHIFT)) {
         if (**rest != ';' || !*skip_spaces(*rest + 1))
             return 1;
         ++*rest;
@@ -110,74 +180,6 @@ static int take_terms(char **rest, char *to)
 
 int take_text(char **rest, char *to)
 {
-    has_unknown_name = 0;
-    return take_terms(rest, to) && !has_unknown_name;
-}
-
-/* Returns the orders for which the relation holds, or 0. */
-static int take_relation(char **rest)
-{
-    int is_said = take(rest, "IS") || take(rest, "DOES");
-    int is_denied = take(rest, "NOT") || take(rest, "!");
-    int orders = is_said ? EQUAL : 0;
-
-    if (take(rest, "<>") || take(rest, "#"))
-        orders = LESS | GREATER;
-    else if (take(rest, "<=") || take(rest, "LESS THAN OR EQUAL TO"))
-        orders = LESS | EQUAL;
-    else if (take(rest, ">=") || take(rest, "GREATER THAN OR EQUAL TO"))
-        orders = GREATER | EQUAL;
-    else if (take(rest, "<") || take(rest, "LESS THAN"))
-        orders = LESS;
-    else if (take(rest, ">") || take(rest, "GREATER THAN"))
-        orders = GREATER;
-    else if (take(rest, "==") || take(rest, "=") || take(rest, "EQUALS") ||
-             take(rest, "EQUAL TO") || take(rest, "EQUAL"))
-        orders = EQUAL;
-    return orders && is_denied ? orders ^ (LESS | EQUAL | GREATER) : orders;
-}
-
-static int take_test(char **rest, int *holds)
-{
-    char left[LINE_ROOM], right[LINE_ROOM];
-    int is_denied = take(rest, "NOT"), orders, order;
-    word numbers[2];
-
-    if (take(rest, "MEMBER")) {
-        take(rest, "OF");
-        if (!take_terms(rest, right))
-            return 0;
-        for (order = 0; right[order]; order++)
-            right[order] = (char)upper(right[order]);
-        *holds = is_member(script_user.name, right) != is_denied;
-        return 1;
-    }
-    if (!take_terms(rest, left) || !(orders = take_relation(rest)) || !take_terms(rest, right))
-        return 0;
-    if (parse_number(left, numbers) && parse_number(right, numbers + 1))
-        order = numbers[0] < numbers[1] ? -1 : numbers[0] > numbers[1];
-    else
-        order = compare(left, right);
-    *holds = ((orders & (order < 0 ? LESS : order > 0 ? GREATER : EQUAL)) != 0) != is_denied;
-    return 1;
-}
-
-int take_condition(char **rest, int *holds)
-{
-    int next;
-
-    has_unknown_name = 0;
-    if (!take_test(rest, holds))
-        return 0;
-    for (;;) {
-        int is_either = take(rest, "OR");
-
-        if (!is_either && !take(rest, "AND") && !take(rest, ",")) {
-            *holds = has_unknown_name ? UNKNOWN : *holds;
-            return 1;
-        }
-        if (!take_test(rest, &next))
-            return 0;
-        *holds = is_either ? *holds || next : *holds && next;
-    }
+    lacks_value = 0;
+    return take_expression(rest, to) && is_whole(to);
 }

@@ -1,19 +1,21 @@
-/* A login script's texts and conditions. Each returns 0 if it does not understand what comes next.
- */
+/* A login script's texts and sums. Each function returns 0 if it does not understand them. */
 #ifndef EXPRESSIONS_H
 #define EXPRESSIONS_H
 
 #include "text.h"
 
-#define LINE_ROOM 256
-/* Whether a condition holds, if it is well formed but asks for something that is not known. */
-#define UNKNOWN (-1)
+/* NetWare 4 allows a line 512 characters. */
+#define LINE_ROOM 514
+
+/* Set when a text is well formed but has no value, as with an identifier that is not known. */
+extern int lacks_value;
 
 /* Copies a text with each %IDENTIFIER, %<VARIABLE> and %2 replaced by its value. */
 int expand(char *text, char *to);
-/* Quoted texts and identifiers, joined by semicolons. One after the last is left. */
+/* Reads quoted texts, numbers and identifiers, joined by operators. From the tightest, they are
+ * / %, + -, << >> and the semicolon. A semicolon at the end of the line is left. */
 int take_text(char **rest, char *to);
-/* Comparisons and MEMBER OF, joined by AND, OR or commas, from left to right. */
-int take_condition(char **rest, int *holds);
+/* As that, but reads on past what has no value, and only sets `lacks_value`. */
+int take_expression(char **rest, char *to);
 
 #endif

@@ -6,17 +6,20 @@
 
 struct login script_user;
 const char *script_parameters[PARAMETERS];
-word error_level;
+word parameter_shift, error_level;
+char script_user_id[9], script_machine[MACHINE_ROOM];
 
 /* A name comes before any that it starts with. Those from YEAR on need the server's clock. */
 static const char names[] =
-    "LOGIN_NAME FULL_NAME USER_ID FILE_SERVER STATION P_STATION NETWORK_ADDRESS OS_VERSION OS "
-    "MACHINE SMACHINE ERROR_LEVEL YEAR SHORT_YEAR MONTH_NAME MONTH DAY_OF_WEEK DAY NDAY_OF_WEEK "
-    "HOUR24 HOUR MINUTE SECOND AM_PM GREETING_TIME";
+    "LOGIN_NAME FULL_NAME LAST_NAME USER_ID FILE_SERVER STATION P_STATION NETWORK_ADDRESS "
+    "OS_VERSION OS MACHINE SMACHINE SHELL_TYPE SHELL_VERSION DOS_REQUESTER NETWARE_REQUESTER "
+    "REQUESTER_VERSION ACCESS_SERVER DIALUP NEW_MAIL PASSWORD_EXPIRES ERROR_LEVEL YEAR SHORT_YEAR "
+    "MONTH_NAME MONTH DAY_OF_WEEK DAY NDAY_OF_WEEK HOUR24 HOUR MINUTE SECOND AM_PM GREETING_TIME ";
 
 enum identifier {
     LOGIN_NAME,
     FULL_NAME,
+    LAST_NAME,
     USER_ID,
     SERVER_NAME,
     STATION,
@@ -26,6 +29,15 @@ enum identifier {
     OS,
     MACHINE,
     SMACHINE,
+    SHELL_TYPE,
+    SHELL_VERSION,
+    DOS_REQUESTER,
+    NETWARE_REQUESTER,
+    REQUESTER_VERSION,
+    ACCESS_SERVER,
+    DIALUP,
+    NEW_MAIL,
+    PASSWORD_EXPIRES,
     ERROR_LEVEL,
     YEAR,
     SHORT_YEAR,
@@ -39,9 +51,15 @@ enum identifier {
     MINUTE,
     SECOND,
     AM_PM,
-    GREETING_TIME,
-    IDENTIFIERS
+    GREETING_TIME
 };
+
+const char *script_parameter(word digit)
+{
+    word index = digit + parameter_shift;
+
+    return index < PARAMETERS && script_parameters[index] ? script_parameters[index] : "";
+}
 
 static void append_nth(char *to, const char *list, word index, word room)
 {
@@ -105,18 +123,70 @@ static void append_of_clock(char *to, word identifier, word room)
     }
 }
 
+static void append_version(char *to, word major, word minor, word room)
+{
+    append(to, "V", room);
+    append_number(to, major, 1, room);
+    append(to, ".", room);
+    append_number(to, minor, 2, room);
+}
+
+/* The shell gives its version in BX, and four strings: the system, its version, and the machine's
+   long and short names, which NET.CFG may set. */
+static void append_of_shell(char *to, word identifier, word room)
+{
+    char strings[64];
+    const char *string = strings;
+    word index;
+
+    clear_bytes(strings, sizeof strings);
+    cpu.bx = 0;
+    cpu.di = offset_of(strings);
+    dos(0xEA01);
+    if (identifier >= SHELL_TYPE) {
+        word major = cpu.bx >> 8;
+
+        /* As a shell, version 1 of the VLM calls itself version 4. */
+        major -= identifier >= DOS_REQUESTER && major >= 4 ? 3 : 0;
+        append_version(to, major, cpu.bx & 0xFF, room);
+        return;
+    }
+    for (index = identifier == OS ? 0 : identifier - OS + 1; index > 0; index--)
+        string += length_of(string) + 1;
+    if (identifier == MACHINE && *script_machine)
+        append(to, script_machine, room);
+    else if (*string)
+        append(to, string, room);
+    else
+        append_nth(to, "MSDOS IBM_PC IBM", identifier - OS, room);
+}
+
+/* The last name is the last word of the full name. */
+static void append_full_name(char *to, int is_last_only, word room)
+{
+    char *name = (char *)reply;
+
+    if (read_property(USER, script_user.name, "IDENTIFICATION"))
+        return;
+    for (name = trim(name); is_last_only && find(name, ' ');)
+        name = find(name, ' ') + 1;
+    append(to, name, room);
+}
+
 static void append_value(char *to, word identifier, word room)
 {
+    word major;
+
     switch (identifier) {
     case LOGIN_NAME:
         append(to, script_user.name, room);
         break;
     case FULL_NAME:
-        if (read_property(USER, script_user.name, "IDENTIFICATION") == 0)
-            append(to, (char *)reply, room);
+    case LAST_NAME:
+        append_full_name(to, identifier == LAST_NAME, room);
         break;
     case USER_ID:
-        append_hex(to, script_user.id, 4, room);
+        append(to, script_user_id, room);
         break;
     case SERVER_NAME:
         append(to, server_name(chosen_server()), room);
@@ -131,21 +201,24 @@ static void append_value(char *to, word identifier, word room)
                    room);
         break;
     case OS_VERSION:
-        append(to, "V", room);
-        append_number(to, dos(0x3000), 1, room);
-        append(to, ".", room);
-        append_number(to, cpu.ax >> 8, 2, room);
+        major = dos(0x3000);
+        append_version(to, major, cpu.ax >> 8, room);
         break;
-    case OS:
-    case MACHINE:
-    case SMACHINE:
-        append_nth(to, "MSDOS IBM_PC IBM", identifier - OS, room);
+    case ACCESS_SERVER:
+    case DIALUP:
+    case NEW_MAIL:
+    case PASSWORD_EXPIRES:
+        /* pburst has no dial-in server and no mail, and its passwords never expire. */
+        append_nth(to, "FALSE 0 NO 32767", identifier - ACCESS_SERVER, room);
         break;
     case ERROR_LEVEL:
         append_number(to, error_level, 1, room);
         break;
     default:
-        append_of_clock(to, identifier, room);
+        if (identifier < YEAR)
+            append_of_shell(to, identifier, room);
+        else
+            append_of_clock(to, identifier, room);
     }
 }
 
@@ -153,7 +226,7 @@ int take_identifier(char **rest, char *to, word room)
 {
     char name[64];
     word identifier, length;
-    const char *end = find(*rest, '>');
+    const char *end = find(*rest, '>'), *known = names;
 
     if (**rest == '<' && end && (length = (word)(end - *rest)) < sizeof name) {
         copy(name, *rest + 1, length);
@@ -161,14 +234,15 @@ int take_identifier(char **rest, char *to, word room)
         *rest += length + 1;
         return 1;
     }
-    for (identifier = 0; identifier < IDENTIFIERS; identifier++) {
-        *name = 0;
-        append_nth(name, names, identifier, sizeof name);
-        if (starts_with(*rest, name)) {
+    for (identifier = 0; *known; identifier++) {
+        for (length = 0; known[length] != ' ' && known[length] == upper((*rest)[length]);)
+            length++;
+        if (known[length] == ' ') {
             append_value(to, identifier, room);
-            *rest += length_of(name);
+            *rest += length;
             return 1;
         }
+        known = find(known, ' ') + 1;
     }
     return 0;
 }

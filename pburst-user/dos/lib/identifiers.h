@@ -4,14 +4,23 @@
 
 #include "ncp.h"
 
-#define PARAMETERS 10
+#define PARAMETERS 32
+#define MACHINE_ROOM 16
 
 extern struct login script_user;
 /* The server, the user, and what followed on LOGIN's command line. Null past the last. */
 extern const char *script_parameters[PARAMETERS];
-/* Of the last program that the script ran. */
+/* How far SHIFT has moved them. It wraps round for a move backwards. */
+extern word parameter_shift;
+/* Of the last program or ATTACH that the script ran. */
 extern word error_level;
+/* The user's ID in hexadecimal, as the user's folder in SYS:MAIL is named. */
+extern char script_user_id[9];
+/* What the statement MACHINE has set. While it is empty, the shell is asked. */
+extern char script_machine[MACHINE_ROOM];
 
+/* What %0 to %9 stand for. */
+const char *script_parameter(word digit);
 /* If one comes next, appends its value and moves `rest` past it. */
 int take_identifier(char **rest, char *to, word room);
 

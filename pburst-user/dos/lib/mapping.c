@@ -6,9 +6,11 @@
 #include "search.h"
 #include "servers.h"
 
-#define LAST_SEARCH 0x7FFF
+#define LAST_SEARCH 99
 
-int shows_mappings = 1, shows_mapping_errors = 1, asks_about_local_drives;
+int asks_about_local_drives;
+/* Whether each mapping that is made is shown, and each that fails. */
+static int shows_mappings = 1, shows_mapping_errors = 1;
 
 static void show_drive(word drive)
 {
@@ -33,7 +35,7 @@ static int show_search(word number)
     return 1;
 }
 
-static void show_all(void)
+void show_mappings(void)
 {
     word at;
 
@@ -217,7 +219,7 @@ int run_mappings(char *text)
     int worst = DONE, code;
 
     if (!*skip_spaces(text))
-        show_all();
+        show_mappings();
     while (*skip_spaces(text)) {
         char *mapping = split(&text, ";");
 
@@ -228,24 +230,39 @@ int run_mappings(char *text)
     return worst;
 }
 
-void search_tools(void)
+int map_quietly(const char *text)
 {
-    int shown[2];
-    char entry[2], tools[10];
+    int showed = shows_mappings, showed_errors = shows_mapping_errors, code;
+    char line[PATH_ROOM];
+
+    copy(line, text, sizeof line);
+    shows_mappings = shows_mapping_errors = 0;
+    code = run_mappings(line);
+    shows_mappings = showed;
+    shows_mapping_errors = showed_errors;
+    return code;
+}
+
+void search_also(word number, const char *path)
+{
+    char text[PATH_ROOM];
     struct place place;
-    word number;
+    word at;
 
-    copy(tools, "SYS:LOGIN", sizeof tools);
-    for (number = 1; get_search(number, entry, sizeof entry); number++) {
-        word drive = search_drive(number);
+    for (at = 1; get_search(at, text, sizeof text); at++) {
+        word drive = search_drive(at);
 
-        if (drive < DRIVES && place_of(drive, &place) && same(place.path, tools))
+        if (drive < DRIVES && place_of(drive, &place) && same(place.path, path))
             return;
     }
-    shown[0] = shows_mappings;
-    shown[1] = shows_mapping_errors;
-    shows_mappings = shows_mapping_errors = 0;
-    map_search(LAST_SEARCH, tools, 0, 1);
-    shows_mappings = shown[0];
-    shows_mapping_errors = shown[1];
+    copy(text, "INS S", sizeof text);
+    append_number(text, number, 1, sizeof text);
+    append(text, ":=", sizeof text);
+    append(text, path, sizeof text);
+    map_quietly(text);
+}
+
+void search_tools(void)
+{
+    search_also(LAST_SEARCH, "SYS:LOGIN");
 }

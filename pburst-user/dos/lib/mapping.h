@@ -2,14 +2,19 @@
 #ifndef MAPPING_H
 #define MAPPING_H
 
-/* Whether each mapping that is made is shown, and each that fails. */
-extern int shows_mappings, shows_mapping_errors;
+#include "text.h"
+
 /* Whether to ask before a local drive is hidden. */
 extern int asks_about_local_drives;
 
 /* Changes its text. Returns an exit code, and says nothing of MISUSED. */
 int run_mappings(char *text);
-/* Adds SYS:LOGIN to the search drives, unless it is among them. */
+/* As that, but shows neither what it maps nor what it cannot. */
+int map_quietly(const char *text);
+void show_mappings(void);
+/* Quietly inserts a search drive at that place, unless the directory is already searched. */
+void search_also(word number, const char *path);
+/* Adds SYS:LOGIN to the end of the search drives, unless it is among them. */
 void search_tools(void);
 
 #endif

@@ -95,7 +95,6 @@ const char *reason(word code)
         return "the queue is full";
     case 0xD8:
         return "the password is too short";
-    case 0xDE:
     case NO_OBJECT:
         return "the name or the password is wrong";
     case 0xF8:

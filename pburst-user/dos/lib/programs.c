@@ -32,19 +32,26 @@ static int execute(const char *program, const char *arguments)
     return code;
 }
 
+static int run_shell(const char *arguments)
+{
+    char shell[PROGRAM_ROOM];
+
+    get_variable("COMSPEC", shell, sizeof shell);
+    return execute(shell, arguments);
+}
+
 /* DOS would run a batch file's text as code, so that needs a shell. */
 static int start_program(const char *path, const char *arguments)
 {
-    char shell[PROGRAM_ROOM], line[PROGRAM_ROOM];
+    char line[PROGRAM_ROOM];
 
     if (!same(path + length_of(path) - 4, ".BAT"))
         return execute(path, arguments);
-    get_variable("COMSPEC", shell, sizeof shell);
     copy(line, "/C ", sizeof line);
     append(line, path, sizeof line);
     append(line, " ", sizeof line);
     append(line, arguments, sizeof line);
-    return execute(shell, line);
+    return run_shell(line);
 }
 
 /* Adds the name to the directory in `path`, with an extension that is there. */
@@ -93,15 +100,24 @@ static int run_from_volume(char *name, const char *arguments)
 
 int run_program(char *command)
 {
-    char path[PROGRAM_ROOM];
-    char *name = split(&command, " \t");
+    char path[PROGRAM_ROOM], name[PATH_ROOM], arguments[PROGRAM_ROOM], *end = command;
     word number = 1;
 
+    /* A slash starts an option, as in CAPTURE/NB, unless it parts the names of a volume's path. */
+    while (*end && !find(" \t", *end))
+        end++;
+    if (find(command, '/') && find(command, '/') < end &&
+        !(find(command, ':') && find(command, ':') < end))
+        end = find(command, '/');
+    copy(arguments, skip_spaces(end), sizeof arguments);
+    *end = 0;
+    resolve_search(command, name);
     if (find(name, ':') && name[1] != ':')
-        return run_from_volume(name, command);
+        return run_from_volume(name, arguments);
     *path = 0;
     while (!complete(path, name))
         if (find(name, ':') || find(name, '\\') || !get_search(number++, path, sizeof path))
-            return NOT_RUN;
-    return start_program(path, command);
+            return same(name, "COMMAND") || same(name, "COMMAND.COM") ? run_shell(arguments)
+                                                                      : NOT_RUN;
+    return start_program(path, arguments);
 }

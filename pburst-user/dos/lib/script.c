@@ -1,343 +1,324 @@
 #include "script.h"
 
+#include "conditions.h"
 #include "dos.h"
-#include "drives.h"
-#include "environment.h"
 #include "expressions.h"
 #include "files.h"
-#include "identifiers.h"
-#include "mapping.h"
-#include "programs.h"
-#include "search.h"
+#include "statements.h"
 
 #define DEEPEST_IF 16
-#define DEEPEST_INCLUDE 5
+#define DEEPEST_INCLUDE 10
 /* So that a script which goes round in a circle still ends. */
 #define MOST_JUMPS 1000
 
-/* An open IF: its lines are being run, its ELSE will be, or none of the rest will. */
+/* The lines of an open IF are being run, or those after its ELSE will be, or none will. */
 enum branch { RUNNING, AWAITING_ELSE, SKIPPING };
 
-struct script {
-    const char *path, *start, *next;
-    word line, depth, jumps;
-    byte branches[DEEPEST_IF];
+struct block {
+    word line;
+    byte branch, has_else;
 };
 
-int script_has_ended, sets_time = 1;
-char exit_command[LINE_ROOM];
+struct script {
+    const char *path;
+    /* Where its text is in memory, and where in that the next line starts. */
+    word segment, next;
+    word line, depth, jumps;
+    struct block blocks[DEEPEST_IF];
+};
 
-/* The scripts that are running, one after another, and then room for one more file. */
-static char texts[22000];
-static word texts_used, includes;
+int script_has_ended;
 
-static void complain(const struct script *script, const char *problem, const char *text)
+static struct script *current;
+static word includes;
+
+void complain(const char *problem, const char *text)
 {
-    say("%s, line %u: %s: %s\n", script->path, script->line, problem, text);
+    say("%s, line %u: %s: ", current->path, current->line, problem);
+    show(text, length_of(text));
+    say("\n");
 }
 
-static void complain_of_file(const struct script *script, word code, const char *path)
+static void rewind_script(struct script *script)
 {
-    if (code)
-        complain(script, file_problem(code), path);
+    /* An editor on the host may have begun it with a byte-order mark. */
+    int has_mark = peek(script->segment, 0) == 0xEF && peek(script->segment, 1) == 0xBB;
+
+    script->next = has_mark ? 3 : 0;
+    script->line = script->depth = 0;
 }
 
-/* Returns its length, which may be more than was copied. */
-static word next_line(struct script *script, char *line)
+/* Copies the line that starts at `*at`, without the spaces around it, and moves on to the next.
+   Returns whether it fits. One that does not loses its middle, so its last word can be told. */
+static int copy_line(word segment, word *at, char *line)
 {
-    word length = 0;
+    word length = 0, letter;
+    int fits = 1;
 
-    while (script->next[length] && script->next[length] != '\n')
-        length++;
-    copy(line, script->next, length < LINE_ROOM ? length + 1 : LINE_ROOM);
-    script->next += script->next[length] ? length + 1 : length;
-    script->line++;
-    return length;
+    while ((letter = peek(segment, *at)) != 0 && (++*at, letter != '\n')) {
+        if (letter == '\r' || (length == 0 && (letter == ' ' || letter == '\t')))
+            continue;
+        if (length == LINE_ROOM - 1) {
+            move_bytes(line + length - 40, line + length - 20, 20);
+            length -= 20;
+            fits = 0;
+        }
+        line[length++] = (char)letter;
+    }
+    line[length] = 0;
+    trim(line);
+    return fits;
 }
 
-static int is_running(const struct script *script)
+static int is_comment(char *line)
 {
-    return script->depth == 0 ||
-           (script->depth <= DEEPEST_IF && script->branches[script->depth - 1] == RUNNING);
+    return !*line || find("*;", *line) || take(&line, "REM") || take(&line, "REMARK");
 }
 
-static int jump(struct script *script, const char *label)
+static int is_label(const char *line)
+{
+    return *line != '#' && line[length_of(line) - 1] == ':' && !find(line, ' ') &&
+           !find(line, '\t');
+}
+
+static int is_end(char *line)
+{
+    return (take(&line, "END IF") || take(&line, "ENDIF") || take(&line, "END")) &&
+           is_comment(line);
+}
+
+static int take_else(char **rest)
+{
+    return !is_label(*rest) && (take(rest, "ELSE") || take(rest, "END ELSE"));
+}
+
+/* Where the word stands by itself, outside quotes and not as a GOTO's label. Null if nowhere. */
+static char *find_word(char *text, const char *wanted)
+{
+    int is_quoted = 0;
+    char *at;
+
+    for (at = text; *at; at++) {
+        char *after = at;
+
+        is_quoted ^= *at == '"';
+        if (is_quoted || (at != text && !find(" \t\"", at[-1])))
+            continue;
+        if (take(&after, "GOTO") && *after)
+            at = after;
+        else if (take(&after, wanted))
+            return skip_spaces(at);
+    }
+    return 0;
+}
+
+/* The END that closes an IF on its own line. Null if there is none. */
+static char *find_end(char *text)
+{
+    char *end = find_word(text, "ENDIF");
+
+    if (!end)
+        end = find_word(text, "END");
+    return end && is_end(end) ? end : 0;
+}
+
+/* Whether an IF lasts until a later END. It must be told even of one that is skipped or not
+   understood. `rest` is what follows the word IF. */
+static int opens_block(char *rest)
+{
+    char *after = find_word(rest, "THEN");
+    int holds;
+
+    if (!after && (after = find_word(rest, "BEGIN")) == 0)
+        return !take_condition(&rest, &holds) || !*rest;
+    take(&after, "THEN");
+    if (take(&after, "BEGIN"))
+        return !find_end(after);
+    return !*after || (take(&after, "IF") && opens_block(after));
+}
+
+static void open_block(struct script *script, word branch)
+{
+    if (script->depth < DEEPEST_IF) {
+        struct block *block = script->blocks + script->depth;
+
+        block->line = script->line;
+        block->branch = (byte)branch;
+        block->has_else = 0;
+    }
+    script->depth++;
+}
+
+static int is_running(void)
+{
+    word depth = current->depth;
+
+    return depth == 0 || (depth <= DEEPEST_IF && current->blocks[depth - 1].branch == RUNNING);
+}
+
+void jump(const char *label)
 {
     char line[LINE_ROOM];
     struct script search;
 
-    move_bytes(&search, script, sizeof search);
-    search.line = search.depth = 0;
-    for (search.next = search.start; *search.next && script->jumps < MOST_JUMPS;) {
+    if (++current->jumps > MOST_JUMPS) {
+        complain("too many jumps, so this one is not made", label);
+        return;
+    }
+    move_bytes(&search, current, sizeof search);
+    /* The IFs around the label are opened on the way, so that their ELSEs and ENDs match. */
+    for (rewind_script(&search); peek(search.segment, search.next);) {
         char *rest = line;
 
-        next_line(&search, line);
-        if (find(line, ':') && same(split(&rest, ":"), label) && !*trim(rest)) {
-            search.jumps++;
-            move_bytes(script, &search, sizeof search);
-            return 1;
+        copy_line(search.segment, &search.next, line);
+        search.line++;
+        if (is_comment(line))
+            continue;
+        if (find(line, ':') && !find(line, ':')[1] && same(split(&rest, ":"), label)) {
+            move_bytes(current, &search, sizeof search);
+            return;
         }
+        if (*rest)
+            take_else(&rest);
+        if (take(&rest, "IF") && opens_block(rest))
+            open_block(&search, RUNNING);
+        else if (search.depth > 0 && is_end(rest))
+            search.depth--;
     }
-    return 0;
+    complain("no such label", label);
 }
 
-static int write_text(char *rest)
+static int run_line(char *rest);
+
+/* Runs the rest of an IF that is all on one line. */
+static int run_branch(char *rest, int holds)
 {
-    char text[LINE_ROOM];
+    char *end = find_end(rest), *other = find_word(rest, "ELSE"), *inner = rest;
 
-    *text = 0;
-    if (*rest && !take_text(&rest, text))
-        return 0;
-    if (*rest && !same(rest, ";"))
-        return 0;
-    show(text, length_of(text));
-    say(*rest ? "" : "\n");
-    return 1;
-}
-
-/* A value that starts with neither a quote nor an identifier is taken as DOS's own SET would. */
-static int set(char *rest)
-{
-    char value[LINE_ROOM];
-    const char *name;
-    char *after;
-    int is_text;
-
-    if (!find(rest, '=') || !*(name = split(&rest, "=")))
-        return 0;
-    after = rest;
-    is_text = take_text(&after, value);
-    if (*rest == '"' || *rest == '<' || (is_text && is_letter(*rest))) {
-        if (!is_text || *after)
-            return 0;
-    } else if (!expand(rest, value)) {
-        return 0;
-    }
-    set_variable(name, value);
-    return 1;
-}
-
-static int change_drive(const struct script *script, char *rest)
-{
-    const char *given = rest;
-    word drive = take_drive(&rest);
-
-    if (drive < DRIVES && !*rest && !select_drive(drive))
-        complain(script, "no such drive", given);
-    return drive < DRIVES && !*rest;
-}
-
-static void run_command(const struct script *script, char *command)
-{
-    int code;
-
-    search_tools();
-    if ((code = run_program(command)) == NOT_RUN)
-        complain(script, "cannot run", command);
-    error_level = code == NOT_RUN ? 255 : code;
-}
-
-/* The path may start at a search drive, as in S2:COMMAND.COM. */
-static int set_shell(const struct script *script, char *rest)
-{
-    char path[LINE_ROOM];
-    word number = take_search(&rest), drive = number ? search_drive(number) : DRIVES;
-
-    copy(path, number ? "A:" : "", sizeof path);
-    append(path, rest, sizeof path);
-    *path += (char)(number ? drive : 0);
-    /* Without its shell, DOS halts. */
-    if (number && drive == DRIVES)
-        complain(script, "no such search drive for", rest);
-    else if (!exists(path))
-        complain_of_file(script, NO_FILE, path);
-    else
-        set_variable("COMSPEC", path);
-    return 1;
-}
-
-static int is_switch(const char *text)
-{
-    return same(text, "ON") || same(text, "OFF");
-}
-
-/* These change nothing that matters today. */
-static int is_harmless(char *rest)
-{
-    if (take(&rest, "BREAK") || take(&rest, "DOS BREAK") || take(&rest, "DOS VERIFY"))
-        return is_switch(rest);
-    return same(rest, "PCCOMPATIBLE") || same(rest, "COMPATIBLE") || same(rest, "NO_DEFAULT") ||
-           take(&rest, "FIRE");
-}
-
-/* The statements in which a percent sign counts anywhere. Returns whether it is one. */
-static int run_expanded(struct script *script, char *rest)
-{
-    if (take(&rest, "MAP"))
-        return run_mappings(rest) != MISUSED;
-    if (take(&rest, "DRIVE"))
-        return change_drive(script, rest);
-    if (take(&rest, "GOTO"))
-        return jump(script, rest);
-    if (take(&rest, "COMSPEC"))
-        return take(&rest, "=") && set_shell(script, rest);
-    if (take(&rest, "#") && *rest) {
-        run_command(script, rest);
-    } else if (take(&rest, "INCLUDE") && *rest) {
-        complain_of_file(script, run_script(rest), rest);
-    } else if ((take(&rest, "DISPLAY") || take(&rest, "FDISPLAY")) && *rest) {
-        word code = load_file(rest, texts + texts_used, sizeof texts - texts_used);
-
-        /* As on NetWare, a notice that is not there is no error. */
-        complain_of_file(script, code == NO_FILE ? 0 : code, rest);
-        show(texts + texts_used, code ? 0 : length_of(texts + texts_used));
-    } else {
-        return 0;
-    }
-    return 1;
-}
-
-/* Returns whether it is understood. */
-static int run_statement(struct script *script, char *rest)
-{
-    char expanded[LINE_ROOM];
-
-    if (take(&rest, "WRITE"))
-        return write_text(rest);
-    if (take(&rest, "SET") || take(&rest, "DOS SET") || take(&rest, "TEMP SET"))
-        return set(rest);
-    if (take(&rest, "EXIT"))
-        return script_has_ended = !*rest || (take_text(&rest, exit_command) && !*rest);
-    if (take(&rest, "SET_TIME")) {
-        sets_time = !same(rest, "OFF");
-        return is_switch(rest);
-    }
-    if (same(rest, "PAUSE") || same(rest, "WAIT")) {
-        say("Press any key to go on.\n");
-        read_key();
-        return 1;
-    }
-    return is_harmless(rest) || (expand(rest, expanded) && run_expanded(script, expanded));
-}
-
-/* Where the word stands by itself, outside quotes. Null if it does not. */
-static char *find_word(char *text, const char *wanted)
-{
-    int is_quoted = 0;
-
-    for (; *text; text++) {
-        char *after = text + 1;
-
-        is_quoted ^= *text == '"';
-        if (!is_quoted && find(" \t\"", *text) && take(&after, wanted))
-            return skip_spaces(text + 1);
-    }
-    return 0;
-}
-
-/* Whether an IF has nothing after its condition, and so lasts until an END. It must be told even
-   of one that is skipped or not understood. */
-static int opens_block(char *line)
-{
-    char *after = find_word(line, "THEN");
-    int holds;
-
-    if (!after && (after = find_word(line, "BEGIN")) == 0)
-        return !take_condition(&line, &holds) || !*line;
-    take(&after, "THEN");
-    return !*after || same(after, "BEGIN") || (take(&after, "IF") && opens_block(after));
-}
-
-static int run_line(struct script *script, char *rest);
-
-/* The rest of an IF that is all on one line. */
-static int run_branch(struct script *script, char *rest, int holds)
-{
-    char *end = find_word(rest, "END"), *other = find_word(rest, "ELSE"), *inner = rest;
-
-    if (end && same(end, "END"))
+    if (end)
         *end = 0;
     if (!other)
-        return !holds || run_line(script, trim(rest));
+        return !holds || run_line(trim(rest));
     /* It is not clear whose ELSE that is. */
     if (take(&inner, "IF"))
         return 0;
     *other = 0;
-    return run_line(script, trim(holds ? rest : other + length_of("ELSE")));
+    return run_line(trim(holds ? rest : other + length_of("ELSE")));
 }
 
-static int run_if(struct script *script, char *rest)
+static int run_if(char *rest)
 {
-    int was_running = is_running(script), is_block = opens_block(rest), holds = 0;
-    int is_understood = !was_running || (take_condition(&rest, &holds) && holds != UNKNOWN);
+    int is_block = opens_block(rest), is_understood, holds, has_begun;
 
+    if (!is_running()) {
+        if (is_block)
+            open_block(current, SKIPPING);
+        return 1;
+    }
+    is_understood = take_condition(&rest, &holds) && holds != UNKNOWN;
     take(&rest, "THEN");
+    has_begun = take(&rest, "BEGIN");
     if (!is_block)
-        return !was_running || (is_understood && run_branch(script, rest, holds));
-    take(&rest, "BEGIN");
-    is_understood = !was_running || (is_understood && !*rest && script->depth < DEEPEST_IF);
-    if (script->depth < DEEPEST_IF)
-        script->branches[script->depth] = (byte)(!was_running || !is_understood ? SKIPPING
-                                                 : holds                        ? RUNNING
-                                                                                : AWAITING_ELSE);
-    script->depth++;
-    return is_understood;
+        return is_understood && run_branch(rest, holds);
+    is_understood = is_understood && (has_begun || !*rest) && current->depth < DEEPEST_IF;
+    /* If it is not understood, neither branch is safe to run. */
+    open_block(current, !is_understood ? SKIPPING : holds ? RUNNING : AWAITING_ELSE);
+    return is_understood && run_line(rest);
 }
 
-static int run_line(struct script *script, char *rest)
+static int run_else(char *rest)
 {
-    word length = length_of(rest);
+    if (current->depth == 0) {
+        complain("no IF is open", "ELSE");
+        return 1;
+    }
+    if (current->depth <= DEEPEST_IF) {
+        struct block *block = current->blocks + current->depth - 1;
 
-    if (!*rest || find("*;", *rest) || take(&rest, "REM") || take(&rest, "REMARK"))
+        if (block->has_else)
+            complain("this IF has had one, so what follows is skipped", "ELSE");
+        block->branch = block->branch == AWAITING_ELSE ? RUNNING : SKIPPING;
+        block->has_else = 1;
+    }
+    return run_line(rest);
+}
+
+/* Returns whether it is understood. */
+static int run_line(char *rest)
+{
+    if (is_comment(rest) || is_label(rest))
         return 1;
     if (take(&rest, "IF"))
-        return run_if(script, rest);
-    if (script->depth > 0 && same(rest, "END")) {
-        script->depth--;
+        return run_if(rest);
+    if (take_else(&rest))
+        return run_else(rest);
+    if (is_end(rest)) {
+        if (current->depth == 0)
+            complain("no IF is open", rest);
+        else
+            current->depth--;
         return 1;
     }
-    if (script->depth > 0 && take(&rest, "ELSE")) {
-        if (script->depth <= DEEPEST_IF) {
-            byte *branch = script->branches + script->depth - 1;
+    if (take(&rest, "BEGIN") || (current->depth > 0 && take(&rest, "THEN")))
+        return run_line(rest);
+    if (is_running())
+        return run_statement(rest);
+    /* A misspelt END or ELSE changes what is skipped, so it is named even here. */
+    return !starts_with(rest, "END") && !starts_with(rest, "ELS");
+}
 
-            *branch = *branch == AWAITING_ELSE ? RUNNING : SKIPPING;
-        }
-        return run_line(script, rest);
+static void run_next_line(void)
+{
+    char line[LINE_ROOM], *rest = line;
+    word start = current->next;
+    int fits = copy_line(current->segment, &current->next, line);
+
+    current->line++;
+    if (!fits && !is_comment(line)) {
+        if (take(&rest, "IF") && opens_block(rest))
+            open_block(current, SKIPPING);
+        line[40] = 0;
+        complain("the line is too long", line);
+    } else if (!run_line(line)) {
+        /* Running it may have cut it up. */
+        copy_line(current->segment, &start, line);
+        complain("not understood", line);
     }
-    /* After a jump into an IF, its END is met with none open. */
-    if (same(rest, "END"))
-        return script->jumps > 0;
-    if (rest[length - 1] == ':' && *rest != '#' && !find(rest, ' ') && !find(rest, '\t'))
-        return 1;
-    return !is_running(script) || run_statement(script, rest);
+}
+
+static void report_open_blocks(void)
+{
+    const char *outcome = is_running() ? "the rest was run" : "the rest was skipped";
+
+    for (; current->depth > 0; current->depth--)
+        if (current->depth <= DEEPEST_IF) {
+            current->line = current->blocks[current->depth - 1].line;
+            complain("this IF has no END", outcome);
+        }
 }
 
 word run_script(const char *path)
 {
-    char line[LINE_ROOM], original[LINE_ROOM];
-    word used = texts_used, code;
-    struct script script;
+    struct script script, *outer = current;
+    word code = includes == DEEPEST_INCLUDE ? TOO_LONG : load_file(path, &script.segment);
 
-    code =
-        includes == DEEPEST_INCLUDE ? TOO_LONG : load_file(path, texts + used, sizeof texts - used);
     if (code)
         return code;
-    clear_bytes(&script, sizeof script);
     script.path = path;
-    /* An editor on the host may have begun it with a byte-order mark. */
-    script.next = script.start = texts + used + (starts_with(texts + used, "\357\273\277") ? 3 : 0);
-    texts_used += length_of(texts + used) + 1;
+    script.jumps = 0;
+    rewind_script(current = &script);
     includes++;
-    while (*script.next && !script_has_ended) {
-        int is_whole = next_line(&script, original) < LINE_ROOM;
-
-        copy(line, trim(original), sizeof line);
-        if (!is_whole || !run_line(&script, line))
-            complain(&script, "not understood", trim(original));
+    while (peek(script.segment, script.next) && !script_has_ended) {
+        run_next_line();
+        if (has_seen_break && allows_break) {
+            complain("the rest is not run", "Ctrl-C");
+            script_has_ended = 1;
+        }
     }
-    if (script.depth > 0 && !script_has_ended)
-        complain(&script, "an IF is still open", "END is missing");
+    if (!script_has_ended)
+        report_open_blocks();
     includes--;
-    texts_used = used;
+    current = outer;
+    release_file(script.segment);
     return 0;
 }

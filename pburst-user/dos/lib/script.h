@@ -1,17 +1,17 @@
-/* Login scripts, in the common part of NetWare's language. */
+/* Runs a login script: reads its lines, and follows its IFs and GOTOs. */
 #ifndef SCRIPT_H
 #define SCRIPT_H
 
 #include "text.h"
 
-/* Set by EXIT. No more is run then. */
+/* Set by EXIT, and by Ctrl-C after BREAK ON. No more is run then. */
 extern int script_has_ended;
-/* What EXIT has asked the shell to run. */
-extern char exit_command[];
-/* Cleared by SET_TIME OFF. */
-extern int sets_time;
 
 /* Returns a completion code, and says nothing of it. */
 word run_script(const char *path);
+/* Goes on at a label of the script that is running, or says why it cannot. */
+void jump(const char *label);
+/* Says what is wrong, with the file and the number of the line that is running. */
+void complain(const char *problem, const char *text);
 
 #endif

@@ -96,3 +96,21 @@ word take_search(char **rest)
     *rest = skip_spaces(text + 1);
     return number;
 }
+
+void resolve_search(const char *given, char *to)
+{
+    char *rest = (char *)given;
+    word number = take_search(&rest), drive = number ? search_drive(number) : take_drive(&rest);
+
+    *to = 0;
+    if (drive < DRIVES) {
+        append_letter(to, 'A' + drive, PATH_ROOM);
+        append(to, ":", PATH_ROOM);
+        append(to, rest, PATH_ROOM);
+    } else if (number && get_search(number, to, PATH_ROOM)) {
+        append(to, *rest && to[length_of(to) - 1] != '\\' ? "\\" : "", PATH_ROOM);
+        append(to, rest, PATH_ROOM);
+    } else {
+        copy(to, given, PATH_ROOM);
+    }
+}

@@ -6,6 +6,9 @@
 
 /* Reads S2: or SEARCH2:, and moves `rest` past it. Returns 0 if neither comes next. */
 word take_search(char **rest);
+/* Copies a path, with a drive's letter in place of the S2: or *3: that it may start with. `to` has
+   PATH_ROOM bytes. */
+void resolve_search(const char *given, char *to);
 /* Returns whether PATH has that many entries. */
 int get_search(word number, char *entry, word room);
 /* DRIVES unless the entry is the current directory of a mapped drive. */

@@ -1,4 +1,4 @@
-! What C cannot say: the entry, DOS's interrupt, other segments, and bcc's helpers for arithmetic.
+! What C cannot say: the entry, interrupts, other segments, and bcc's helpers for arithmetic.
 ! Code, data and stack share one segment. A function must keep SI, DI and BP.
 
 .text
@@ -28,6 +28,7 @@ _interrupt_21:
 	mov	cx,4[si]
 	mov	dx,6[si]
 	mov	di,10[si]
+	mov	es,12[si]
 	mov	si,8[si]
 	! Running a program may lose every register, the stack's too.
 	mov	stack,sp
@@ -91,6 +92,44 @@ _poke:
 	mov	[bx],al
 	push	ds
 	pop	es
+	ret
+
+! DOS calls this for Ctrl-C, and then starts the interrupted call again.
+on_break:
+	seg	cs
+	inc	word _has_seen_break
+	iret
+
+export _catch_break
+_catch_break:
+	mov	dx,#on_break
+	mov	ax,#0x2523
+	int	0x21
+	ret
+
+! The program's prefix holds the handler that it was started with.
+export _release_break
+_release_break:
+	push	ds
+	lds	dx,[0x0E]
+	mov	ax,#0x2523
+	int	0x21
+	pop	ds
+	ret
+
+! Sets the video mode that is already set.
+export _clear_screen
+_clear_screen:
+	push	bp
+	push	si
+	push	di
+	mov	ah,#0x0F
+	int	0x10
+	and	ax,#0x7F
+	int	0x10
+	pop	di
+	pop	si
+	pop	bp
 	ret
 
 ! Each works on AX and BX, and leaves its result in AX.

@@ -14,6 +14,12 @@ int upper(int letter)
     return letter >= 'a' && letter <= 'z' ? letter - 'a' + 'A' : letter;
 }
 
+void make_upper(char *text)
+{
+    for (; *text; text++)
+        *text = (char)upper(*text);
+}
+
 int is_letter(int letter)
 {
     return upper(letter) >= 'A' && upper(letter) <= 'Z';
@@ -168,4 +174,18 @@ int take(char **rest, const char *words)
 int abbreviates(const char *text, const char *name, word least)
 {
     return length_of(text) >= least && starts_with(name, text);
+}
+
+int shorten_names(char *path)
+{
+    char *from = find(path, ':') ? find(path, ':') : path, *to = from;
+    word length = 0;
+
+    for (; *from; from++) {
+        length = find(":\\/.", *from) ? 0 : length + 1;
+        if (length <= 8)
+            *to++ = *from;
+    }
+    *to = 0;
+    return to != from;
 }

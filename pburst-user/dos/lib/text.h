@@ -8,6 +8,7 @@ typedef unsigned int word;
 
 word length_of(const char *text);
 int upper(int letter);
+void make_upper(char *text);
 int is_letter(int letter);
 int is_digit(int letter);
 int is_in_name(int letter);
@@ -36,5 +37,8 @@ char *split(char **rest, const char *separators);
 int take(char **rest, const char *words);
 /* Whether the text is the name, or at least its first `least` letters. */
 int abbreviates(const char *text, const char *name, word least);
+/* Cuts each name after a path's colon to eight letters, as DOS would. Returns whether any was
+   longer. */
+int shorten_names(char *path);
 
 #endif

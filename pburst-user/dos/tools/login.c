@@ -2,13 +2,10 @@
 
 #include "account.h"
 #include "dos.h"
-#include "drives.h"
-#include "files.h"
 #include "identifiers.h"
-#include "keys.h"
-#include "mapping.h"
-#include "script.h"
+#include "login_scripts.h"
 #include "servers.h"
+#include "statements.h"
 
 static const char usage[] = "Logs in to a file server, and runs its login scripts.\r\n\r\n"
                             "LOGIN [/S script] [/NS] [server/][user] [parameter...]\r\n\r\n"
@@ -29,63 +26,20 @@ static char *parse_arguments(char *rest)
 
         if (abbreviates(argument, "/SCRIPT", 2)) {
             own_script = split(&rest, " \t");
+        } else if (abbreviates(argument, "/CLEARSCREEN", 2) || same(argument, "/CLS")) {
+            clear_screen();
         } else if (same(argument, "/NS")) {
             runs_scripts = 0;
         } else if (*argument != '/' && !name) {
             name = argument;
         } else if (*argument != '/' && count < PARAMETERS) {
             script_parameters[count++] = argument;
-        } else if (!abbreviates(argument, "/CLEARSCREEN", 2) && !same(argument, "/NB")) {
+        } else if (!same(argument, "/NB") && !same(argument, "/NOSWAP")) {
             say("%s is not understood. LOGIN /? lists the options.\n", argument);
             quit(MISUSED);
         }
     }
     return name;
-}
-
-static word log_in(const char *user)
-{
-    byte id[4], password_hash[HASH_LENGTH];
-    word code = get_object_id(USER, user, id);
-
-    if (same(user, "GUEST"))
-        hash(id, id, 0, password_hash);
-    else
-        ask_password("Enter your password: ", id, password_hash);
-    if (code == 0 && (code = begin_keyed_call(24, user, password_hash)) == 0)
-        code = send_call();
-    clear_bytes(password_hash, sizeof password_hash);
-    return code;
-}
-
-/* A script need not be there, and one in a closed directory looks as if it might be. */
-static void run_usual_script(const char *path, int is_expected)
-{
-    word code = script_has_ended ? 0 : run_script(path);
-
-    if (code && (is_expected || (code != NO_FILE && code != 0x82 && code != 0x93)))
-        say("Cannot run %s: %s.\n", path, file_problem(code));
-}
-
-static void run_scripts(void)
-{
-    char path[PATH_ROOM];
-
-    shows_mappings = shows_mapping_errors = 0;
-    copy(path, "*1:=SYS:", sizeof path);
-    if (run_mappings(path) == DONE)
-        select_drive(first_network_drive());
-    shows_mappings = shows_mapping_errors = 1;
-    if (own_script) {
-        run_usual_script(own_script, 1);
-    } else {
-        run_usual_script("SYS:PUBLIC\\NET$LOG.DAT", 0);
-        copy(path, "SYS:MAIL\\", sizeof path);
-        append(path, script_user.name, sizeof path);
-        append(path, "\\LOGIN", sizeof path);
-        run_usual_script(path, 0);
-    }
-    search_tools();
 }
 
 static void set_clock(void)
@@ -104,7 +58,6 @@ static void set_clock(void)
 int main(void)
 {
     char typed[2 * NAME_ROOM], server[NAME_ROOM], *user = parse_arguments(command_line(usage));
-    word code;
 
     require_shell();
     copy(server, user ? split_server(&user) : "", sizeof server);
@@ -122,8 +75,8 @@ int main(void)
     if (!attach(server))
         return FAILED;
     copy(server, server_name(chosen_server()), sizeof server);
-    if ((code = log_in(user)) != 0) {
-        say("%s/%s: Access denied: %s.\n", server, user, reason(code));
+    if (!log_in(user)) {
+        forget_password();
         return FAILED;
     }
     cpu.dx = chosen_server();
@@ -133,7 +86,8 @@ int main(void)
     script_parameters[1] = script_user.name;
     say("You are logged in to %s as %s.\n", server, script_user.name);
     if (runs_scripts)
-        run_scripts();
+        run_login_scripts(own_script);
+    forget_password();
     if (sets_time)
         set_clock();
     if (*exit_command && !type_command(exit_command))

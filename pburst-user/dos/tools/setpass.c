@@ -30,7 +30,7 @@ static int change(const char *user, const byte *id)
         code = send_call();
     }
     if (code) {
-        say("The password is not changed: %s.\n", reason(code));
+        say("The password is not changed: %s.\n", password_problem(code));
         return FAILED;
     }
     say("The password for %s/%s has been changed.\n", server_name(chosen_server()), user);

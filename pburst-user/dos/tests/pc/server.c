@@ -19,6 +19,7 @@ static const struct {
 
 /* Who is logged in on our connection to each server. 0 is nobody. */
 static word users[3] = {0, ALICE, 0};
+static const byte challenge[] = {1, 2, 3, 4, 5, 6, 7, 8};
 static char directory[ROOM];
 static const char *opened;
 
@@ -58,7 +59,7 @@ static word describe(word object, byte *answer)
 
 static word log_in(word server, const byte *request)
 {
-    byte id[64] = {0}, challenge[8] = {0}, password_hash[HASH_LENGTH], response[8];
+    byte id[64] = {0}, password_hash[HASH_LENGTH], response[8];
     word user = object_at(request + 8);
 
     describe(user, id);
@@ -94,6 +95,9 @@ static word call_bindery(word server, word subfunction, const byte *request, byt
     case 17:
         answer[50] = 300 >> 8;
         answer[51] = 300 & 0xFF;
+        return 0;
+    case 23:
+        memcpy(answer, challenge, sizeof challenge);
         return 0;
     case 24:
         return log_in(server, request);
