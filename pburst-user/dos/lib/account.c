@@ -124,7 +124,7 @@ static void end_captures(word server)
     struct port port;
     word number;
 
-    for (number = 1; number <= USUAL_PORTS; number++)
+    for (number = 1; number <= MOST_PORTS; number++)
         if (read_port(number, &port) && port.is_captured && (!server || port.server == server))
             end_capture(number, 0);
 }

@@ -125,7 +125,7 @@ char *command_line(const char *usage)
     for (at = 0; at < count; at++)
         append_letter(line, upper(peek(own_segment(), 0x81 + at)), sizeof line);
     start = trim(line);
-    if (same(start, "/?") || same(start, "?")) {
+    if (starts_with(start, "/?") || same(start, "?") || same(start, "/VER")) {
         show(usage, length_of(usage));
         quit(DONE);
     }

@@ -157,7 +157,7 @@ static int unmap(char *text)
 }
 
 /* A word that only a space can end: ROOT is an option, and ROOT:DATA a path. */
-static int take_option(char **rest, const char *name, word least)
+static int take_keyword(char **rest, const char *name, word least)
 {
     char first[12], *after = first;
     const char *option;
@@ -184,17 +184,17 @@ static int run_mapping(char *text)
     word number, drive;
     char *rest;
 
-    if (take_option(&text, "DISPLAY", 7))
+    if (take_keyword(&text, "DISPLAY", 7))
         return set_switch(text, &shows_mappings);
-    if (take_option(&text, "ERRORS", 5))
+    if (take_keyword(&text, "ERRORS", 5))
         return set_switch(text, &shows_mapping_errors);
-    if (take_option(&text, "DELETE", 3) || take_option(&text, "REMOVE", 3))
+    if (take_keyword(&text, "DELETE", 3) || take_keyword(&text, "REMOVE", 3))
         return unmap(text);
     do {
         rest = text;
-        is_root |= take_option(&text, "ROOT", 1);
-        inserts |= take_option(&text, "INSERT", 3);
-        is_next |= take_option(&text, "NEXT", 1);
+        is_root |= take_keyword(&text, "ROOT", 1);
+        inserts |= take_keyword(&text, "INSERT", 3);
+        is_next |= take_keyword(&text, "NEXT", 1);
     } while (rest != text);
     if (is_next)
         return map_plain(free_drive(0), text, is_root);

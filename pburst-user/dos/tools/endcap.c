@@ -10,37 +10,36 @@ static const char usage[] =
     "ENDCAP [L=port | ALL] [CANCEL]\r\n\r\n"
     "  CANCEL  Discards the unfinished job. C, CL=port and CALL do too.\r\n";
 
+/* Returns what follows the word CANCEL, or the part of it that the name starts with. */
+static const char *after_cancel(const char *name)
+{
+    const char *cancel = "CANCEL";
+
+    /* These are C and ALL. */
+    if (same(name, "CAL") || same(name, "CALL"))
+        return name + 1;
+    while (*name && *name == *cancel++)
+        name++;
+    return name;
+}
+
 int main(void)
 {
     char *rest = command_line(usage);
-    const char *name, *value;
-    word first = 1, last = 1;
-    int cancels = 0, code = DONE;
-    struct port port;
+    struct option option;
+    word port = 1;
+    int cancels = 0;
 
-    while ((name = next_option(&rest, &value)) != 0) {
-        if (*name == 'C') {
-            cancels = 1;
-            name += starts_with(name, "CANCEL") ? 6 : 1;
-        }
-        if (same(name, "ALL")) {
-            last = USUAL_PORTS;
-        } else if ((!*name || abbreviates(name, "LOCAL", 1) || same(name, "LPT")) &&
-                   parse_number(value, &first) && first > 0) {
-            last = first;
-        } else if (*name || *value) {
-            say("That is not understood. ENDCAP /? lists the options.\n");
-            return MISUSED;
-        }
+    while (take_option(&rest, &option)) {
+        const char *name = after_cancel(option.name);
+        int names_port = abbreviates(name, "LOCAL", 0) || same(name, "LPT");
+
+        cancels |= name != option.name;
+        if (abbreviates(name, "ALL", 1) && !*option.value)
+            port = 0;
+        else if ((*name || *option.value) && !(names_port && parse_port(option.value, &port)))
+            refuse_option(&option);
     }
     require_shell();
-    for (; first <= last; first++) {
-        if (read_port(first, &port) && (!port.is_captured || end_capture(first, cancels))) {
-            say("Device LPT%u: set to local mode.\n", first);
-        } else {
-            say("The capture of LPT%u cannot be ended.\n", first);
-            code = FAILED;
-        }
-    }
-    return code;
+    return end_captures_aloud(port, cancels);
 }

@@ -1,7 +1,7 @@
 /* NPRINT: sends files to a print queue, a job each. */
 
 #include "dos.h"
-#include "print_options.h"
+#include "queues.h"
 #include "servers.h"
 
 /* Where things are in a queue's entry. */
@@ -15,6 +15,9 @@
 #define TAB_SIZE 105
 #define COPIES 106
 #define FLAGS 108
+#define FORM_NAME 114
+#define BANNER_NAME 136
+#define BANNER_TEXT 149
 /* And in what DOS finds. */
 #define FOUND_NAME 30
 
@@ -22,9 +25,10 @@
 
 static const char usage[] =
     "Prints files through a print queue.\r\n\r\n"
-    "NPRINT file [Q=queue] [S=server] [C=copies] [D]\r\n\r\n"
+    "NPRINT file[,file] [Q=queue] [S=server] [C=copies] [D]\r\n\r\n"
     "  D  Deletes each file once the server has it.\r\n\r\n"
-    "NB, B=, NAM=, NT, T=, NFF, FF, F= and NOTI are passed on to the server.\r\n";
+    "NB, B=, NAM=, NT, T=, NFF, FF, F= and NOTI are passed on to the server.\r\n"
+    "An option may be spelt out, as in /Queue=LASER /No Banner.\r\n";
 
 static struct print_options options;
 static byte queue[4];
@@ -43,6 +47,9 @@ static word create_job(const char *title)
     entry[TAB_SIZE] = (byte)options.tab_size;
     entry[COPIES + 1] = (byte)options.copies;
     entry[FLAGS + 1] = (byte)options.flags;
+    copy((char *)entry + FORM_NAME, options.form_name, LABEL_ROOM);
+    copy((char *)entry + BANNER_NAME, options.name, LABEL_ROOM);
+    copy((char *)entry + BANNER_TEXT, options.banner, LABEL_ROOM);
     begin_subcall(23, 104);
     put_bytes(queue, sizeof queue);
     put_bytes(entry, sizeof entry);
@@ -118,22 +125,13 @@ static int print_file(const char *path, const char *title, const char *queue_nam
     return DONE;
 }
 
-int main(void)
+/* Prints each file that fits a pattern. Returns an exit code. */
+static int print_files(char *pattern, const char *queue_name)
 {
-    char *rest = command_line(usage), found[43], path[144], queue_name[NAME_ROOM], *name = path;
-    /* After a volume's name, a slash is no option's. */
-    int names_volume = find(rest, ':') && rest[1] != ':';
-    char *pattern = split(&rest, names_volume ? " \t" : " \t/");
+    char found[43], path[144], *name = path;
     int code = DONE;
     word at;
 
-    if (!*pattern) {
-        say("Name a file. NPRINT /? lists the options.\n");
-        return MISUSED;
-    }
-    parse_print_options(rest, &options);
-    require_shell();
-    find_queue(&options, queue, queue_name);
     while (find(pattern, '/'))
         *find(pattern, '/') = '\\';
     copy(path, pattern, sizeof path - 13);
@@ -153,5 +151,46 @@ int main(void)
         copy(name, found + FOUND_NAME, 13);
         code |= print_file(path, name, queue_name);
     }
+    return code;
+}
+
+/* Cuts off the list of files, which commas part, and moves `rest` to the options. */
+static char *split_files(char **rest)
+{
+    /* After a volume's name, a slash is no option's. */
+    int names_volume = find(*rest, ':') && (*rest)[1] != ':';
+    char *start = *rest, *end = start;
+
+    for (; *end && !find(names_volume ? " \t" : " \t/", *end); end++) {
+        const char *next = end + 1;
+
+        while (is_in_name(*next))
+            next++;
+        /* A comma also parts options, so only a name with an extension or a path is a file's. */
+        if (*end == ',' && !(*next && find(".:\\*?", *next)))
+            break;
+    }
+    *rest = *end ? end + 1 : end;
+    *end = 0;
+    return start;
+}
+
+int main(void)
+{
+    char *rest = command_line(usage), *patterns = split_files(&rest), queue_name[NAME_ROOM];
+    int code = DONE;
+
+    if (!*patterns) {
+        say("Name a file. NPRINT /? lists the options.\n");
+        return MISUSED;
+    }
+    parse_print_options(rest, &options, 1);
+    require_shell();
+    find_queue(&options, queue, queue_name);
+    if (options.shows_details)
+        say("Server %s, queue %s, copies %u.\n", server_name(chosen_server()), queue_name,
+            options.copies);
+    while (*patterns)
+        code |= print_files(split(&patterns, ","), queue_name);
     return code;
 }

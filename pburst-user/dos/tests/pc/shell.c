@@ -6,7 +6,8 @@
 #define CONNECTIONS 0x100
 #define NAMES 0x200
 #define DRIVE_SERVERS 0x400
-#define PORTS 3
+/* It takes any port's number, as Windows 95's client does. */
+#define PORTS 9
 
 static word preferred = 1;
 static byte ports[PORTS][63];
@@ -39,8 +40,8 @@ static word call_about_port(const struct registers *call)
 
     if (call->ax == 0xB809)
         return !printf("[name %s]", (char *)near(call->bx));
-    if (number >= PORTS)
-        return 0xFF;
+    if (call->ax == 0xB804 || call->ax == 0xB805)
+        return 0;
     if (call->ax == 0xB802)
         memcpy(near(call->bx), ports[number], call->cx);
     else if (call->ax == 0xB803)
