@@ -144,5 +144,6 @@ void log_out(word server)
     for (drive = 0; was_mapped && !server_of(current_drive()) && drive < DRIVES; drive++)
         if (server_of(drive))
             select_drive(drive);
+    tell_shell_of_search_drives();
     require_shell();
 }

@@ -7,6 +7,7 @@
 #include "identifiers.h"
 #include "mapping.h"
 #include "script.h"
+#include "search.h"
 #include "statements.h"
 #include "temporary.h"
 
@@ -92,5 +93,7 @@ void run_login_scripts(const char *only)
         say("Cannot run %s: %s.\n", only, file_problem(code));
     restore_variables();
     search_tools();
+    /* A script may have set PATH itself. */
+    tell_shell_of_search_drives();
     release_break();
 }

@@ -1,7 +1,11 @@
 #include "search.h"
 
+#include "dos.h"
 #include "drives.h"
 #include "environment.h"
+
+/* The shell's list holds this many drives, and 0xFF after the last. */
+#define MOST_SEARCH_DRIVES 16
 
 static char path[VALUE_ROOM];
 
@@ -44,6 +48,23 @@ word search_number(word drive)
     return 0;
 }
 
+void tell_shell_of_search_drives(void)
+{
+    byte list[MOST_SEARCH_DRIVES + 1];
+    word number, count = 0;
+    char entry[2];
+
+    /* As with Novell's MAP, the local directories in PATH are left out. */
+    for (number = 1; count < MOST_SEARCH_DRIVES && get_search(number, entry, sizeof entry);
+         number++)
+        if ((list[count] = (byte)search_drive(number)) < DRIVES)
+            count++;
+    while (count < sizeof list)
+        list[count++] = 0xFF;
+    cpu.dx = offset_of(list);
+    dos(0xE902);
+}
+
 static void add_entry(char *list, const char *entry, word room)
 {
     append(list, *list && *entry ? ";" : "", room);
@@ -66,7 +87,10 @@ int set_search(word number, const char *entry, int removes)
     }
     if (number >= at)
         add_entry(changed, entry, sizeof changed);
-    return set_variable("PATH", changed);
+    if (!set_variable("PATH", changed))
+        return 0;
+    tell_shell_of_search_drives();
+    return 1;
 }
 
 void stop_searching(word drive)

@@ -18,6 +18,8 @@ word search_number(word drive);
 /* Puts an entry, unless it is empty, in that place or else at the end. What was there is removed
    or moved on. Returns whether there was room. */
 int set_search(word number, const char *entry, int removes);
+/* Gives the shell the drives that PATH now has. NETX looks there for a program's data files. */
+void tell_shell_of_search_drives(void);
 /* Removes every entry that is on the drive. */
 void stop_searching(word drive);
 

@@ -1,5 +1,6 @@
 //! The tools' logic is compiled for this machine, on the made-up DOS in `tests/`.
 
+mod mapping;
 mod printing;
 mod scripts;
 

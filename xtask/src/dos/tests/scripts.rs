@@ -19,7 +19,7 @@ fn runner() -> impl Fn(&str, &str) -> String {
             r"C:\4DOS.COM=",
         ]);
         let said = said.split_once("[F:=SYS:]").expect(&said).1;
-        let tools = ["[Z:=SYS:LOGIN]", "[search Z]", "[search ]", r"[PATH=C:\DOS;Z:.]"];
+        let tools = ["[Z:=SYS:LOGIN]", "[search Z]", r"[PATH=C:\DOS;Z:.]"];
         tools.iter().fold(said.to_owned(), |said, it| said.replace(it, "")).trim_end().to_owned()
     }
 }
