@@ -1,6 +1,7 @@
 #include "login_scripts.h"
 
 #include "dos.h"
+#include "drive_list.h"
 #include "drives.h"
 #include "expressions.h"
 #include "files.h"

@@ -1,6 +1,7 @@
 #include "mapping.h"
 
 #include "dos.h"
+#include "drive_list.h"
 #include "drives.h"
 #include "ncp.h"
 #include "search.h"
@@ -8,43 +9,20 @@
 
 #define LAST_SEARCH 99
 
+/* The words that may come before a mapping. */
+#define ROOT 0x01
+#define INSERT 0x02
+#define NEXT 0x04
+#define DELETE 0x08
+#define CHANGE 0x10
+#define NO_PROMPT 0x20
+#define KEEPS_PATH 0x40
+
 int asks_about_local_drives;
+/* Those of the mapping that is being made. */
+static word options;
 /* Whether each mapping that is made is shown, and each that fails. */
 static int shows_mappings = 1, shows_mapping_errors = 1;
-
-static void show_drive(word drive)
-{
-    if (server_of(drive))
-        say("Drive  %c: = %s\n", 'A' + drive, describe_drive(drive));
-    else
-        say(is_local(drive) ? "Drive  %c: is local.\n" : "Drive  %c: is not mapped.\n",
-            'A' + drive);
-}
-
-static int show_search(word number)
-{
-    char entry[PATH_ROOM];
-    word drive = search_drive(number);
-
-    if (!get_search(number, entry, sizeof entry))
-        return 0;
-    if (drive < DRIVES)
-        say("SEARCH%u: = %s [%s]\n", number, entry, describe_drive(drive));
-    else
-        say("SEARCH%u: = %s\n", number, entry);
-    return 1;
-}
-
-void show_mappings(void)
-{
-    word at;
-
-    for (at = 0; at < DRIVES; at++)
-        if (server_of(at) && !search_number(at))
-            show_drive(at);
-    for (at = 1; show_search(at); at++)
-        continue;
-}
 
 static int refuse(const char *what, const char *why)
 {
@@ -68,14 +46,50 @@ static int may_hide(word drive)
 {
     char answer[2];
 
-    if (!asks_about_local_drives || !is_local(drive))
+    if (!asks_about_local_drives || options & NO_PROMPT || !is_local(drive))
         return 1;
     say("Drive %c: is a local drive. ", 'A' + drive);
     read_line("Map it all the same? (Y/N) ", answer, sizeof answer, 1);
     return same(answer, "Y");
 }
 
-static int map_place(word drive, struct place *place, int is_root)
+/* Tries another reading of a path, and keeps it if it is a directory. */
+static int try_place(const char *before, const char *path, const char *after, struct place *place)
+{
+    char whole[PATH_ROOM];
+
+    copy(whole, before, sizeof whole);
+    append(whole, path, sizeof whole);
+    append(whole, after, sizeof whole);
+    return is_directory(whole) && parse_place(whole, place);
+}
+
+/* Finds where a path leads. If the first reading is no directory on a server, it may start at the
+   drive that is being mapped, be a volume's name with no colon, or have names that DOS would cut.
+   Returns 0, having said why, if it cannot be read at all. */
+static int locate(word drive, const char *given, struct place *place)
+{
+    char path[PATH_ROOM], letter[3];
+
+    resolve_search(given, path);
+    if (!parse_place(path, place))
+        return 0;
+    if (place->server && verify_place(place) == 0)
+        return 1;
+    copy(letter, "A:", sizeof letter);
+    *letter += (char)drive;
+    if (!find(path, ':') && *path && !starts_with(path, "\\\\")) {
+        if (drive < DRIVES && server_of(drive) && try_place(letter, path, "", place))
+            return 1;
+        if (!find(path, '\\') && !find(path, '/') && try_place("", path, ":", place))
+            return 1;
+    }
+    if (place->server && shorten_names(path))
+        try_place("", path, "", place);
+    return 1;
+}
+
+static int map_place(word drive, struct place *place)
 {
     word code;
 
@@ -83,31 +97,47 @@ static int map_place(word drive, struct place *place, int is_root)
         return refuse(place->path, "it is not on a server");
     if (drive == DRIVES)
         return refuse(place->path, "no drive letter is free");
+    choose_server(place->server);
     if ((code = verify_place(place)) != 0)
         return refuse(place->path, reason(code));
     if (!may_hide(drive))
         return FAILED;
-    if (map_drive(drive, place, is_root))
-        return refuse(place->path, "the client refuses. Is LASTDRIVE=Z in CONFIG.SYS?");
+    if (map_drive(drive, place, options & ROOT))
+        return refuse(place->path, "the client refuses. Is LASTDRIVE right in CONFIG.SYS?");
     return DONE;
 }
 
-static int map_plain(word drive, const char *path, int is_root)
+static int map_plain(word drive, const char *path)
 {
     struct place place;
 
-    if (!parse_place(path, &place) || map_place(drive, &place, is_root) != DONE)
+    if (!locate(drive, path, &place) || map_place(drive, &place) != DONE)
         return FAILED;
     if (shows_mappings)
         show_drive(drive);
     return DONE;
 }
 
-/* A local directory in that place is moved on, where Novell's MAP would drop it from PATH. */
-static int map_search(word number, char *path, int is_root, int inserts)
+static void name_entry(char *entry, word drive)
 {
-    word old = inserts ? DRIVES : search_drive(number), drive;
-    char entry[PATH_ROOM], *rest = path;
+    copy(entry, "A:.", 4);
+    *entry += (char)drive;
+}
+
+static int add_search(word number, const char *entry, int replaces)
+{
+    if (!set_search(number, entry, replaces))
+        return FAILED;
+    while (shows_mappings && number > 0 && !show_search(number))
+        number--;
+    return DONE;
+}
+
+/* A local directory in that place is moved on, where Novell's MAP would drop it from PATH. */
+static int map_search(word number, char *path)
+{
+    word old = options & INSERT ? DRIVES : search_drive(number), drive;
+    char entry[4], *rest = path;
     struct place place;
 
     /* The letter may be given, as in S1:=K:=SYS:PUBLIC. */
@@ -115,33 +145,43 @@ static int map_search(word number, char *path, int is_root, int inserts)
         path = rest;
     else
         drive = old < DRIVES ? old : free_drive(1);
-    if (!parse_place(path, &place))
+    if (options & KEEPS_PATH)
+        return map_plain(drive, path);
+    if (!locate(drive, path, &place) || (place.server && map_place(drive, &place) != DONE))
         return FAILED;
-    copy(entry, place.server ? "A:." : place.path, sizeof entry);
-    if (place.server) {
-        if (map_place(drive, &place, is_root) != DONE)
-            return FAILED;
-        *entry += (char)drive;
-    }
-    if (!set_search(number, entry, old < DRIVES))
-        return FAILED;
-    while (shows_mappings && number > 0 && !show_search(number))
-        number--;
+    name_entry(entry, drive);
+    return add_search(number, place.server ? entry : place.path, old < DRIVES);
+}
+
+static int refuse_unmapped(void)
+{
+    say(shows_mapping_errors ? "That drive is not mapped.\n" : "");
+    return FAILED;
+}
+
+/* Makes a search drive a plain one, or the other way round. */
+static int change(word drive)
+{
+    char entry[4];
+
+    if (drive == DRIVES || !server_of(drive))
+        return refuse_unmapped();
+    name_entry(entry, drive);
+    if (!search_number(drive))
+        return add_search(LAST_SEARCH, entry, 0);
+    stop_searching(drive);
+    if (shows_mappings)
+        show_drive(drive);
     return DONE;
 }
 
-static int unmap(char *text)
+/* `number` is 0 unless it was named as a search drive. That may be a local directory. */
+static int unmap(word number, word drive)
 {
-    word number = take_search(&text);
-    word drive = number ? search_drive(number) : take_drive(&text);
     char entry[2];
 
-    if (*text || (!number && drive == DRIVES))
-        return MISUSED;
-    if (number ? !get_search(number, entry, sizeof entry) : !server_of(drive)) {
-        say(shows_mapping_errors ? "That drive is not mapped.\n" : "");
-        return FAILED;
-    }
+    if (number ? !get_search(number, entry, sizeof entry) : !server_of(drive))
+        return refuse_unmapped();
     if (drive == current_drive()) {
         say(shows_mapping_errors ? "Change to another drive first.\n" : "");
         return FAILED;
@@ -156,18 +196,64 @@ static int unmap(char *text)
     return DONE;
 }
 
-/* A word that only a space can end: ROOT is an option, and ROOT:DATA a path. */
+/* Deletes or changes each drive in a list. A drive's colon may be left out. */
+static int run_on_each(char *text)
+{
+    int worst = DONE;
+
+    while (*text && worst != MISUSED) {
+        char name[16], *rest = name;
+        word number, drive;
+
+        copy(name, split(&text, " \t,"), sizeof name);
+        append(name, find(name, ':') ? "" : ":", sizeof name);
+        number = take_search(&rest);
+        drive = number ? search_drive(number) : take_drive(&rest);
+        if (*rest)
+            worst = MISUSED;
+        else
+            worst |= options & DELETE ? unmap(number, drive) : change(drive);
+    }
+    return worst;
+}
+
+/* Takes a word that more follows: ROOT is an option, and ROOT:DATA or a lone ROOT is a path. */
 static int take_keyword(char **rest, const char *name, word least)
 {
     char first[12], *after = first;
-    const char *option;
+    const char *keyword;
 
     copy(first, *rest, sizeof first);
-    option = split(&after, " \t");
-    if (!abbreviates(option, name, least) || !*skip_spaces(*rest + length_of(option)))
+    keyword = split(&after, " \t=");
+    after = skip_spaces(*rest + length_of(keyword));
+    /* R=SYS: is more likely a slip for R:=SYS: than a root. */
+    if (length_of(keyword) > 1)
+        take(&after, "=");
+    if (!abbreviates(keyword, name, least) || !*after || *after == '=')
         return 0;
-    *rest = skip_spaces(*rest + length_of(option));
+    *rest = after;
     return 1;
+}
+
+static void take_options(char **rest)
+{
+    /* PHYSICAL asks for a volume by its own name, and volumes have no other here. */
+    static const struct keyword {
+        const char *name;
+        byte option;
+    } keywords[] = {{"ROOT", ROOT},     {"INSERT", INSERT}, {"NEXT", NEXT},
+                    {"DELETE", DELETE}, {"REMOVE", DELETE}, {"CHANGE", CHANGE},
+                    {"NP", NO_PROMPT},  {"W", KEEPS_PATH},  {"PHYSICAL", 0}};
+    word at = 0;
+
+    options = 0;
+    while (at < sizeof keywords / sizeof *keywords)
+        if (take_keyword(rest, keywords[at].name, 1)) {
+            options |= keywords[at].option;
+            at = 0;
+        } else {
+            at++;
+        }
 }
 
 static int set_switch(const char *text, int *is_on)
@@ -180,37 +266,33 @@ static int set_switch(const char *text, int *is_on)
 
 static int run_mapping(char *text)
 {
-    int is_root = 0, inserts = 0, is_next = 0;
     word number, drive;
     char *rest;
 
-    if (take_keyword(&text, "DISPLAY", 7))
+    if (take_keyword(&text, "DISPLAY", 4))
         return set_switch(text, &shows_mappings);
-    if (take_keyword(&text, "ERRORS", 5))
+    if (take_keyword(&text, "ERRORS", 3))
         return set_switch(text, &shows_mapping_errors);
-    if (take_keyword(&text, "DELETE", 3) || take_keyword(&text, "REMOVE", 3))
-        return unmap(text);
-    do {
-        rest = text;
-        is_root |= take_keyword(&text, "ROOT", 1);
-        inserts |= take_keyword(&text, "INSERT", 3);
-        is_next |= take_keyword(&text, "NEXT", 1);
-    } while (rest != text);
-    if (is_next)
-        return map_plain(free_drive(0), text, is_root);
+    take_options(&text);
+    rest = text;
+    if (options & (DELETE | CHANGE))
+        return run_on_each(text);
+    if ((take(&rest, "*:") && take(&rest, "=")) || options & NEXT)
+        return find(rest, '=') ? MISUSED : map_plain(free_drive(0), rest);
     if ((number = take_search(&rest)) != 0 && !*rest)
         return show_search(number) ? DONE : FAILED;
     if (number)
-        return take(&rest, "=") ? map_search(number, rest, is_root, inserts) : MISUSED;
-    if ((drive = take_drive(&rest)) < DRIVES && take(&rest, "="))
-        return map_plain(drive, rest, is_root);
-    if (drive < DRIVES && !*rest && !is_root) {
+        return take(&rest, "=") || rest[-1] == ' ' ? map_search(number, rest) : MISUSED;
+    /* A space may stand for the equals sign. */
+    if ((drive = take_drive(&rest)) < DRIVES && (take(&rest, "=") || rest[-1] == ' '))
+        return map_plain(drive, rest);
+    if (drive < DRIVES && !*rest && !(options & ROOT)) {
         show_drive(drive);
         return server_of(drive) || is_local(drive) ? DONE : FAILED;
     }
-    if (inserts || find(text, '=') || find(text, ' ') || *text == '/')
+    if (options & INSERT || find(text, '=') || find(text, ' ') || *text == '/')
         return MISUSED;
-    return map_plain(drive < DRIVES ? drive : current_drive(), text, is_root);
+    return map_plain(drive < DRIVES ? drive : current_drive(), text);
 }
 
 int run_mappings(char *text)

@@ -11,7 +11,6 @@ extern int asks_about_local_drives;
 int run_mappings(char *text);
 /* As that, but shows neither what it maps nor what it cannot. */
 int map_quietly(const char *text);
-void show_mappings(void);
 /* Quietly inserts a search drive at that place, unless the directory is already searched. */
 void search_also(word number, const char *path);
 /* Adds SYS:LOGIN to the end of the search drives, unless it is among them. */

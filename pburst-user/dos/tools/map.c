@@ -4,13 +4,15 @@
 #include "mapping.h"
 #include "servers.h"
 
-static const char usage[] = "Shows or changes drive mappings.\r\n\r\n"
-                            "MAP [drive:]                    Shows them.\r\n"
-                            "MAP [ROOT] drive:=path          Maps a drive.\r\n"
-                            "MAP [ROOT] NEXT path            Maps the next free one.\r\n"
-                            "MAP [INS] [ROOT] Sn:=path       Maps a search drive.\r\n"
-                            "MAP DEL drive: | Sn:            Deletes a mapping.\r\n\r\n"
-                            "A path is [server/]volume:directory, or a DOS path.\r\n";
+static const char usage[] =
+    "Shows or changes drive mappings.\r\n\r\n"
+    "MAP [drive:]                    Shows them.\r\n"
+    "MAP [ROOT] drive:=path          Maps a drive.\r\n"
+    "MAP [ROOT] NEXT path            Maps the next free one.\r\n"
+    "MAP [INS] [ROOT] Sn:=path       Maps a search drive.\r\n"
+    "MAP DEL drive: | Sn:            Deletes a mapping.\r\n"
+    "MAP C drive: | Sn:              Makes it a search drive, or not.\r\n\r\n"
+    "A path is [server/]volume:directory, or a DOS path. ; parts mappings.\r\n";
 
 int main(void)
 {
