@@ -116,18 +116,26 @@ int type_command(const char *command)
     return 1;
 }
 
-char *command_line(const char *usage)
+char *typed_command_line(const char *usage)
 {
     static char line[128];
     word at, count = peek(own_segment(), 0x80);
     char *start;
 
     for (at = 0; at < count; at++)
-        append_letter(line, upper(peek(own_segment(), 0x81 + at)), sizeof line);
+        append_letter(line, peek(own_segment(), 0x81 + at), sizeof line);
     start = trim(line);
     if (starts_with(start, "/?") || same(start, "?") || same(start, "/VER")) {
         show(usage, length_of(usage));
         quit(DONE);
     }
     return start;
+}
+
+char *command_line(const char *usage)
+{
+    char *line = typed_command_line(usage);
+
+    make_upper(line);
+    return line;
 }

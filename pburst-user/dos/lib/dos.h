@@ -45,7 +45,9 @@ int read_key(void);
 /* For the shell to read once this program has ended. Returns whether it fits. */
 int type_command(const char *command);
 
-/* In upper case. If it is /? or /VER, the usage is shown instead. */
+/* If it is /? or /VER, the usage is shown instead. */
+char *typed_command_line(const char *usage);
+/* As that, in upper case. */
 char *command_line(const char *usage);
 
 #endif

@@ -130,17 +130,32 @@ int parse_place(const char *text, struct place *place)
     return 1;
 }
 
+word open_directory(const char *path, word *handle)
+{
+    word code;
+
+    begin_subcall(22, 19);
+    put_word(0);
+    put_text(path);
+    code = send_call();
+    *handle = reply[0];
+    return code;
+}
+
+void close_directory(word handle)
+{
+    begin_subcall(22, 20);
+    put_byte(handle);
+    send_call();
+}
+
 word verify_place(struct place *place)
 {
     word code, handle;
     char *slash;
 
-    begin_subcall(22, 19);
-    put_word(0);
-    put_text(place->path);
-    if ((code = send_call()) != 0)
+    if ((code = open_directory(place->path, &handle)) != 0)
         return code;
-    handle = reply[0];
     begin_subcall(22, 1);
     put_byte(handle);
     if ((code = send_call()) == 0) {
@@ -149,9 +164,7 @@ word verify_place(struct place *place)
     }
     while ((slash = find(place->path, '/')) != 0)
         *slash = '\\';
-    begin_subcall(22, 20);
-    put_byte(handle);
-    send_call();
+    close_directory(handle);
     return code;
 }
 

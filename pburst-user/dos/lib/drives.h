@@ -28,6 +28,9 @@ word take_drive(char **rest);
 /* From [SERVER/]VOLUME:PATH, \\SERVER\VOLUME\PATH or DOS's own forms. Chooses its server. Returns
    0, having said why, if it cannot. */
 int parse_place(const char *text, struct place *place);
+/* Gets a handle for VOLUME:PATH from the chosen server. Returns a completion code. */
+word open_directory(const char *path, word *handle);
+void close_directory(word handle);
 /* Spells a directory as its server does, in 8.3 names. Returns a completion code. */
 word verify_place(struct place *place);
 /* Whether it is a directory on a server. */

@@ -2,6 +2,9 @@
 
 #include "dos.h"
 
+/* Where the server's description has the highest connection number. */
+#define MOST_CONNECTIONS 50
+
 byte reply[MOST_DATA + 4];
 static byte request[MOST_DATA + 32];
 static word request_length, request_function;
@@ -83,6 +86,7 @@ const char *reason(word code)
         return "it is too large, or the server's disk is full";
     case 0x82:
     case 0x84:
+    case 0x8C:
     case 0x93:
     case 0x94:
     case 0xD3:
@@ -145,6 +149,13 @@ int is_member(const char *user, const char *group)
     put_text("GROUP_MEMBERS");
     put_object(USER, user);
     return send_call() == 0;
+}
+
+word last_connection(void)
+{
+    begin_subcall(23, 17);
+    send_call();
+    return word_in_reply(MOST_CONNECTIONS);
 }
 
 static word ask_about_connection(word subfunction, word connection)

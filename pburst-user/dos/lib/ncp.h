@@ -47,6 +47,8 @@ struct login {
     byte since[5];
 };
 
+/* The highest number that a connection to the chosen server can have. */
+word last_connection(void);
 void get_login(word connection, struct login *login);
 /* The network, node and socket are left in `reply`. */
 word get_address(word connection);

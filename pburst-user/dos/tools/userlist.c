@@ -4,9 +4,6 @@
 #include "ncp.h"
 #include "servers.h"
 
-/* Where the server's description has the highest connection number. */
-#define MOST_CONNECTIONS 50
-
 static const char usage[] = "Lists who is logged in. Its exit code is 1 if nobody matches.\r\n\r\n"
                             "USERLIST [server/][user] [/A]\r\n\r\n"
                             "  /A  Shows their addresses too.\r\n";
@@ -61,9 +58,7 @@ int main(void)
         say("Log in first.\n");
         return FAILED;
     }
-    begin_subcall(23, 17);
-    send_call();
-    last = word_in_reply(MOST_CONNECTIONS);
+    last = last_connection();
     say("Users of server %s:\n", server_name(chosen_server()));
     for (number = 1; number <= last && number != 0; number++) {
         get_login(number, &login);

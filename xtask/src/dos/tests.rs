@@ -1,8 +1,10 @@
 //! The tools' logic is compiled for this machine, on the made-up DOS in `tests/`.
 
+mod flag;
 mod mapping;
 mod printing;
 mod scripts;
+mod send;
 
 use super::*;
 use std::sync::LazyLock;

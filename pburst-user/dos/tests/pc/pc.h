@@ -10,13 +10,14 @@
 #include <string.h>
 
 #define ROOM 256
+#define FAILURE 0xFF
 /* The segment that holds the shell's tables. */
 #define TABLES 4
 
 struct file {
     /* As SYS:PUBLIC\MENU.BAT or C:\DOS\X.COM. Null past the last. */
     const char *path, *text;
-    unsigned long attributes;
+    byte flags;
 };
 
 extern struct file files[];
@@ -31,7 +32,10 @@ struct file *find_file(const char *path);
 int fits(const char *name, const char *pattern);
 /* Returns whether the call is one of the shell's. */
 int call_shell(struct registers *call);
-/* Returns the completion code. */
+/* A text that follows its length. It is good until the next call. */
+const char *counted(const byte *text);
+/* These two return the completion code. */
+word call_volume(word function, const byte *request, byte *answer);
 word call_server(word server, word function, const byte *request, byte *answer);
 int is_logged_in(word server);
 

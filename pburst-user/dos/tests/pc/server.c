@@ -4,7 +4,6 @@
 #include "keys.h"
 #include "pc.h"
 
-#define FAILURE 0xFF
 #define NO_OBJECT 0xFC
 
 /* An object's place in here is the last byte of its ID. Only ALICE and BOB are members of STAFF. */
@@ -20,15 +19,13 @@ static const struct {
 /* Who is logged in on our connection to each server. 0 is nobody. */
 static word users[3] = {0, ALICE, 0};
 static const byte challenge[] = {1, 2, 3, 4, 5, 6, 7, 8};
-static char directory[ROOM];
-static const char *opened;
 
 int is_logged_in(word server)
 {
     return users[server] && !find_file("ANONYMOUS");
 }
 
-static const char *counted(const byte *text)
+const char *counted(const byte *text)
 {
     static char copied[ROOM];
 
@@ -127,51 +124,14 @@ static word call_bindery(word server, word subfunction, const byte *request, byt
     }
 }
 
-/* What follows the open directory in a file's path. Null if the file is elsewhere. */
-static const char *below(const struct file *file)
+/* Station 300 has yet to read its last message. */
+static word call_messages(word subfunction, const byte *request, byte *answer)
 {
-    word length = strlen(directory);
-
-    if (!starts_with(file->path, directory))
-        return 0;
-    if (directory[length - 1] == ':')
-        return file->path + length;
-    return file->path[length] == '\\' ? file->path + length + 1 : 0;
-}
-
-/* A directory is there if a file is in it. */
-static word open_directory(const char *path)
-{
-    const struct file *file;
-
-    strcpy(directory, path);
-    for (file = files; file->path; file++)
-        if (below(file))
-            return 0;
-    return same(path, "SYS:") || same(path, "SYS:LOGIN") ? 0 : 0x9C;
-}
-
-static word call_directories(word subfunction, const byte *request, byte *answer)
-{
-    switch (subfunction) {
-    case 1:
-        *answer = (byte)strlen(strcpy((char *)answer + 1, directory));
-        return 0;
-    case 19:
-        return open_directory(counted(request + 2));
-    default:
-        return 0;
-    }
-}
-
-static word read_file(const byte *request, byte *answer)
-{
-    word offset = request[9] << 8 | request[10], count = request[11] << 8 | request[12];
-
-    count = strlen(opened) - offset < count ? strlen(opened) - offset : count;
-    answer[0] = (byte)(count >> 8);
-    answer[1] = (byte)count;
-    memcpy(answer + 2, opened + offset, count);
+    if (subfunction == 9)
+        return !printf("[console %s]", counted(request));
+    if (subfunction == 0)
+        return !printf("[to %d %s]", request[1], counted(request + 2));
+    answer[2] = (request[2] | request[3] << 8) == 300 && request[6] ? 0xFC : 0xFD;
     return 0;
 }
 
@@ -181,18 +141,11 @@ word call_server(word server, word function, const byte *request, byte *answer)
     case 20:
         memcpy(answer, "\176\14\30\15\5\0\4", 7);
         return 0;
-    case 22:
-        return call_directories(request[2], request + 3, answer);
+    case 21:
+        return call_messages(request[2], request + 3, answer);
     case 23:
         return call_bindery(server, request[2], request + 3, answer);
-    case 72:
-        return read_file(request, answer);
-    case 76:
-        if (!find_file(counted(request + 3)))
-            return FAILURE;
-        opened = find_file(counted(request + 3))->text;
-        return 0;
     default:
-        return 0;
+        return call_volume(function, request, answer);
     }
 }
