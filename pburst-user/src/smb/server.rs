@@ -46,15 +46,25 @@ impl Server {
         }
     }
 
-    /// As a letter to WinPopup, which nothing acknowledges. Returns how many were sent.
+    /// Writes to WinPopup's mailslot on each machine, once however many connections it has.
+    /// Returns how many connections those machines have. Nothing acknowledges the datagram.
+    ///
+    /// It goes to the computer's own name, with the suffix 00, as any mailslot's datagrams do.
+    /// Windows for Workgroups ignores the messenger's name, with 03, and a client that took both
+    /// would show the message twice.
     pub fn send_message(&mut self, io: &mut Io, to: &Recipient, text: &[u8]) -> usize {
         let from = &self.settings.name;
-        let send = |state: &mut State, cx: &mut Context<'_>| {
+        let mut told: Vec<Peer> = Vec::new();
+        let mut send = |state: &mut State, cx: &mut Context<'_>| {
             let client = state.client?;
+            if told.iter().any(|peer| peer.is_on_machine_of(cx.peer())) {
+                return Some(());
+            }
+            told.push(*cx.peer());
             let to = client[..LONGEST_NAME].trim_ascii_end();
             let pop_up = PopUp { from: from.into(), to: to.into(), text: text.into() };
             let (mut sought, sender) = (client, names::name(from, names::WORKSTATION));
-            sought[LONGEST_NAME] = names::MESSENGER;
+            sought[LONGEST_NAME] = names::WORKSTATION;
             let head = Message::about(operation::MAILSLOT, sought, sender);
             let peer = cx.peer().with_own_socket(socket::MAILSLOT).with_socket(socket::MAILSLOT);
             cx.send_to(
@@ -64,7 +74,7 @@ impl Server {
             Some(())
         };
         let numbers = self.connections.of(io, to).into_iter();
-        numbers.filter_map(|number| self.connections.with(io, number, send).flatten()).count()
+        numbers.filter_map(|number| self.connections.with(io, number, &mut send).flatten()).count()
     }
 
     fn negotiate(

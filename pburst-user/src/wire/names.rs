@@ -7,7 +7,6 @@ pub const LONGEST_NAME: usize = 15;
 /// The sixteenth byte of a name.
 pub const SERVER: u8 = 0x20;
 pub const WORKSTATION: u8 = 0x00;
-pub const MESSENGER: u8 = 0x03;
 pub const MESSAGE_SLOT: &[u8] = b"\\MAILSLOT\\MESSNGR";
 pub const BROWSE_SLOT: &[u8] = b"\\MAILSLOT\\BROWSE";
 pub const HOST_ANNOUNCEMENT: u8 = 1;

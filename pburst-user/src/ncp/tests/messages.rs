@@ -42,7 +42,7 @@ fn microsofts_client_gets_a_letter_for_winpopup() {
     SmbStation::attach(&mut rig, 1);
     assert_eq!(rig.engine.send_message(&Recipient::All, b"Hello"), [0, 1]);
     let (socket, payload) = sent_to_first(&mut rig, Duration::ZERO).remove(0);
-    assert_eq!((socket, &payload[36..52]), (0x0553, &b"DOSBOX1        \x03"[..]));
+    assert_eq!((socket, &payload[36..52]), (0x0553, &b"DOSBOX1        \0"[..]));
     let letter = (b"\\MAILSLOT\\MESSNGR".into(), &b"BENCH\0DOSBOX1\0Hello\0"[..]);
     assert_eq!(mailslot::parse(&payload[68..]), Some(letter));
 }

@@ -2,6 +2,7 @@
 
 mod commands;
 mod dates;
+mod messages;
 mod printing;
 mod remote_admin;
 mod rights;
