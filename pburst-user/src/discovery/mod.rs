@@ -1,5 +1,6 @@
 //! Being found: SAP and RIP for Novell's clients, names and announcements for Microsoft's.
 
+mod announcer;
 mod names;
 mod novell;
 
@@ -22,6 +23,7 @@ pub struct Discovery {
     networks: Networks,
     novell: Option<Advertiser>,
     microsoft: Option<names::Service>,
+    has_printers: bool,
     /// The next broadcast. None once we have withdrawn.
     due: Option<Instant>,
 }
@@ -39,6 +41,7 @@ impl Discovery {
             networks,
             novell: file_service.map(|address| Advertiser::new(name.clone(), address, others, now)),
             microsoft: workgroup.map(|workgroup| names::Service::new(name, workgroup, now)),
+            has_printers: false,
             due: Some(now),
         }
     }
@@ -56,6 +59,25 @@ impl Discovery {
         if let Err(truncated) = parsed {
             io.count(truncated.into());
         }
+        self.advance_deadline();
+    }
+
+    /// Says whether the server shares a printer. A change is announced within a few seconds.
+    #[inline]
+    pub fn set_has_printers(&mut self, has_printers: bool) {
+        if std::mem::replace(&mut self.has_printers, has_printers) != has_printers
+            && let Some(microsoft) = &mut self.microsoft
+        {
+            microsoft.set_has_printers(has_printers);
+            self.advance_deadline();
+        }
+    }
+
+    /// Brings the next broadcast forward, if an extra announcement has become due.
+    fn advance_deadline(&mut self) {
+        if let (Some(due), Some(microsoft)) = (&mut self.due, &self.microsoft) {
+            *due = microsoft.deadline().min(*due);
+        }
     }
 
     pub fn deadline(&self) -> Option<Instant> {
@@ -64,7 +86,10 @@ impl Discovery {
 
     pub fn tick(&mut self, io: &mut Io) {
         let novell = self.novell.as_mut().map(|it| it.tick(io, &self.networks));
-        let microsoft = self.microsoft.as_mut().map(|it| it.tick(io, &self.networks));
+        let microsoft = self.microsoft.as_mut().map(|it| {
+            it.tick(io, &self.networks);
+            it.deadline()
+        });
         self.due = novell.into_iter().chain(microsoft).min();
     }
 
@@ -73,7 +98,7 @@ impl Discovery {
         if let Some(novell) = &self.novell {
             novell.withdraw(io, &self.networks);
         }
-        if let Some(microsoft) = &mut self.microsoft {
+        if let Some(microsoft) = &self.microsoft {
             microsoft.withdraw(io, &self.networks);
         }
     }

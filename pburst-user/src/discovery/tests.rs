@@ -1,6 +1,8 @@
-use crate::lab::rig::{FRAMES, GATEWAY_MAC, Rig, route, scratch_folder};
+use crate::lab::print_room::{print_room, printers};
+use crate::lab::rig::{FRAMES, GATEWAY_MAC, Rig, open_to_all, route, scratch_folder};
 use crate::lab::unhex;
 use crate::wire::names::{self, Message, operation};
+use crate::wire::smb::mailslot;
 use crate::wire::{Field, Route};
 use pburst_common::framing::Framing;
 use pburst_common::ipx::{Address, socket};
@@ -102,11 +104,33 @@ fn the_host_is_announced_at_growing_intervals() {
         sent.iter().map(|sent| sent.0 / 60_000).collect::<Vec<_>>(),
         [0, 1, 3, 7, 15, 27, 39]
     );
-    let (slot, letter) = crate::wire::smb::mailslot::parse(&sent[0].2[68..]).unwrap();
+    let (slot, letter) = mailslot::parse(&sent[0].2[68..]).unwrap();
     assert_eq!(
         (&slot[..], &letter[..12]),
         (&b"\\MAILSLOT\\BROWSE"[..], &b"\x01\0\x60\xea\0\0BENCH\0"[..])
     );
+}
+
+/// The server types of the host announcements that go out meanwhile, each with its time.
+fn announced_types(rig: &mut Rig, seconds: u64) -> Vec<(u128, u32)> {
+    let sent = broadcasts(rig, Duration::from_secs(seconds), socket::MAILSLOT);
+    let frames = sent.iter().map(|it| (it.0, mailslot::parse(&it.2[68..]).unwrap().1));
+    let announcements = frames.filter(|(_, frame)| frame[0] == 1);
+    announcements.map(|(time, frame)| (time, u32::parse(&frame[24..]).unwrap())).collect()
+}
+
+#[test]
+fn printers_are_announced_and_so_is_a_reload_that_removes_or_adds_them() {
+    let mut rig = print_room();
+    assert_eq!(announced_types(&mut rig, 3), [(2500, 0x2203)]);
+    let mut stored = open_to_all(rig.folder.path());
+    for (printing, expected) in [(None, 0x2003), (Some(printers(rig.path("spool"))), 0x2203)] {
+        stored.printing = printing;
+        rig.store.reload(&stored).unwrap();
+        rig.engine.advance(rig.engine.core.now());
+        let sent = announced_types(&mut rig, 20);
+        assert_eq!(sent.iter().map(|it| it.1).collect::<Vec<_>>(), [expected]);
+    }
 }
 
 #[test]

@@ -17,6 +17,7 @@ use std::time::Instant;
 pub struct Engine {
     pub core: Core,
     pub settings: Settings,
+    store: Arc<Store>,
     discovery: Discovery,
     ncp: ncp::Server,
     smb: smb::Server,
@@ -42,7 +43,8 @@ impl Engine {
             ),
             ncp: ncp::Server::new(settings.of_ncp(), services),
             smb: smb::Server::new(settings.of_smb()),
-            core: Core::new(of_core, store, pool, rng, now),
+            core: Core::new(of_core, Arc::clone(&store), pool, rng, now),
+            store,
             settings,
             is_stopping: false,
         }
@@ -89,6 +91,7 @@ impl Engine {
             let (connections, io) = self.connections_of(key);
             connections.wake(io, key.number);
         }
+        self.discovery.set_has_printers(self.store.spool.has_queues());
         let mut fired = self.discovery.deadline().is_some_and(|at| at <= now);
         if fired {
             self.discovery.tick(self.core.io());

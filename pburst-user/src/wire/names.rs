@@ -1,4 +1,4 @@
-//! Direct IPX's name service, and the announcement that puts a server in a browse list.
+//! Direct IPX's name service, and the heading of its datagrams.
 
 use super::{Field, Terminated, layout};
 use crate::text::padded;
@@ -8,9 +8,6 @@ pub const LONGEST_NAME: usize = 15;
 pub const SERVER: u8 = 0x20;
 pub const WORKSTATION: u8 = 0x00;
 pub const MESSAGE_SLOT: &[u8] = b"\\MAILSLOT\\MESSNGR";
-pub const BROWSE_SLOT: &[u8] = b"\\MAILSLOT\\BROWSE";
-pub const HOST_ANNOUNCEMENT: u8 = 1;
-pub const ANNOUNCEMENT_REQUEST: u8 = 2;
 /// The kinds of name.
 pub const MACHINE: u8 = 1;
 pub const WORKGROUP: u8 = 2;
@@ -34,18 +31,6 @@ layout! { little
     struct Message { routers: [u8; 32], operation: u8, name_type: u8, id: u16, sought: Name, sender: Name }
 
     struct PopUp { from: Terminated, to: Terminated, text: Terminated }
-
-    struct Announcement {
-        operation: u8,
-        update_count: u8,
-        next_in_ms: u32,
-        name: [u8; 16],
-        os_version: [u8; 2],
-        server_type: u32,
-        browser_version: [u8; 2],
-        signature: u16,
-        comment: Terminated,
-    }
 }
 
 impl Message {
@@ -64,22 +49,6 @@ mod tests {
         assert_bytes(
             &Message::about(operation::QUERY, name("A", SERVER), name("B", WORKSTATION)),
             "00*32 f3 01 0000 41 20*15 42 20*14 00",
-        );
-    }
-
-    #[test]
-    fn an_announcement() {
-        let (next_in_ms, signature, comment) = (60_000, 0xAA55, "x".into());
-        assert_bytes(
-            &Announcement {
-                operation: 1,
-                next_in_ms,
-                server_type: 0x2003,
-                signature,
-                comment,
-                ..Field::blank()
-            },
-            "01 00 60ea0000 00*16 0000 03200000 0000 55aa 7800",
         );
     }
 }

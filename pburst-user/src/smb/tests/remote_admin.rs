@@ -70,6 +70,15 @@ fn the_server_describes_itself_whole_or_not_at_all_and_not_to_windows_98() {
 }
 
 #[test]
+fn a_server_with_printers_says_so_when_it_is_asked() {
+    let mut rig = crate::lab::print_room::print_room();
+    let mut station = SmbStation::attach(&mut rig, 1);
+    station.header.flags2 = LONG_NAMES;
+    let [_, data] = ask_as(&mut rig, &mut station, 13, "WrLh\0B16BBDz\0", "0100 ffff");
+    assert_eq!(data[18..22], unhex("03220000"));
+}
+
+#[test]
 fn the_workstation_record_names_the_server_the_user_and_the_workgroup() {
     let [parameters, data] = ask(0, 63, "WrLh\0zzzBBzz\0", "0a00 ffff");
     assert_eq!(parameters, unhex("0000 0000 3700"));

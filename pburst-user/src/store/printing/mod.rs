@@ -13,6 +13,7 @@ use folder::Folder;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::os::fd::OwnedFd;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Condvar, Mutex, OnceLock};
 use std::time::Duration;
 
@@ -57,6 +58,8 @@ pub struct Spool {
     /// Never held across a use of the disk.
     state: Mutex<State>,
     changed: Condvar,
+    /// Kept outside the state, because the engine asks on every turn.
+    has_queues: AtomicBool,
 }
 
 #[derive(Default)]
@@ -102,6 +105,7 @@ impl Spool {
     pub(super) fn configure(&self, queues: &[Queue]) {
         let state = &mut *lock(&self.state);
         state.queues.clear();
+        self.has_queues.store(!queues.is_empty(), Ordering::Relaxed);
         for queue in queues {
             let known = state.names.iter().position(|name| *name == queue.name);
             let index = known.unwrap_or_else(|| {
@@ -121,6 +125,12 @@ impl Spool {
 
     pub fn volume(&self) -> Option<&Arc<Volume>> {
         self.folder.get().map(|folder| &folder.volume)
+    }
+
+    /// Does not wait.
+    #[inline]
+    pub fn has_queues(&self) -> bool {
+        self.has_queues.load(Ordering::Relaxed)
     }
 
     /// By their IDs. Does not wait.

@@ -1,5 +1,6 @@
 //! SMB over Direct IPX. `commands.rs` lists every command by its number.
 
+pub mod browse;
 pub mod chain;
 mod commands;
 pub mod data;

@@ -7,7 +7,7 @@ use super::Result;
 use crate::dos::Time;
 use crate::smb::Worker;
 use crate::text::{padded, terminated};
-use crate::wire::identity::{COMMENT, OS_VERSION, SERVER_TYPE};
+use crate::wire::identity::{COMMENT, OS_VERSION, own_type};
 use crate::wire::smb::Status;
 use crate::wire::smb::remote_admin::{
     CANCEL_JOB, DISK, Formats, IPC, JOB_INFO, LIST_QUEUES, LIST_SHARES, Listed, MORE_DATA, NO_ROOM,
@@ -54,8 +54,8 @@ pub fn dispatch(cx: &mut Worker, pipe: &[u8], request: &Payload, room: usize) ->
 
 fn describe_server(cx: &Worker, level: u16, room: usize) -> Payload {
     let (name, mut strings) = (terminated(cx.settings.name.as_bytes()), Strings::after::<Server>());
-    let server =
-        Server { name, version: OS_VERSION, kind: SERVER_TYPE, comment_at: strings.add(COMMENT) };
+    let kind = own_type(cx.session.store.spool.has_queues());
+    let server = Server { name, version: OS_VERSION, kind, comment_at: strings.add(COMMENT) };
     match level {
         0 => described(&server.name, &[], room),
         1 => described(&server, &strings.bytes, room),
