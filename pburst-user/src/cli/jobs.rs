@@ -42,6 +42,8 @@ fn print(Job { ticket, stage, error }: &Job) -> std::io::Result<()> {
     let Ticket { number, queue, user, title, .. } = ticket;
     let (size, stage) = match stage {
         Stage::Open => ("-".into(), "open"),
+        Stage::Waiting if ticket.is_held => (bytes(ticket.bytes.into()), "held"),
+        Stage::Waiting if !ticket.is_due(Time::now()) => (bytes(ticket.bytes.into()), "deferred"),
         Stage::Waiting => (bytes(ticket.bytes.into()), "waiting"),
         Stage::Delivering => (bytes(ticket.bytes.into()), "delivering"),
     };

@@ -9,7 +9,7 @@ use pburst_common::ipx::Address;
 use std::collections::BTreeSet;
 use zerocopy::IntoBytes;
 
-const SERVER_ID: u32 = 3;
+pub(super) const SERVER_ID: u32 = 3;
 
 pub struct Object {
     pub id: u32,

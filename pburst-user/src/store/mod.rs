@@ -38,8 +38,7 @@ pub use rights::{Grant, Rights};
 pub use rules::{Place, Rule, Rules};
 pub use searches::Searches;
 pub use session::{
-    Handle, IfExists, LockClass, Lockable, Open, OpenAction, Opened, Order, Owner, Query, Session,
-    Start,
+    Handle, IfExists, LockClass, Lockable, Open, OpenAction, Opened, Owner, Query, Session, Start,
 };
 pub use volume::{Volume, VolumeSettings};
 

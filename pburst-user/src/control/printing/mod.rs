@@ -6,6 +6,7 @@
 mod command;
 mod folder;
 
+use crate::dos::Time;
 use crate::gateway::Threads;
 use crate::printout;
 use crate::store::Store;
@@ -45,7 +46,11 @@ fn serve(name: &str, spool: &Spool, publish_counters: impl Fn()) -> ! {
     // Each with the settings that it failed under: only a reload can help it.
     let mut hopeless = BTreeMap::<u64, Arc<Queue>>::new();
     loop {
-        spool.await_news(&mut seen, pause.unwrap_or(RETRY[1]));
+        let longest = pause.unwrap_or(RETRY[1]);
+        spool.await_news(
+            &mut seen,
+            until_next_due(spool, name).map_or(longest, |it| it.min(longest)),
+        );
         let Some(queue) = spool.queues().into_values().find(|queue| queue.name == name) else {
             continue;
         };
@@ -69,6 +74,14 @@ fn serve(name: &str, spool: &Spool, publish_counters: impl Fn()) -> ! {
         }
         pause = is_failing.then(|| pause.map_or(RETRY[0], |last| RETRY[1].min(last * 2)));
     }
+}
+
+/// How long it is until the time of the queue's next job that has been put off.
+fn until_next_due(spool: &Spool, queue: &str) -> Option<Duration> {
+    let (now, jobs) = (Time::now().0, spool.jobs());
+    let times = jobs.iter().filter(|job| job.ticket.queue == queue);
+    let next = times.filter_map(|job| job.ticket.not_before).filter(|&time| time > now).min()?;
+    Some(Duration::from_secs(next.abs_diff(now)))
 }
 
 enum Outcome {

@@ -6,8 +6,8 @@ use super::{Call, Failure, Refusals, Result};
 use crate::dos::{Attributes, Mode};
 use crate::ncp::Worker;
 use crate::store::names::NameSpace;
-use crate::store::printing::Queue;
-use crate::store::{Error, Handle, IfExists, Open, Order, Owner, Start};
+use crate::store::printing::{Queue, Ticket};
+use crate::store::{Error, Handle, IfExists, Open, Owner, Start};
 use crate::wire::Field;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::spool::{
@@ -20,6 +20,7 @@ use std::sync::Arc;
 pub struct Spooling {
     printer: u8,
     copies: u8,
+    form: u8,
     stream: Option<Stream>,
     /// A write was refused before there was a job, so the rest would lack its beginning.
     is_spoiled: bool,
@@ -28,7 +29,7 @@ pub struct Spooling {
 struct Stream {
     handle: Handle,
     /// None if it goes to a file that the client has named.
-    job: Option<(Arc<Queue>, u16)>,
+    job: Option<Ticket>,
 }
 
 /// Then the call will be tried again.
@@ -45,16 +46,21 @@ impl Worker {
 
     fn begin_spooling(&mut self, title: &[u8]) -> Result<Stream> {
         let queue = self.printer(self.spooling.printer)?.1;
-        let order = Order { title, copies: self.spooling.copies.into() };
-        let (number, handle) =
-            self.session.begin_job(Arc::clone(&queue), order, Start::Nothing, Owner::default())?;
-        Ok(Stream { handle, job: Some((queue, number)) })
+        let Spooling { copies, form, .. } = self.spooling;
+        let describe = |ticket: &mut Ticket| {
+            ticket.set_title(title, queue.code_page);
+            ticket.set_copies(copies.into());
+            ticket.form = form.into();
+        };
+        let (ticket, handle) =
+            self.session.begin_job(&queue, Start::Nothing, Owner::default(), describe)?;
+        Ok(Stream { handle, job: Some(ticket) })
     }
 
     fn end_spooling(&mut self, stream: &Stream, is_abandoned: bool) -> Result<()> {
         Ok(match &stream.job {
-            Some((queue, number)) if is_abandoned => self.session.cancel_job(queue, *number),
-            Some((_, number)) => self.session.finish_job(*number),
+            Some(ticket) if is_abandoned => self.session.cancel_job(ticket),
+            Some(ticket) => self.session.finish_job(ticket.number),
             None => self.session.close(stream.handle, None),
         }?)
     }
@@ -87,11 +93,15 @@ impl Call for CloseSpool {
 impl Call for SetSpoolFlags {
     fn run(self, cx: &mut Worker) -> Result<()> {
         let chosen = cx.printer(self.printer)?.1;
-        if let Some(Stream { job: Some((queue, number)), .. }) = &mut cx.spooling.stream {
-            cx.session.move_job(*number, &chosen)?;
-            *queue = chosen;
-            cx.session.change_job(*number, Order { title: b"", copies: self.copies.into() })?;
+        let form = self.form.unwrap_or(0);
+        if let Some(Stream { job: Some(ticket), .. }) = &cx.spooling.stream {
+            cx.session.move_job(ticket.number, &chosen)?;
+            cx.session.change_job(ticket, |ticket| {
+                ticket.set_copies(self.copies.into());
+                ticket.form = form.into();
+            })?;
         }
+        cx.spooling.form = form;
         (cx.spooling.printer, cx.spooling.copies) = (self.printer, self.copies);
         Ok(())
     }

@@ -4,8 +4,8 @@ use super::{Command, Result, done};
 use crate::dos::{Mode, Time};
 use crate::smb::Worker;
 use crate::smb::worker::Share;
-use crate::store::printing::{Job, Queue, Stage};
-use crate::store::{Handle, Order, Start};
+use crate::store::printing::{Job, Queue, Stage, Ticket};
+use crate::store::{Handle, Start};
 use crate::text::terminated;
 use crate::wire::smb::Status;
 use crate::wire::smb::data::Data;
@@ -30,9 +30,9 @@ impl Worker {
     }
 
     pub(super) fn begin_job(&mut self, name: &[u8]) -> Result<Handle> {
-        let order = Order { title: name.strip_prefix(b"\\").unwrap_or(name), copies: 1 };
-        let (_, handle) =
-            self.session.begin_job(self.queue()?, order, Start::Closing, self.owner())?;
+        let (queue, title) = (self.queue()?, name.strip_prefix(b"\\").unwrap_or(name));
+        let describe = |ticket: &mut Ticket| ticket.set_title(title, queue.code_page);
+        let (_, handle) = self.session.begin_job(&queue, Start::Closing, self.owner(), describe)?;
         self.chain.opened = Some(handle);
         Ok(handle)
     }
@@ -68,9 +68,10 @@ impl From<&Job> for QueuedJob {
             date: created.date,
             time: created.time,
             status: match stage {
+                Stage::Delivering => status::PRINTING,
+                _ if ticket.is_held => status::HELD,
                 Stage::Open => status::BEING_WRITTEN,
                 Stage::Waiting => status::WAITING,
-                Stage::Delivering => status::PRINTING,
             },
             number: ticket.number,
             size: ticket.bytes,

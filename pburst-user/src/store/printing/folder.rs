@@ -1,5 +1,6 @@
 //! The spool on disk. Job N is the file `N.data`, and once it is finished also its ticket, `N.job`.
 
+use super::Ticket;
 use crate::store::host::Pinned;
 use crate::store::source::Source;
 use crate::store::{Error, Grant, Result, Volume, VolumeSettings};
@@ -15,22 +16,6 @@ use std::sync::Arc;
 
 const VERSION: u32 = 1;
 const LARGEST_TICKET: u64 = 16 << 10;
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Ticket {
-    pub number: u16,
-    /// Rises for as long as the spool has jobs, and so gives their order.
-    pub serial: u64,
-    pub queue: String,
-    pub user: String,
-    pub station: String,
-    /// Whatever the client called it.
-    pub title: String,
-    pub copies: u8,
-    /// In seconds since 1970.
-    pub created: i64,
-    pub bytes: u32,
-}
 
 #[derive(Serialize, Deserialize)]
 struct Stored {
@@ -110,10 +95,13 @@ impl Folder {
         Ok(fs::openat(&self.directory, name, flags, Mode::RUSR | Mode::WUSR)?)
     }
 
-    /// From then on the job outlasts a crash, if its data has been synced.
+    /// From then on the job outlasts a crash, if its data has been synced. An earlier ticket is
+    /// replaced in one step.
     pub fn save(&self, ticket: &Ticket) -> Result<()> {
         let [draft, name] = ["draft", "job"].map(|kind| format!("{}.{kind}", ticket.number));
         let text = serde_json::to_vec(&Stored { version: VERSION, ticket: ticket.clone() });
+        // An earlier try may have left its draft behind.
+        self.unlink(&draft)?;
         let mut file = File::from(self.create(&draft)?);
         let written =
             file.write_all(&text.map_err(|_| Errno::INVAL)?).and_then(|()| file.sync_all());
@@ -124,12 +112,14 @@ impl Folder {
 
     /// The ticket goes first, so that a crash leaves no job without its data.
     pub fn remove(&self, number: u16) -> Result<()> {
-        for kind in ["job", "draft", "data"] {
-            match fs::unlinkat(&self.directory, format!("{number}.{kind}"), AtFlags::empty()) {
-                Ok(()) | Err(Errno::NOENT) => {}
-                Err(errno) => return Err(errno.into()),
-            }
+        let kinds = ["job", "draft", "data"];
+        kinds.into_iter().try_for_each(|kind| self.unlink(&format!("{number}.{kind}")))
+    }
+
+    fn unlink(&self, name: &str) -> Result<()> {
+        match fs::unlinkat(&self.directory, name, AtFlags::empty()) {
+            Ok(()) | Err(Errno::NOENT) => Ok(()),
+            Err(errno) => Err(errno.into()),
         }
-        Ok(())
     }
 }

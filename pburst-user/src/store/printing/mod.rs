@@ -1,15 +1,19 @@
 //! Print queues, and their jobs from the first byte until they have been delivered.
 
 mod folder;
+mod numbers;
 mod settings;
+mod ticket;
 
-pub use folder::Ticket;
 pub(super) use folder::data_name;
 pub use settings::{Destination, Printing, Queue};
+pub use ticket::{NetWareEntry, Ticket};
 
 use super::{Error, MAX_VOLUMES, Result, Volume};
+use crate::dos::Time;
 use crate::os::lock;
 use folder::Folder;
+use numbers::Taken;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::os::fd::OwnedFd;
@@ -19,8 +23,6 @@ use std::time::Duration;
 
 /// The bindery's IDs for queues begin above those of the groups.
 const FIRST_ID: u32 = 0x7800_0000;
-/// Some clients take a job's number to be signed.
-const LAST_NUMBER: u16 = 0x7FFF;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -55,6 +57,9 @@ pub struct Totals {
 pub struct Spool {
     /// From when there is first a queue until the gateway stops.
     folder: OnceLock<Folder>,
+    /// Held while a ticket is written or removed, so that the disk and the state agree. It is taken
+    /// before the state.
+    disk: Mutex<()>,
     /// Never held across a use of the disk.
     state: Mutex<State>,
     changed: Condvar,
@@ -69,8 +74,9 @@ struct State {
     names: Vec<String>,
     /// By serial number.
     jobs: BTreeMap<u64, Job>,
+    /// The entry number and the serial number of the newest job.
     last: (u16, u64),
-    /// Counts the finished jobs and the reloads, each of which is a reason to try delivering.
+    /// Counts the finished jobs, the changes and the reloads, each of which is a reason to try delivering.
     news: u64,
     is_stopping: bool,
     totals: Totals,
@@ -79,6 +85,10 @@ struct State {
 impl State {
     fn is_full(&self, queue: &Queue) -> bool {
         self.jobs.values().filter(|job| job.ticket.queue == queue.name).count() >= queue.most_jobs
+    }
+
+    fn taken(&self, queue: &Queue) -> Taken {
+        Taken::by(self.jobs.values().map(|job| &job.ticket), &queue.name)
     }
 }
 
@@ -89,11 +99,12 @@ impl Spool {
             return Ok(());
         }
         let folder = Folder::open(&printing.spool, MAX_VOLUMES as u8)?;
-        let tickets = folder.recover().map_err(std::io::Error::other)?;
+        let mut tickets = folder.recover().map_err(std::io::Error::other)?;
+        numbers::number_entries(&mut tickets);
         let mut state = lock(&self.state);
         for ticket in tickets {
             if ticket.serial > state.last.1 {
-                state.last = (ticket.number, ticket.serial);
+                state.last = (ticket.entry_number, ticket.serial);
             }
             state.jobs.insert(ticket.serial, Job { ticket, stage: Stage::Waiting, error: None });
         }
@@ -158,6 +169,7 @@ impl Spool {
     }
 
     pub(super) fn remove(&self, ticket: &Ticket) -> Result<()> {
+        let _disk = lock(&self.disk);
         lock(&self.state).jobs.remove(&ticket.serial).ok_or(Error::NoJob)?;
         self.changed.notify_all();
         self.folder()?.remove(ticket.number)
@@ -172,48 +184,66 @@ impl Spool {
 impl Spool {
     /// Numbers the ticket, and makes the job's file.
     pub(super) fn begin(&self, queue: &Queue, ticket: &mut Ticket) -> Result<OwnedFd> {
+        // The numbers of files that no job owns, such as those with a ticket that cannot be read.
+        let mut strays = Vec::new();
         loop {
             {
                 let mut state = lock(&self.state);
-                if state.is_full(queue) || state.jobs.len() >= LAST_NUMBER.into() {
-                    return Err(Error::QueueFull);
-                }
-                state.last = (state.last.0 % LAST_NUMBER + 1, state.last.1 + 1);
-                (ticket.number, ticket.serial) = state.last;
+                let mut taken = state.taken(queue);
+                taken.in_spool.extend(&strays);
+                let numbers = taken.next(state.last.0).filter(|_| !state.is_full(queue));
+                (ticket.number, ticket.entry_number) = numbers.ok_or(Error::QueueFull)?;
+                ticket.serial = state.last.1 + 1;
+                state.last = (ticket.entry_number, ticket.serial);
                 let job = Job { ticket: ticket.clone(), stage: Stage::Open, error: None };
                 state.jobs.insert(ticket.serial, job);
             }
             let made = self.folder().and_then(|folder| folder.create(&data_name(ticket.number)));
             match made.inspect_err(|_| drop(lock(&self.state).jobs.remove(&ticket.serial))) {
-                // An older job still has the number.
-                Err(Error::Exists) => {}
+                Err(Error::Exists) => strays.push(ticket.number),
                 other => return other,
             }
         }
     }
 
-    pub(super) fn transfer(&self, ticket: &Ticket, queue: &Queue) -> Result<()> {
+    /// Moves a job that is still being written, and returns its ticket as it then is.
+    pub(super) fn transfer(&self, ticket: &Ticket, queue: &Queue) -> Result<Ticket> {
+        let _disk = lock(&self.disk);
         let mut state = lock(&self.state);
         if state.is_full(queue) {
             return Err(Error::QueueFull);
         }
-        let job = state.jobs.get_mut(&ticket.serial).ok_or(Error::NoJob)?;
-        job.ticket.queue.clone_from(&queue.name);
+        let entry_number = state.taken(queue).entry_number(ticket.number);
+        let ticket = &mut state.jobs.get_mut(&ticket.serial).ok_or(Error::NoJob)?.ticket;
+        (ticket.queue, ticket.entry_number) = (queue.name.clone(), entry_number);
+        Ok(ticket.clone())
+    }
+
+    /// Lets a job whose data is safely on disk be delivered.
+    pub(super) fn finish(&self, ticket: &Ticket, bytes: u32) -> Result<()> {
+        self.update(ticket, |job| (job.ticket.bytes, job.stage) = (bytes, Stage::Waiting))?;
+        let totals = &mut lock(&self.state).totals;
+        totals.spooled += 1;
+        totals.bytes += u64::from(bytes);
         Ok(())
     }
 
-    pub(super) fn finish(&self, ticket: &Ticket) -> Result<()> {
-        self.folder()?.save(ticket)?;
+    /// Changes a job, and if it is finished then on the disk first. One that is being delivered is
+    /// [`Error::InUse`].
+    pub(super) fn update(&self, ticket: &Ticket, change: impl FnOnce(&mut Job)) -> Result<()> {
+        let _disk = lock(&self.disk);
+        let mut job = lock(&self.state).jobs.get(&ticket.serial).ok_or(Error::NoJob)?.clone();
+        if job.stage == Stage::Delivering {
+            return Err(Error::InUse);
+        }
+        change(&mut job);
+        let is_finished = job.stage == Stage::Waiting;
+        if is_finished {
+            self.folder()?.save(&job.ticket)?;
+        }
         let mut state = lock(&self.state);
-        let Some(job) = state.jobs.get_mut(&ticket.serial) else {
-            // It was cancelled meanwhile.
-            drop(state);
-            return self.folder()?.remove(ticket.number).and(Err(Error::NoJob));
-        };
-        (job.ticket, job.stage) = (ticket.clone(), Stage::Waiting);
-        state.totals.spooled += 1;
-        state.totals.bytes += u64::from(ticket.bytes);
-        state.news += 1;
+        state.jobs.insert(ticket.serial, job);
+        state.news += u64::from(is_finished);
         self.changed.notify_all();
         Ok(())
     }
@@ -221,17 +251,18 @@ impl Spool {
 
 /// For whatever delivers them.
 impl Spool {
-    /// Waits for a new job or a reload since `seen`, which it brings up to date.
+    /// Waits for a new or changed job or a reload since `seen`, which it brings up to date.
     pub fn await_news(&self, seen: &mut u64, patience: Duration) {
         let waited =
             self.changed.wait_timeout_while(lock(&self.state), patience, |it| it.news == *seen);
         *seen = waited.map_or(*seen, |(state, _)| state.news);
     }
 
-    /// The ticket as it now is, if the job was waiting. Then [`Self::end_delivery`] must follow.
+    /// The ticket as it now is, if the job was waiting and is due. Then [`Self::end_delivery`] must follow.
     pub fn begin_delivery(&self, ticket: &Ticket) -> Option<Ticket> {
+        let _disk = lock(&self.disk);
         let state = &mut *lock(&self.state);
-        let job = state.jobs.get_mut(&ticket.serial);
+        let job = state.jobs.get_mut(&ticket.serial).filter(|job| job.ticket.is_due(Time::now()));
         let job = job.filter(|job| job.stage == Stage::Waiting && !state.is_stopping)?;
         job.stage = Stage::Delivering;
         Some(job.ticket.clone())

@@ -17,7 +17,7 @@ mod waiting;
 pub use files::Handle;
 pub use locks::{LockClass, Lockable};
 pub use open::{IfExists, Open, OpenAction, Opened};
-pub use printing::{Order, Start};
+pub use printing::Start;
 pub(super) use search::Progress;
 pub use search::Query;
 

@@ -7,19 +7,8 @@ use crate::store::names::{FIRST_SLOT, Names};
 use crate::store::open_file::Terms;
 use crate::store::printing::{Job, Queue, Ticket, data_name};
 use crate::store::{Entry, Error, Node, OpenFile, Resource, Result, Store};
-use crate::text::{node, until_nul};
+use crate::text::node;
 use std::sync::Arc;
-
-const MOST_COPIES: u8 = 99;
-const LONGEST_TITLE: usize = 64;
-
-/// What a client says of its job.
-#[derive(Clone, Copy)]
-pub struct Order<'a> {
-    /// In the queue's code page.
-    pub title: &'a [u8],
-    pub copies: u16,
-}
 
 /// What starts a job, other than [`Session::finish_job`].
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,6 +21,7 @@ pub enum Start {
 }
 
 pub(super) struct Draft {
+    /// Says which job it is. Changes are made to the spool's copy.
     ticket: Ticket,
     queue: Arc<Queue>,
     file: Arc<OpenFile>,
@@ -45,14 +35,6 @@ pub(super) struct Draft {
 impl Drop for Draft {
     fn drop(&mut self) {
         let _may_be_cancelled = self.store.as_ref().map(|store| store.spool.remove(&self.ticket));
-    }
-}
-
-impl Ticket {
-    fn apply(&mut self, Order { title, copies }: Order<'_>, queue: &Queue) {
-        let title = queue.code_page.decode(until_nul(title));
-        self.title = title.chars().filter(|c| !c.is_control()).take(LONGEST_TITLE).collect();
-        self.copies = copies.clamp(1, MOST_COPIES.into()) as u8;
     }
 }
 
@@ -79,21 +61,31 @@ impl Session {
         let mut jobs = self.store.spool.jobs();
         jobs.retain(|job| job.ticket.queue == queue.name);
         for Job { ticket, .. } in &mut jobs {
-            if let Some(draft) = self.drafts.get(&ticket.number) {
-                *ticket = Ticket { bytes: draft.file.size().unwrap_or(0), ..draft.ticket.clone() };
+            if let Some(draft) = self.draft(ticket) {
+                ticket.bytes = draft.file.size().unwrap_or(0);
             }
         }
         jobs
     }
 
-    /// Returns the job's number, and the handle to write it through.
+    /// The jobs that this session has begun and not ended, even if somebody has cancelled them.
+    pub fn open_jobs(&self) -> impl Iterator<Item = &Ticket> {
+        self.drafts.values().map(|draft| &draft.ticket)
+    }
+
+    fn draft(&self, ticket: &Ticket) -> Option<&Draft> {
+        self.drafts.get(&ticket.number).filter(|draft| draft.ticket.serial == ticket.serial)
+    }
+
+    /// Returns the job's ticket, and the handle to write it through. `describe` fills in what the
+    /// client has said of the job.
     pub fn begin_job(
         &mut self,
-        queue: Arc<Queue>,
-        order: Order<'_>,
+        queue: &Arc<Queue>,
         start: Start,
         owner: Owner,
-    ) -> Result<(u16, Handle)> {
+        describe: impl FnOnce(&mut Ticket),
+    ) -> Result<(Ticket, Handle)> {
         let volume = Arc::clone(self.store.spool.volume().ok_or(Error::NoQueue)?);
         self.enter(&volume)?;
         let (charge, handle) = (self.quota.charge(Resource::Handles, 1)?, self.free_handle()?);
@@ -101,11 +93,12 @@ impl Session {
             queue: queue.name.clone(),
             user: self.user.as_ref().map_or(GUEST, |user| &user.name).into(),
             station: node(self.node),
+            copies: 1,
             created: Time::now().0,
             ..Ticket::default()
         };
-        ticket.apply(order, &queue);
-        let fd = self.store.spool.begin(&queue, &mut ticket)?;
+        describe(&mut ticket);
+        let fd = self.store.spool.begin(queue, &mut ticket)?;
         let claim = || {
             let (root, names) = (volume.root()?, Names::made_up(&data_name(ticket.number)));
             let pinned = root.pin(names.host.as_ref())?;
@@ -119,24 +112,32 @@ impl Session {
         };
         let file = claim().inspect_err(|_| self.store.spool.remove(&ticket).unwrap_or(()))?;
         self.hold(handle, Held::new(Arc::clone(&file), owner, true, charge));
-        let (number, store) = (ticket.number, Some(Arc::clone(&self.store)));
-        self.drafts.insert(number, Draft { ticket, queue, file, handle, owner, start, store });
-        Ok((number, handle))
+        let (queue, store) = (Arc::clone(queue), Some(Arc::clone(&self.store)));
+        let draft = Draft { ticket: ticket.clone(), queue, file, handle, owner, start, store };
+        self.drafts.insert(ticket.number, draft);
+        Ok((ticket, handle))
     }
 
-    /// Only while the job is being written.
-    pub fn change_job(&mut self, number: u16, order: Order<'_>) -> Result<()> {
-        let draft = self.drafts.get_mut(&number).ok_or(Error::NoJob)?;
-        draft.ticket.apply(order, &draft.queue);
-        Ok(())
+    /// Changes a job of the user's own. One that is being delivered is [`Error::InUse`].
+    pub fn change_job(&mut self, ticket: &Ticket, change: impl FnOnce(&mut Ticket)) -> Result<()> {
+        self.check_owner(ticket)?;
+        self.store.spool.update(ticket, |job| change(&mut job.ticket))
+    }
+
+    /// Has no effect unless this session is writing the job.
+    pub fn set_job_start(&mut self, ticket: &Ticket, start: Start) {
+        let draft = self.drafts.get_mut(&ticket.number);
+        if let Some(draft) = draft.filter(|draft| draft.ticket.serial == ticket.serial) {
+            draft.start = start;
+        }
     }
 
     /// Only while the job is being written.
     pub fn move_job(&mut self, number: u16, queue: &Arc<Queue>) -> Result<()> {
         let draft = self.drafts.get_mut(&number).ok_or(Error::NoJob)?;
         if draft.ticket.queue != queue.name {
-            self.store.spool.transfer(&draft.ticket, queue)?;
-            (draft.ticket.queue, draft.queue) = (queue.name.clone(), Arc::clone(queue));
+            draft.ticket = self.store.spool.transfer(&draft.ticket, queue)?;
+            draft.queue = Arc::clone(queue);
         }
         Ok(())
     }
@@ -157,26 +158,30 @@ impl Session {
             return Ok(());
         }
         draft.file.sync_data()?;
-        self.store.spool.finish(&Ticket { bytes, ..draft.ticket.clone() })?;
+        self.store.spool.finish(&draft.ticket, bytes)?;
         draft.store = None;
         Ok(())
     }
 
-    /// A user may cancel the user's own jobs, and a guest those of its station.
-    pub fn cancel_job(&mut self, queue: &Queue, number: u16) -> Result<()> {
-        let job = self.jobs_in(queue).into_iter().find(|job| job.ticket.number == number);
-        let ticket = job.ok_or(Error::NoJob)?.ticket;
+    /// Removes a job of the user's own.
+    pub fn cancel_job(&mut self, ticket: &Ticket) -> Result<()> {
+        self.check_owner(ticket)?;
+        let _draft =
+            self.draft(ticket).is_some().then(|| self.take_draft(ticket.number)).transpose()?;
+        self.store.spool.cancel(ticket)
+    }
+
+    /// A user owns the user's jobs, and a guest those of its station. This also enters the spool's
+    /// volume, since what follows will wait for its disk.
+    fn check_owner(&mut self, ticket: &Ticket) -> Result<()> {
         let is_own = match self.user.as_ref().filter(|user| !user.is_guest()) {
             Some(user) => user.name == ticket.user,
             None => ticket.user == GUEST && ticket.station == node(self.node),
         };
-        let draft =
-            self.drafts.contains_key(&number).then(|| self.take_draft(number)).transpose()?;
-        if is_own || draft.is_some() {
-            self.store.spool.cancel(&ticket)
-        } else {
-            Err(Error::MayNotWrite)
+        if !is_own && self.draft(ticket).is_none() {
+            return Err(Error::MayNotWrite);
         }
+        self.enter(&Arc::clone(self.store.spool.volume().ok_or(Error::NoQueue)?))
     }
 
     fn take_draft(&mut self, number: u16) -> Result<Draft> {

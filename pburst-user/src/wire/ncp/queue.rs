@@ -1,15 +1,20 @@
 //! Calls about print queues and their jobs. Most have an old form, and a wide one from NetWare 3.11.
+//!
+//! The layouts are those of Novell's NCP documents, "Queue Management", 23/102 to 23/135.
 
+use super::Completion;
 use super::file::FileHandle;
-use crate::wire::{Little, Rest, layout};
+use crate::wire::{Field, Little, Rest, layout};
 
 /// For a server's ID, or each byte of a time: any will do.
 pub const ANY: u8 = 0xFF;
 
 pub mod flag {
     /// Print it even if its connection ends before it is finished.
-    pub const AUTO_START: u8 = 0x08;
-    pub const OPEN: u8 = 0x20;
+    pub const AUTO_START: u16 = 0x08;
+    pub const OPEN: u16 = 0x20;
+    pub const USER_HOLD: u16 = 0x40;
+    pub const OPERATOR_HOLD: u16 = 0x80;
 }
 
 layout! { big
@@ -24,12 +29,18 @@ layout! { big
         flags: u8,
         file_name: [u8; 14],
         handle: FileHandle,
-        service: [u8; 6],
+        /// The print server that is printing it, or zeros.
+        server_connection: u8,
+        server_task: u8,
+        server: u32,
     }
-    /// A job's number has four bytes here. Ours are the old two, and zeros.
+    /// A job's number in the wide calls has four bytes. Ours are the old two, and zeros.
+    struct WideNumber { number: u16, padding: u16 }
     struct WideJobHead {
         is_in_use: u16,
-        links: [u8; 8],
+        /// The jobs before and after it in the queue, or zeros.
+        previous: WideNumber,
+        next: WideNumber,
         connection: Little<u32>,
         task: Little<u32>,
         parties: Parties,
@@ -40,10 +51,24 @@ layout! { big
         flags: Little<u16>,
         file_name: [u8; 14],
         handle: Little<u32>,
-        service: [u8; 12],
+        server_connection: Little<u32>,
+        server_task: Little<u32>,
+        server: u32,
     }
-    /// After the copies come the wishes for tabs, forms and banners.
-    struct JobDetails { title: [u8; 50], version: u8, tab_size: u8, copies: u16, rest: [u8; 148] }
+    /// All but the title is the "client record area", as print jobs use it.
+    struct JobDetails {
+        title: [u8; 50],
+        version: u8,
+        tab_size: u8,
+        copies: u16,
+        print_flags: u16,
+        lines: u16,
+        columns: u16,
+        form_name: [u8; 16],
+        reserved: [u8; 6],
+        banner_name: [u8; 13],
+        rest: [u8; 107],
+    }
     struct JobEntry { head: JobHead, details: JobDetails }
     struct WideJobEntry { head: WideJobHead, details: JobDetails }
 
@@ -66,21 +91,79 @@ layout! { big
     struct ListJobsWide { queue: u32, from: Little<u32> }
     struct WideJobList { total: Little<u32>, count: Little<u32>, numbers: Rest }
     struct GetQueueStatus { queue: u32 }
-    struct QueueStatus { queue: u32, flags: u8, jobs: u8, servers: u8 }
+    /// It ends with the IDs of the attached servers and then their connections. We have one.
+    struct QueueStatus { queue: u32, flags: u8, jobs: u8, servers: u8, server: u32, connection: u8 }
     struct GetQueueStatusWide { queue: u32 }
-    struct WideQueueStatus { queue: u32, flags: Little<u32>, jobs: Little<u32>, servers: Little<u32> }
+    struct WideQueueStatus {
+        queue: u32,
+        flags: Little<u32>,
+        jobs: Little<u32>,
+        servers: Little<u32>,
+        server: u32,
+        connection: Little<u32>,
+    }
+}
+
+impl Completion {
+    /// Only a job's owner may change or remove it.
+    pub const NOT_JOB_OWNER: Self = Self(0xD6);
+    pub const JOB_IN_SERVICE: Self = Self(0xD7);
+}
+
+impl From<JobEntry> for WideJobEntry {
+    fn from(JobEntry { head, details }: JobEntry) -> Self {
+        let head = WideJobHead {
+            is_in_use: u16::MAX,
+            connection: Little(head.connection.into()),
+            task: Little(head.task.into()),
+            parties: head.parties,
+            number: head.number,
+            form: head.form,
+            position: Little(head.position.into()),
+            flags: Little(head.flags.into()),
+            file_name: head.file_name,
+            handle: Little(head.handle.number),
+            server_connection: Little(head.server_connection.into()),
+            server_task: Little(head.server_task.into()),
+            server: head.server,
+            ..Field::blank()
+        };
+        Self { head, details }
+    }
+}
+
+impl From<WideJobHead> for JobHead {
+    fn from(head: WideJobHead) -> Self {
+        Self {
+            connection: head.connection.0 as u8,
+            task: head.task.0 as u8,
+            parties: head.parties,
+            number: head.number,
+            form: head.form,
+            position: head.position.0.try_into().unwrap_or(u8::MAX),
+            flags: head.flags.0 as u8,
+            file_name: head.file_name,
+            handle: if head.handle.0 == 0 {
+                Field::blank()
+            } else {
+                FileHandle::new(head.handle.0)
+            },
+            server_connection: head.server_connection.0 as u8,
+            server_task: head.server_task.0 as u8,
+            server: head.server,
+        }
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::wire::{Field, assert_bytes};
+    use crate::wire::assert_bytes;
 
     #[test]
     fn the_two_forms_of_an_entry_have_256_and_280_bytes() {
         let details = JobDetails { copies: 2, ..Field::blank() };
-        let head =
-            JobHead { number: 7, flags: flag::OPEN, handle: FileHandle::new(5), ..Field::blank() };
+        let head = JobHead { number: 7, flags: 0x20, handle: FileHandle::new(5), ..Field::blank() };
         let entry = JobEntry { head, details: details.clone() };
         assert_bytes(&entry, "00*22 0007 0000 00 20 00*14 060005000000 00*6 00*52 0002 00*148");
         let head =

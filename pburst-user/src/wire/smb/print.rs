@@ -3,6 +3,7 @@
 use crate::wire::layout;
 
 pub mod status {
+    pub const HELD: u8 = 1;
     pub const PRINTING: u8 = 2;
     pub const WAITING: u8 = 3;
     pub const BEING_WRITTEN: u8 = 4;

@@ -182,8 +182,8 @@ pub fn describe_job(cx: &Worker, number: u16, level: u16, room: usize) -> Payloa
 }
 
 pub fn cancel_job(cx: &mut Worker, number: u16) -> Result<Payload> {
-    let queue = find_job(cx, number).map(|(queue, ..)| queue).ok_or(Error::NoJob);
-    let status = match queue.and_then(|queue| cx.session.cancel_job(&queue, number)) {
+    let job = find_job(cx, number).map(|(_, job, _)| job).ok_or(Error::NoJob);
+    let status = match job.and_then(|job| cx.session.cancel_job(&job.ticket)) {
         Ok(()) => 0,
         Err(Error::NoJob) => NO_JOB,
         Err(Error::MayNotWrite) => DENIED,

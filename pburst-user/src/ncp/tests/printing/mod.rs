@@ -1,3 +1,5 @@
+mod entries;
+
 use super::*;
 use crate::lab::print_room::print_room;
 use crate::text::padded;
@@ -52,10 +54,7 @@ fn a_job_outlasts_its_program_and_its_handle_and_is_printed_only_once_it_is_star
     assert_eq!(station.call(&mut rig, &GetJobSize { job: job.clone() }).unwrap().size, 4);
     assert_eq!(station.write(&mut rig, 0, handle, 4, b"two"), [0; 4]);
     assert_eq!(station.hex(&mut rig, "42 00 HH", handle).0, 0);
-    assert_eq!(
-        station.call(&mut rig, &ReadJob { job: job.clone() }).unwrap().head.flags,
-        flag::OPEN
-    );
+    assert_eq!(station.call(&mut rig, &ReadJob { job: job.clone() }).unwrap().head.flags, 0x20);
     assert_eq!(rig.printed(), [""; 0]);
 
     assert_eq!(station.call(&mut rig, &StartJob { job: job.clone() }), Ok(()));
@@ -80,7 +79,7 @@ fn a_job_that_is_left_unfinished_is_printed_only_if_it_asked_to_be() {
     for (flags, count) in [(0, 0), (flag::AUTO_START, 1)] {
         for logs_out in [true, false] {
             let (mut rig, mut station) = at_desk();
-            station.begin_job(&mut rig, flags.into(), b"half").unwrap();
+            station.begin_job(&mut rig, flags, b"half").unwrap();
             if logs_out {
                 station.call(&mut rig, &Logout {}).unwrap();
             }
@@ -121,7 +120,7 @@ fn only_a_queues_users_print_there_and_only_a_jobs_owner_removes_it() {
     guest.call(&mut rig, &StartJob { job: job.clone() }).unwrap();
     let mut other_guest = NcpStation::attach(&mut rig, 3);
     for (station, outcome) in
-        [(&mut bob, Err(0xD3)), (&mut other_guest, Err(0xD3)), (&mut guest, Ok(()))]
+        [(&mut bob, Err(0xD6)), (&mut other_guest, Err(0xD6)), (&mut guest, Ok(()))]
     {
         assert_eq!(station.call(&mut rig, &RemoveJob { job: job.clone() }), outcome);
     }
