@@ -7,12 +7,12 @@ use crate::dos::{Attributes, Mode};
 use crate::ncp::Worker;
 use crate::store::names::NameSpace;
 use crate::store::printing::{Queue, Ticket};
-use crate::store::{Error, Handle, IfExists, Open, Owner, Start};
+use crate::store::{Entry, Error, Filter, Handle, IfExists, Open, Owner, Start};
 use crate::wire::Field;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::spool::{
-    CloseSpool, CreateSpoolFile, GetPrinterQueue, GetPrinterStatus, PrinterQueue, PrinterStatus,
-    SetSpoolFlags, SpoolFile, WriteSpool,
+    CloseSpool, CreateSpoolFile, DELETE_FILE, GetPrinterQueue, GetPrinterStatus, PrinterQueue,
+    PrinterStatus, SetSpoolFlags, SpoolFile, WriteSpool,
 };
 use std::sync::Arc;
 
@@ -21,6 +21,8 @@ pub struct Spooling {
     printer: u8,
     copies: u8,
     form: u8,
+    /// The next job is to erase the file that it is made from. No later job inherits this.
+    deletes_file: bool,
     stream: Option<Stream>,
     /// A write was refused before there was a job, so the rest would lack its beginning.
     is_spoiled: bool,
@@ -57,6 +59,18 @@ impl Worker {
         Ok(Stream { handle, job: Some(ticket) })
     }
 
+    /// Erases a file whose job is safely in the spool. A failure is not the call's, since a client
+    /// that tried again would print the file twice.
+    fn erase_spooled(&mut self, file: &Entry) {
+        // By its own name, because the path that found it may have had wildcards.
+        let (target, owner) = (self.session.target_of(&file.node), self.owner());
+        let filter = Filter::HIDDEN | Filter::SYSTEM | Filter::FILES;
+        if let Err(error) = target.and_then(|target| self.session.erase(&target, filter, owner)) {
+            let name = crate::text::from_padded(&file.name(NameSpace::Short));
+            tracing::warn!("{name} is queued for printing, but not erased as asked: {error}");
+        }
+    }
+
     fn end_spooling(&mut self, stream: &Stream, is_abandoned: bool) -> Result<()> {
         Ok(match &stream.job {
             Some(ticket) if is_abandoned => self.session.cancel_job(ticket),
@@ -82,6 +96,7 @@ impl Call for CloseSpool {
     fn run(self, cx: &mut Worker) -> Result<()> {
         cx.spooling.is_spoiled = false;
         let Some(stream) = cx.spooling.stream.take() else { return Ok(()) };
+        cx.spooling.deletes_file = false;
         let ended = cx.end_spooling(&stream, self.is_abandoned.is_some_and(|flag| flag != 0));
         if ended.as_ref().is_err_and(is_busy) {
             cx.spooling.stream = Some(stream);
@@ -101,7 +116,7 @@ impl Call for SetSpoolFlags {
                 ticket.form = form.into();
             })?;
         }
-        cx.spooling.form = form;
+        (cx.spooling.form, cx.spooling.deletes_file) = (form, self.flags & DELETE_FILE != 0);
         (cx.spooling.printer, cx.spooling.copies) = (self.printer, self.copies);
         Ok(())
     }
@@ -119,6 +134,12 @@ impl Call for SpoolFile {
             copied.map_err(Failure::from).and(ended)
         });
         cx.session.close(source.handle, None)?;
+        if !printed.as_ref().is_err_and(is_busy)
+            && std::mem::take(&mut cx.spooling.deletes_file)
+            && printed.is_ok()
+        {
+            cx.erase_spooled(&source.entry);
+        }
         printed
     }
 }

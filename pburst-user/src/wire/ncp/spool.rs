@@ -2,6 +2,9 @@
 
 use crate::wire::{Counted, layout};
 
+/// In [`SetSpoolFlags`]: erase the file once it has been spooled.
+pub const DELETE_FILE: u8 = 0x20;
+
 layout! { big
     struct WriteSpool { data: Counted }
     struct CloseSpool { is_abandoned: Option<u8> }

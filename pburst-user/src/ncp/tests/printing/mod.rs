@@ -159,6 +159,27 @@ fn the_oldest_calls_spool_data_and_files_to_a_printer_by_its_number_or_into_a_fi
 }
 
 #[test]
+fn a_spooled_file_is_erased_if_that_is_asked_and_allowed_and_only_the_next_one() {
+    let (mut rig, mut station) = at_desk();
+    for name in ["A.PRN", "B.PRN", "LOCKED.PRN"] {
+        rig.put(name, name.as_bytes());
+    }
+    let read_only = format!("46 01 00 06 0e {}", hex::encode("SYS:LOCKED.PRN"));
+    assert_eq!(station.hex(&mut rig, &read_only, [0; 6]).0, 0);
+    for (flags, name, stays) in
+        [(Some(0x20), "A.PRN", false), (None, "B.PRN", true), (Some(0x20), "LOCKED.PRN", true)]
+    {
+        if let Some(flags) = flags {
+            station.call(&mut rig, &SetSpoolFlags { flags, ..Field::blank() }).unwrap();
+        }
+        let path = format!("SYS:{name}").as_str().into();
+        assert_eq!(station.call(&mut rig, &SpoolFile { directory: 0, path }), Ok(()));
+        assert_eq!(rig.printed(), [format!("LASER GUEST \"{name}\" x1: {name}")]);
+        assert_eq!(rig.path(name).exists(), stays, "{name}");
+    }
+}
+
+#[test]
 fn a_stream_that_has_lost_a_piece_takes_no_more_until_it_is_closed() {
     let (mut rig, mut station) = at_desk();
     let write = |len| WriteSpool { data: "x".repeat(len).as_str().into() };
