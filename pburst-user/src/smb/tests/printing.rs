@@ -108,7 +108,7 @@ fn net_print_lists_the_queues_that_one_may_use_and_their_jobs_as_far_as_they_fit
     for (arguments, expected) in [
         (format!("{laser} 0200 7a00"), ["ea00 0000 7b00", &(queue("2c000000", "0000") + "00")]),
         (format!("{laser} 0100 0020"), ["0000 0000 2d00", &(queue("2c000000", "0100") + "00")]),
-        (format!("{laser} 0200 2c00"), ["4b08 0000 7b00", ""]),
+        (format!("{laser} 0200 2b00"), ["4b08 0000 7b00", ""]),
         (format!("{cheques} 0200 0020"), ["0500 0000 0000 0000", ""]),
         ("5800 0200 0020".into(), ["6608 0000 0000 0000", ""]),
     ] {
@@ -127,4 +127,63 @@ fn net_print_describes_anyones_job_and_cancels_only_ones_own() {
         assert_eq!(ask_as(&mut rig, &mut station, 81, "W\0\0", "0100")[0], unhex(expected));
     }
     rig.assert_spool_is_empty();
+}
+
+#[test]
+fn queues_are_described_at_every_level() {
+    let (mut rig, mut station) = printing();
+    let mut ask =
+        |function, arguments: &str| ask_as(&mut rig, &mut station, function, "\0\0", arguments);
+    let laser = hex::encode("LASER\0");
+    let queue = |name: &str, empty: &str| {
+        format!("{name} 0500 000000000000 {} 0000 0100 {name} {empty} 00000000", empty.repeat(4))
+    };
+    for (level, expected) in [
+        (0, format!("{laser} 00000000000000")),
+        (3, format!("{} {laser} 00", queue("2c000000", "32000000"))),
+        (5, format!("04000000 {laser}")),
+    ] {
+        let wanted = format!("0{level}00 0010");
+        assert_eq!(ask(70, &format!("{laser} {wanted}"))[1], unhex(&expected), "{level}");
+        assert_eq!(ask(69, &wanted), [unhex("0000 0000 0100 0100"), unhex(&expected)]);
+    }
+    let [_, data] = ask(69, "0400 0010");
+    let job = "0100 0000 53000000 0100 0000";
+    assert_eq!(data[..56], unhex(&(queue("48000000", "4e000000") + job)));
+    assert_eq!(data[60..72], unhex("03000000 4f000000 4f000000"));
+    assert_eq!(data[72..], *b"LASER\0\0BOX\0GUEST\0");
+    assert_eq!(ask(69, "0400 3400")[0], unhex("ea00 0000 0100 0100"));
+    assert_eq!(ask(69, "0600 0010")[0], unhex("7c00 0000 0000 0000"));
+}
+
+#[test]
+fn jobs_are_listed_and_described_at_every_level() {
+    let (mut rig, mut station) = printing();
+    let mut ask =
+        |function, arguments: &str| ask_as(&mut rig, &mut station, function, "\0\0", arguments);
+    let laser = hex::encode("LASER\0");
+    for (level, fixed, strings) in [(0, 2, ""), (1, 74, "BOX\0\0"), (2, 28, "BOX\0GUEST\0")] {
+        let [parameters, data] = ask(76, &format!("{laser} 0{level}00 0010"));
+        assert_eq!(parameters, unhex("0000 0000 0100 0100"));
+        assert_eq!((&data[..2], &data[fixed..]), (&[1, 0][..], strings.as_bytes()));
+        assert_eq!(ask(77, &format!("0100 0{level}00 0010"))[1], data);
+    }
+    assert_eq!(ask(76, &format!("{laser} 0200 2500")), ["ea00 0000 0000 0100", ""].map(unhex));
+    let [parameters, data] = ask(77, "0100 0200 2500");
+    assert_eq!(
+        (parameters, &data[4..8], &data[28..]),
+        (unhex("ea00 0000 2600"), &[0; 4][..], &b"BOX\0"[..])
+    );
+}
+
+#[test]
+fn only_its_owner_pauses_and_resumes_a_job_and_a_paused_one_is_not_printed() {
+    let (mut rig, mut station) = printing();
+    let mut other = SmbStation::attach(&mut rig, 2);
+    for (function, status, printed) in [(82, "0100", 0), (83, "0000", 1)] {
+        assert_eq!(ask_as(&mut rig, &mut other, function, "W\0\0", "0100")[0], unhex("0500 0000"));
+        assert_eq!(ask_as(&mut rig, &mut station, function, "W\0\0", "0100")[0], [0; 4]);
+        let [_, job] = ask_as(&mut rig, &mut other, 77, "\0\0", "0100 0200 0010");
+        assert_eq!((&job[10..12], rig.printed().len()), (&unhex(status)[..], printed));
+    }
 }

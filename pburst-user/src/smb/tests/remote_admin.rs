@@ -19,9 +19,19 @@ pub(super) fn ask_as(
     formats: &str,
     arguments: &str,
 ) -> [Vec<u8>; 2] {
+    ask_with_data(rig, station, function, formats, (arguments, b""))
+}
+
+pub(super) fn ask_with_data(
+    rig: &mut Rig,
+    station: &mut SmbStation,
+    function: u8,
+    formats: &str,
+    (arguments, data): (&str, &[u8]),
+) -> [Vec<u8>; 2] {
     let parameters = [&[function, 0], formats.as_bytes(), &unhex(arguments)].concat();
     let (payload, most) =
-        (Payload { parameters, data: Vec::new() }, Sizes { parameters: 8, data: 0x2000 });
+        (Payload { parameters, data: data.into() }, Sizes { parameters: 8, data: 0x2000 });
     let request = transaction::request(b"\\PIPE\\LANMAN", &[], &payload, most);
     let request = station.request(0x25, true, &request.to_bytes());
     let reply = rig.send(&station.route, &request).remove(0);
@@ -51,13 +61,14 @@ fn net_time_gets_the_local_time() {
 }
 
 #[test]
-fn the_server_describes_itself_whole_or_not_at_all_and_not_to_windows_98() {
+fn the_server_describes_itself_as_far_as_it_fits_and_not_to_windows_98() {
     let name = "42454e43480000000000000000000000";
     let record = &*format!("{name} 0133 03200000 1a000000 70627572737400");
     for (flags2, arguments, expected) in [
         (LONG_NAMES, "0000 ffff", ["0000 0000 1000", name]),
         (LONG_NAMES, "0100 2100", ["0000 0000 2100", record]),
-        (LONG_NAMES, "0100 2000", ["4b08 0000 2100", ""]),
+        (LONG_NAMES, "0100 2000", ["ea00 0000 2100", &format!("{name} 0133 03200000 00000000")]),
+        (LONG_NAMES, "0100 1900", ["4b08 0000 2100", ""]),
         (LONG_NAMES, "0200 ffff", ["7c00 0000 0000 0000", ""]),
         (0, "0100 ffff", ["0000 0000 0000 0000", ""]),
     ] {
@@ -94,8 +105,25 @@ fn shares_are_listed_by_name_alone_and_as_far_as_they_fit() {
         ("0000 1a00", ["0000 0000 0200 0200", both]),
         ("0000 1900", ["ea00 0000 0100 0200", sys]),
         ("0100 0000", ["ea00 0000 0000 0200", ""]),
-        ("0200 ffff", ["7c00 0000 0000 0000", ""]),
+        ("0200 2d00", ["ea00 0000 0000 0200", ""]),
+        ("0300 ffff", ["7c00 0000 0000 0000", ""]),
     ] {
         assert_eq!(ask(0, 0, "WrLeh\0B13\0", arguments), expected.map(unhex), "{arguments}");
+    }
+}
+
+#[test]
+fn a_share_is_described_at_each_level() {
+    let (name, sys) = ("53595300000000000000000000", hex::encode("sys\0"));
+    let whole = format!("{name} 00 0000 28000000 0000 ffff 0000 29000000 {}", "00".repeat(10));
+    for (arguments, expected) in [
+        (format!("{sys} 0000 ffff"), ["0000 0000 0d00", name]),
+        (format!("{sys} 0100 ffff"), ["0000 0000 1500", &format!("{name} 00 0000 14000000 00")]),
+        (format!("{sys} 0200 ffff"), ["0000 0000 2e00", &format!("{whole} 00 5359533a00")]),
+        (format!("{sys} 0100 1300"), ["4b08 0000 1500", ""]),
+        (format!("{sys} 0300 ffff"), ["7c00 0000 0000 0000", ""]),
+        ("5800 0100 ffff".into(), ["0609 0000 0000 0000", ""]),
+    ] {
+        assert_eq!(ask(0, 1, "zWrLh\0B13\0", &arguments), expected.map(unhex), "{arguments}");
     }
 }
