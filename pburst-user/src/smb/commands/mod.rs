@@ -69,6 +69,7 @@ pub(super) const COMMANDS: Table<u8, Handler> = Table(&[
     row::<wire::lock::LockingAndX>().quick(),
     row::<wire::transaction::Transact>(),
     row::<wire::transaction::TransactMore>(),
+    row::<wire::print::Ioctl>(),
     row::<wire::session::Echo>(),
     row::<wire::data::WriteAndClose>(),
     row::<wire::file::OpenAndX>().quick(),
@@ -112,6 +113,7 @@ pub(super) fn may_follow(command: u8) -> bool {
                 | wire::transaction::Transact2::CODE
                 | wire::data::WriteMpx::CODE
                 | wire::session::Echo::CODE
+                | wire::print::Ioctl::CODE
         )
 }
 
@@ -128,6 +130,7 @@ pub(super) fn only_looks(command: u8) -> bool {
             | wire::file::CheckFolder::CODE
             | wire::session::Echo::CODE
             | wire::print::GetPrintQueue::CODE
+            | wire::print::Ioctl::CODE
             | wire::search::SearchFolder::CODE..=wire::search::FindClose::CODE
     )
 }

@@ -1,6 +1,6 @@
 //! A printer's share. Whatever is opened there is a new job, which its close starts.
 
-use super::{Command, Result, done};
+use super::{Command, Failure, Result, done};
 use crate::dos::{Mode, Time};
 use crate::smb::Worker;
 use crate::smb::worker::Share;
@@ -9,11 +9,13 @@ use crate::store::{Handle, Start};
 use crate::text::terminated;
 use crate::wire::smb::Status;
 use crate::wire::smb::data::Data;
-use crate::wire::smb::header::{Block, Text};
+use crate::wire::smb::header::{Block, HEADER_LEN, Text};
 use crate::wire::smb::print::{
-    ClosePrintFile, GetPrintQueue, OpenPrintFile, QueueListed, QueuedJob, WritePrintFile, status,
+    ClosePrintFile, GetPrintQueue, Ioctl, IoctlReply, JobIdentity, OpenPrintFile, QUERY_JOB,
+    QueueListed, QueuedJob, WritePrintFile, status,
 };
-use crate::wire::{Field, Reader};
+use crate::wire::smb::transaction::{Part, Sizes};
+use crate::wire::{Field, Reader, Rest};
 use std::sync::Arc;
 
 impl Worker {
@@ -58,6 +60,31 @@ impl Command for WritePrintFile {
 impl Command for ClosePrintFile {
     fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
         done(cx.session.close(cx.handle(self.handle)?, None))
+    }
+}
+
+impl Command for Ioctl {
+    /// Tells Windows which job a handle is writing, so that it can give that job a title.
+    fn run(self, cx: &mut Worker, _: Reader<'_>) -> Result<Block> {
+        if (self.category, self.function) != QUERY_JOB {
+            return Err(Failure::unknown(Status::BAD_FUNCTION));
+        }
+        let job = cx.session.job_at(cx.handle(self.handle)?).ok_or(Status::BAD_FUNCTION)?;
+        let identity = JobIdentity {
+            number: job.number,
+            server: terminated(cx.settings.name.as_bytes()),
+            queue: terminated(job.queue.as_bytes()),
+        };
+        // One byte of padding brings the data to an even offset.
+        let (data, padding) = (identity.to_bytes(), [0]);
+        let at = HEADER_LEN + Block::new(&IoctlReply::blank(), &padding).to_bytes().len();
+        let (len, at) = (data.len() as u16, at as u16);
+        let words = IoctlReply {
+            total: Sizes { parameters: 0, data: len },
+            parameters: Part { len: 0, at, displacement: 0 },
+            data: Part { len, at, displacement: 0 },
+        };
+        Ok(Block::new(&words, &Rest([&padding, &data[..]].concat())))
     }
 }
 

@@ -1,4 +1,4 @@
-use super::remote_admin::ask_as;
+use super::remote_admin::{ask_as, ask_with_data};
 use super::*;
 use crate::lab::print_room::print_room;
 
@@ -185,5 +185,28 @@ fn only_its_owner_pauses_and_resumes_a_job_and_a_paused_one_is_not_printed() {
         assert_eq!(ask_as(&mut rig, &mut station, function, "W\0\0", "0100")[0], [0; 4]);
         let [_, job] = ask_as(&mut rig, &mut other, 77, "\0\0", "0100 0200 0010");
         assert_eq!((&job[10..12], rig.printed().len()), (&unhex(status)[..], printed));
+    }
+}
+
+#[test]
+fn windows_learns_its_jobs_number_from_the_handle_and_gives_it_a_title() {
+    // Windows leaves out the value's size, and the specification has it.
+    for arguments in ["0100 0100 0b00", "0100 0100 0700 0b00"] {
+        let (mut rig, mut station) = at_laser();
+        let opened = station.raw(&mut rig, 0xC0, &block("0000 0100", 0, b"\x04BOX\0")).1;
+        let handle = u16::parse(&opened.words).unwrap();
+        let (status, reply) = station.raw(&mut rig, 0x27, &block("HH 5300 6000", handle, b""));
+        let words = unhex("0000 2000 0000 3400 0000 2000 3400 0000");
+        assert_eq!((status, reply.words), (Status::SUCCESS, words));
+        assert_eq!(reply.bytes, b"\0\x01\0BENCH\0\0\0\0\0\0\0\0\0\0\0LASER\0\0\0\0\0\0\0\0\0");
+        let other = station.raw(&mut rig, 0x27, &block("HH 5300 6100", handle, b""));
+        assert_eq!(other.0, Status::BAD_FUNCTION);
+
+        let named =
+            ask_with_data(&mut rig, &mut station, 147, "WWsTP\0\0", (arguments, b"Letter\0"));
+        assert_eq!(named[0], [0; 4]);
+        station.raw(&mut rig, 0xC1, &block("HH", handle, b"\x01\x03\0one"));
+        station.raw(&mut rig, 0xC2, &block("HH", handle, b""));
+        assert_eq!(rig.printed(), ["LASER GUEST \"Letter\" x1: one"]);
     }
 }

@@ -10,7 +10,7 @@ use std::collections::BTreeSet;
 const PATHLESS: &str = "Close Flush Read Write LockRange UnlockRange ProcessExit Seek WriteMpx \
     SetInformation2 QueryInformation2 LockingAndX Transact TransactMore Echo WriteAndClose ReadAndX \
     WriteAndX Transact2More FindClose2 TreeConnect TreeDisconnect SessionSetupAndX LogoffAndX \
-    TreeConnectAndX QueryDisk FindClose OpenPrintFile WritePrintFile ClosePrintFile GetPrintQueue";
+    TreeConnectAndX QueryDisk FindClose OpenPrintFile WritePrintFile ClosePrintFile GetPrintQueue Ioctl";
 
 /// Each command that names the folder, or something in it. All succeed for ALICE.
 fn path_commands(way: &str) -> Vec<(u8, Vec<u8>)> {

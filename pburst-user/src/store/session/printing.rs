@@ -73,6 +73,12 @@ impl Session {
         self.drafts.values().map(|draft| &draft.ticket)
     }
 
+    /// The job that a handle is writing.
+    pub fn job_at(&self, handle: Handle) -> Option<&Ticket> {
+        let file = &self.files.get(&handle)?.file;
+        self.drafts.values().find(|draft| Arc::ptr_eq(&draft.file, file)).map(|it| &it.ticket)
+    }
+
     fn draft(&self, ticket: &Ticket) -> Option<&Draft> {
         self.drafts.get(&ticket.number).filter(|draft| draft.ticket.serial == ticket.serial)
     }

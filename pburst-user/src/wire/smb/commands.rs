@@ -30,6 +30,7 @@ requests! { u8;
     [0x24] => lock::LockingAndX,
     [0x25] => transaction::Transact,
     [0x26] => transaction::TransactMore,
+    [0x27] => print::Ioctl,
     [0x2B] => session::Echo,
     [0x2C] => data::WriteAndClose,
     [0x2D] => file::OpenAndX,

@@ -1,5 +1,6 @@
 //! Commands for a printer's share.
 
+use super::transaction::{Part, Sizes};
 use crate::wire::layout;
 
 pub mod status {
@@ -9,7 +10,17 @@ pub mod status {
     pub const BEING_WRITTEN: u8 = 4;
 }
 
+/// The category and the function of the one [`Ioctl`] that is served.
+pub const QUERY_JOB: (u16, u16) = (0x53, 0x60);
+
 layout! { little
+    /// The first words of SMB_COM_IOCTL (MS-CIFS 2.2.4.35.1).
+    struct Ioctl { handle: u16, category: u16, function: u16 }
+    /// The words of its reply (MS-CIFS 2.2.4.35.2).
+    struct IoctlReply { total: Sizes, parameters: Part, data: Part }
+    /// The data that answers [`QUERY_JOB`].
+    struct JobIdentity { number: u16, server: [u8; 16], queue: [u8; 14] }
+
     /// Its bytes are a title.
     struct OpenPrintFile { setup_len: u16, mode: u16 }
     struct WritePrintFile { handle: u16 }
