@@ -5,7 +5,7 @@ use crate::text::padded;
 use crate::wire::Field;
 use crate::wire::identity::{COMMENT, OS_VERSION};
 use crate::wire::names::{Message, WORKGROUP, WORKSTATION, name, operation};
-use crate::wire::smb::browse::{Announcement, BROWSE_SLOT, opcode};
+use crate::wire::smb::browse::{Announcement, AnnouncementRequest, BROWSE_SLOT, opcode};
 use crate::wire::smb::mailslot;
 use pburst_common::ipx::{packet_type, socket};
 use std::time::{Duration, Instant};
@@ -55,8 +55,13 @@ impl Announcer {
             self.sent += 1;
             self.next_regular = io.now() + self.period();
         }
-        (self.last, self.is_extra_wanted) = (Some(io.now()), false);
+        self.is_extra_wanted = false;
         self.announce(io, networks, self.server_type, self.period());
+        // The others' next announcements may be twelve minutes away, so they are asked at the start.
+        if self.last.replace(io.now()).is_none() {
+            let (opcode, sender) = (opcode::ANNOUNCEMENT_REQUEST, self.server.as_str().into());
+            self.broadcast(io, networks, &AnnouncementRequest { opcode, reserved: 0, sender });
+        }
     }
 
     /// A server of no type is one that is leaving.

@@ -1,10 +1,12 @@
 //! Being found: SAP and RIP for Novell's clients, names and announcements for Microsoft's.
 
 mod announcer;
+mod browser;
 mod names;
 mod novell;
 
 use crate::engine::{Incoming, Io, Networks};
+use crate::store::browse_list::BrowseList;
 use crate::store::services::Services;
 use novell::Advertiser;
 use pburst_common::ipx::{Address, socket};
@@ -29,18 +31,20 @@ pub struct Discovery {
 }
 
 impl Discovery {
-    /// `others` is filled with the services that it hears of.
+    /// `others` is filled with the Novell services that it hears of, and `computers` with Microsoft's.
     pub fn new(
         settings: Settings,
         networks: Networks,
         others: Arc<Services>,
+        computers: Arc<BrowseList>,
         now: Instant,
     ) -> Self {
         let Settings { name, file_service, workgroup } = settings;
         Self {
             networks,
             novell: file_service.map(|address| Advertiser::new(name.clone(), address, others, now)),
-            microsoft: workgroup.map(|workgroup| names::Service::new(name, workgroup, now)),
+            microsoft: workgroup
+                .map(|workgroup| names::Service::new(name, workgroup, computers, now)),
             has_printers: false,
             due: Some(now),
         }

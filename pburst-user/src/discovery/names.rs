@@ -1,14 +1,17 @@
 //! Claims and defends our name among Microsoft's clients, and takes in their browser frames.
 
 use super::announcer::Announcer;
+use super::browser::Browser;
 use crate::engine::{Incoming, Io, Networks};
+use crate::store::browse_list::BrowseList;
 use crate::text::node;
 use crate::wire::identity::own_type;
-use crate::wire::names::{LONGEST_NAME, Message, Name, SERVER, name, operation};
+use crate::wire::names::{Message, Name, SERVER, name, operation};
 use crate::wire::smb::browse::{BROWSE_SLOT, opcode};
 use crate::wire::smb::mailslot;
 use crate::wire::{Field, Reader, Truncated};
 use pburst_common::ipx::{packet_type, socket};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 const CLAIMS: u32 = 5;
@@ -16,22 +19,22 @@ const CLAIM_GAP: Duration = Duration::from_millis(500);
 
 pub(super) struct Service {
     server: String,
-    workgroup: String,
     /// The server's, as the wire has it.
     name: Name,
     claims_left: u32,
     next_claim: Instant,
     announcer: Announcer,
+    browser: Browser,
 }
 
 impl Service {
-    pub fn new(server: String, workgroup: String, now: Instant) -> Self {
+    pub fn new(server: String, workgroup: String, list: Arc<BrowseList>, now: Instant) -> Self {
         let claimed = now + CLAIMS * CLAIM_GAP;
         Self {
             name: name(&server, SERVER),
             announcer: Announcer::new(server.clone(), workgroup.clone(), own_type(false), claimed),
+            browser: Browser::new(server.clone(), workgroup, list),
             server,
-            workgroup,
             claims_left: CLAIMS,
             next_claim: now,
         }
@@ -58,19 +61,26 @@ impl Service {
                 self.server
             );
         }
+        // A claim to the master's name is not contested: any PC may have that role.
+        let is_for_master = message.operation == operation::QUERY
+            && self.browser.stands_in_for(&message.sought, io.now());
         match message.operation {
-            operation::CLAIM | operation::QUERY if is_ours => {
+            operation::CLAIM | operation::QUERY if is_ours || is_for_master => {
                 let peer = networks.plain_reply(packet, packet_type::PEP);
                 io.send(&peer, &[&Message { operation: operation::FOUND, ..message }.to_bytes()]);
             }
-            operation::MAILSLOT
-                if message.sought[..LONGEST_NAME] == name(&self.workgroup, 0)[..LONGEST_NAME]
-                    && mailslot::parse(reader.0).is_some_and(|(slot, data)| {
-                        slot == BROWSE_SLOT && data.first() == Some(&opcode::ANNOUNCEMENT_REQUEST)
-                    }) =>
-            {
-                self.announcer.request();
-                self.announcer.tick(io, networks);
+            operation::MAILSLOT => {
+                let Some((_, frame)) = mailslot::parse(reader.0).filter(|it| it.0 == BROWSE_SLOT)
+                else {
+                    return Ok(());
+                };
+                if frame.first() == Some(&opcode::ANNOUNCEMENT_REQUEST)
+                    && self.browser.is_workgroup(&message.sought)
+                {
+                    self.announcer.request();
+                    self.announcer.tick(io, networks);
+                }
+                self.browser.receive(io, networks, (packet, &message), frame)?;
             }
             _ => {}
         }

@@ -99,7 +99,8 @@ fn our_name_is_claimed_found_and_defended() {
 
 #[test]
 fn the_host_is_announced_at_growing_intervals() {
-    let sent = broadcasts(&mut Rig::new(), Duration::from_mins(40), socket::MAILSLOT);
+    let mut sent = broadcasts(&mut Rig::new(), Duration::from_mins(40), socket::MAILSLOT);
+    sent.retain(|sent| mailslot::parse(&sent.2[68..]).unwrap().1[0] == 1);
     assert_eq!(
         sent.iter().map(|sent| sent.0 / 60_000).collect::<Vec<_>>(),
         [0, 1, 3, 7, 15, 27, 39]

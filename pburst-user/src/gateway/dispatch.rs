@@ -33,16 +33,18 @@ impl Engine {
         now: Instant,
     ) -> Self {
         let (of_core, services) = (settings.of_core(), Arc::default());
+        let computers = Arc::default();
         let networks = Networks::new(&of_core);
         Self {
             discovery: Discovery::new(
                 settings.of_discovery(),
                 networks,
                 Arc::clone(&services),
+                Arc::clone(&computers),
                 now,
             ),
             ncp: ncp::Server::new(settings.of_ncp(), services),
-            smb: smb::Server::new(settings.of_smb()),
+            smb: smb::Server::new(settings.of_smb(), computers),
             core: Core::new(of_core, Arc::clone(&store), pool, rng, now),
             store,
             settings,

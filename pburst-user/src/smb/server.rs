@@ -4,6 +4,7 @@ use super::state::State;
 use super::worker::Context;
 use super::{Settings, Worker};
 use crate::engine::{Connections, Fault, Incoming, Io, Peer, Recipient};
+use crate::store::browse_list::BrowseList;
 use crate::wire::names::{self, LONGEST_NAME, MESSAGE_SLOT, Message, PopUp, operation};
 use crate::wire::smb::header::{Block, Header, MAGIC};
 use crate::wire::smb::session::{Negotiate, Parties};
@@ -15,11 +16,12 @@ use std::sync::Arc;
 pub struct Server {
     pub connections: Connections<State>,
     settings: Arc<Settings>,
+    browse_list: Arc<BrowseList>,
 }
 
 impl Server {
-    pub fn new(settings: Settings) -> Self {
-        Self { connections: Connections::default(), settings: Arc::new(settings) }
+    pub fn new(settings: Settings, browse_list: Arc<BrowseList>) -> Self {
+        Self { connections: Connections::default(), settings: Arc::new(settings), browse_list }
     }
 
     pub fn receive(&mut self, io: &mut Io, packet: &mut Incoming) {
@@ -87,14 +89,18 @@ impl Server {
         let dialects: Block = reader.get().map_err(|_| Status::ERROR)?;
         let ours = names::name(&self.settings.name, names::SERVER);
         let parties: Option<Parties> = reader.get().ok();
+        // A client may have found us under the name of the workgroup's master browser.
+        let master = names::name(&self.settings.workgroup, names::MASTER_BROWSER);
         if parties.as_ref().is_some_and(|named| {
             !named.server[..LONGEST_NAME].eq_ignore_ascii_case(&ours[..LONGEST_NAME])
+                && !named.server.eq_ignore_ascii_case(&master)
         }) {
             return Err(Status::NOT_ME);
         }
-        let settings = Arc::clone(&self.settings);
-        let make =
-            |_, session| (State::default(), Worker::new(session, settings, peer.usual_payload()));
+        let (settings, list) = (Arc::clone(&self.settings), Arc::clone(&self.browse_list));
+        let make = |_, session| {
+            (State::default(), Worker::new(session, settings, list, peer.usual_payload()))
+        };
         let connection = self.connections.open(io, peer, make).ok_or(Status::NO_RESOURCE)?;
         self.connections.with(io, connection, |state, cx| {
             state.client = parties.map(|named| named.client);

@@ -10,6 +10,7 @@ use super::state::Request;
 use super::transaction::{self, Transaction};
 use crate::dos::{Challenge, CodePage, Mode};
 use crate::engine::{self, Clock, Outcome};
+use crate::store::browse_list::BrowseList;
 use crate::store::names::NameSpace;
 use crate::store::{FileAccess, Handle, Node, Owner, Searches, Session, Target, accounts};
 use crate::wire::smb::Status;
@@ -40,6 +41,7 @@ pub(super) enum Share {
 pub struct Worker {
     pub(super) session: Session,
     pub(super) settings: Arc<Settings>,
+    pub(super) browse_list: Arc<BrowseList>,
     pub(super) challenge: Challenge,
     /// The largest message that the framing carries, and that the client takes.
     pub(super) our_buffer: usize,
@@ -69,10 +71,16 @@ pub struct Worker {
 }
 
 impl Worker {
-    pub(super) fn new(session: Session, settings: Arc<Settings>, largest_payload: usize) -> Self {
+    pub(super) fn new(
+        session: Session,
+        settings: Arc<Settings>,
+        browse_list: Arc<BrowseList>,
+        largest_payload: usize,
+    ) -> Self {
         Self {
             session,
             settings,
+            browse_list,
             challenge: accounts::challenge(),
             our_buffer: largest_payload.min(LARGEST_BUFFER),
             client_buffer: LARGEST_BUFFER,

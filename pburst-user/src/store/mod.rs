@@ -6,6 +6,7 @@
 
 mod access;
 pub mod accounts;
+pub mod browse_list;
 mod entry;
 mod error;
 mod folder;

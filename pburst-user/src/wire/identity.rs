@@ -10,6 +10,11 @@ pub mod server_type {
     /// A browse for printers lists only the servers that have this bit.
     pub const PRINT_QUEUES: u32 = 0x200;
     pub const WINDOWS_FOR_WORKGROUPS: u32 = 0x2000;
+    pub const MASTER_BROWSER: u32 = 0x4_0000;
+    /// In a request: only those on the server's own network.
+    pub const LOCAL_ONLY: u32 = 0x4000_0000;
+    /// The entry is a workgroup, and not a server.
+    pub const WORKGROUP: u32 = 0x8000_0000;
 }
 
 /// We count as Windows for Workgroups, whose dialects we speak.

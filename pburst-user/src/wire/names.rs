@@ -7,6 +7,8 @@ pub const LONGEST_NAME: usize = 15;
 /// The sixteenth byte of a name.
 pub const SERVER: u8 = 0x20;
 pub const WORKSTATION: u8 = 0x00;
+/// With a workgroup's name, its master browser.
+pub const MASTER_BROWSER: u8 = 0x1D;
 pub const MESSAGE_SLOT: &[u8] = b"\\MAILSLOT\\MESSNGR";
 /// The kinds of name.
 pub const MACHINE: u8 = 1;

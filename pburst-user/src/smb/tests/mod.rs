@@ -1,5 +1,6 @@
 //! SMB over Direct IPX, byte by byte, on a made-up clock.
 
+mod browsing;
 mod commands;
 mod dates;
 mod messages;

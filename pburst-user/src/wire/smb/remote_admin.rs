@@ -22,13 +22,16 @@ pub const PAUSE_JOB: u16 = 82;
 pub const RESUME_JOB: u16 = 83;
 pub const TIME_OF_DAY: u16 = 91;
 pub const PURGE_QUEUE: u16 = 103;
+pub const LIST_SERVERS: u16 = 104;
 pub const SET_JOB_INFO: u16 = 147;
+pub const LIST_SERVERS_FROM: u16 = 215;
 
 // The statuses of their replies.
 pub const DENIED: u16 = 5;
 pub const NOT_SUPPORTED: u16 = 50;
 pub const UNKNOWN_LEVEL: u16 = 124;
 pub const MORE_DATA: u16 = 234;
+pub const OTHER_WORKGROUP: u16 = 2107;
 pub const NO_ROOM: u16 = 2123;
 pub const NO_QUEUE: u16 = 2150;
 pub const NO_JOB: u16 = 2151;
@@ -58,6 +61,8 @@ layout! { little
     struct Formats { parameters: Terminated, data: Terminated }
     struct Wanted { level: u16, room: u16 }
     struct LevelRequest { function: u16, formats: Formats, wanted: Wanted }
+    /// What follows [`Wanted`] in NetServerEnum2 (MS-RAP 2.5.5.2.1). Only NetServerEnum3 has `first`.
+    struct ServerFilter { kinds: u32, workgroup: Terminated, first: Terminated }
     /// NetPrintJobSetInfo (MS-RAP 2.5.7.3.1). The new value is the transaction's data.
     struct SetJob { number: u16, level: u16, size_or_field: u16, field_after_size: Option<u16> }
 

@@ -11,9 +11,9 @@ use crate::dos::Time;
 use crate::smb::Worker;
 use crate::wire::smb::Status;
 use crate::wire::smb::remote_admin::{
-    CANCEL_JOB, DENIED, Formats, JOB_INFO, LIST_JOBS, LIST_QUEUES, LIST_SHARES, NOT_SUPPORTED,
-    PAUSE_JOB, PAUSE_QUEUE, PIPE, PURGE_QUEUE, QUEUE_INFO, RESUME_JOB, RESUME_QUEUE, SERVER_INFO,
-    SET_JOB_INFO, SHARE_INFO, TIME_OF_DAY, WORKSTATION_INFO, Wanted,
+    CANCEL_JOB, DENIED, Formats, JOB_INFO, LIST_JOBS, LIST_QUEUES, LIST_SERVERS, LIST_SERVERS_FROM,
+    LIST_SHARES, NOT_SUPPORTED, PAUSE_JOB, PAUSE_QUEUE, PIPE, PURGE_QUEUE, QUEUE_INFO, RESUME_JOB,
+    RESUME_QUEUE, SERVER_INFO, SET_JOB_INFO, SHARE_INFO, TIME_OF_DAY, WORKSTATION_INFO, Wanted,
 };
 use crate::wire::smb::transaction::Payload;
 use crate::wire::{Reader, Terminated};
@@ -51,6 +51,10 @@ pub fn dispatch(cx: &mut Worker, pipe: &[u8], request: &Payload, room: usize) ->
                 _ => jobs::list,
             };
             answer(cx, &name, level, room)
+        }
+        LIST_SERVERS | LIST_SERVERS_FROM => {
+            let (level, room) = wanted(reader)?;
+            servers::list(cx, &reader.get()?, level, room)
         }
         JOB_INFO => {
             let (number, (level, room)) = (reader.get()?, wanted(reader)?);

@@ -1,30 +1,72 @@
-//! Who the server is, and what its clock says.
+//! Who the server is, what its clock says, and which other computers it knows of.
 
-use super::reply::{Strings, described, only};
+use super::reply::{LayOut, Strings, described, listed, only};
 use crate::dos::Time;
 use crate::smb::Worker;
+use crate::store::browse_list::Computer;
 use crate::text::terminated;
 use crate::wire::Field;
-use crate::wire::identity::{COMMENT, OS_VERSION, own_type};
+use crate::wire::identity::{COMMENT, OS_VERSION, own_type, server_type};
 use crate::wire::smb::remote_admin::{
-    NO_ROOM, Outcome, Server, TimeOfDay, UNKNOWN_LEVEL, Workstation,
+    NO_ROOM, OTHER_WORKGROUP, Outcome, Server, ServerFilter, TimeOfDay, UNKNOWN_LEVEL, Workstation,
 };
 use crate::wire::smb::transaction::Payload;
 
 /// In ten-thousandths of a second.
 const CLOCK_TICK: u16 = 10_000;
 
+fn ourselves(cx: &Worker) -> Computer {
+    Computer {
+        name: cx.settings.name.clone().into(),
+        version: OS_VERSION,
+        kind: own_type(cx.session.store.spool.has_queues()),
+        comment: COMMENT.into(),
+    }
+}
+
+/// None for a level that does not exist.
+fn record(level: u16) -> Option<impl LayOut<Computer>> {
+    (level <= 1).then_some(move |computer: &Computer, strings: &mut Strings| {
+        let Computer { version, kind, .. } = *computer;
+        let name = terminated(&computer.name);
+        if level == 0 {
+            return name.to_bytes();
+        }
+        Server { name, version, kind, comment_at: strings.add(&computer.comment) }.to_bytes()
+    })
+}
+
 /// NetServerGetInfo.
 pub fn describe(cx: &Worker, level: u16, room: usize) -> Payload {
-    let name = terminated(cx.settings.name.as_bytes());
-    let kind = own_type(cx.session.store.spool.has_queues());
-    match level {
-        0 => described(&name, room, &|name: &[u8; 16], _: &mut Strings| name.to_bytes()),
-        1 => described(&name, room, &|&name: &[u8; 16], strings: &mut Strings| {
-            Server { name, version: OS_VERSION, kind, comment_at: strings.add(COMMENT) }.to_bytes()
-        }),
-        _ => only(UNKNOWN_LEVEL),
+    record(level).map_or(only(UNKNOWN_LEVEL), |record| described(&ourselves(cx), room, &record))
+}
+
+/// NetServerEnum2 and NetServerEnum3 (MS-RAP 3.2.5.12): the workgroup's servers, or the workgroups.
+pub fn list(cx: &Worker, filter: &ServerFilter, level: u16, room: usize) -> Payload {
+    let Some(record) = record(level) else { return only(UNKNOWN_LEVEL) };
+    let (heard, workgroup) = (&cx.browse_list, &cx.settings.workgroup);
+    let mut found;
+    if filter.kinds != u32::MAX && filter.kinds & server_type::WORKGROUP != 0 {
+        // A workgroup's comment is the name of its master browser.
+        let master = heard.master(cx.now).unwrap_or_else(|| cx.settings.name.clone().into());
+        let (name, kind) = (workgroup.clone().into(), server_type::WORKGROUP);
+        found = heard.workgroups(cx.now);
+        found.push(Computer { name, version: OS_VERSION, kind, comment: master });
+    } else if filter.workgroup.is_empty()
+        || filter.workgroup.eq_ignore_ascii_case(workgroup.as_bytes())
+    {
+        found = heard.servers(cx.now);
+        found.push(ourselves(cx));
+        // All that we hear of are local.
+        let is_any = filter.kinds == server_type::LOCAL_ONLY;
+        found.retain(|server| is_any || server.kind & filter.kinds != 0);
+    } else {
+        return only(OTHER_WORKGROUP);
     }
+    let first = filter.first.to_ascii_uppercase();
+    found.retain(|computer| computer.name >= first);
+    found.sort_by(|a, b| a.name.cmp(&b.name));
+    listed(&found, room, &record)
 }
 
 /// NetWkstaGetInfo.
