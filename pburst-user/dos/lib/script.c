@@ -300,13 +300,15 @@ static void report_open_blocks(void)
 word run_script(const char *path)
 {
     struct script script, *outer = current;
-    word code = includes == DEEPEST_INCLUDE ? TOO_LONG : load_file(path, &script.segment);
+    word segment = 0, code = includes == DEEPEST_INCLUDE ? TOO_LONG : load_file(path, &segment);
 
     if (code)
         return code;
+    clear_bytes(&script, sizeof script);
     script.path = path;
-    script.jumps = 0;
-    rewind_script(current = &script);
+    script.segment = segment;
+    rewind_script(&script);
+    current = &script;
     includes++;
     while (peek(script.segment, script.next) && !script_has_ended) {
         run_next_line();
