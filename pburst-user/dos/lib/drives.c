@@ -75,6 +75,64 @@ static int is_separator(int letter)
     return letter == '\\' || letter == '/';
 }
 
+/* Leaves the directory that a handle of the chosen server stands for. Returns a completion code. */
+static word get_path(word handle, char *path)
+{
+    word code;
+
+    begin_subcall(22, 1);
+    put_byte(handle);
+    if ((code = send_call()) != 0)
+        return code;
+    reply[reply[0] + 1] = 0;
+    copy(path, (char *)reply + 1, PATH_ROOM);
+    while (find(path, '/'))
+        *find(path, '/') = '\\';
+    return 0;
+}
+
+/* Leaves the drive's current directory, from the root that DOS sees. It has 128 bytes. */
+static int get_directory(word drive, char *directory)
+{
+    cpu.dx = drive + 1;
+    cpu.si = offset_of(directory);
+    dos(0x4700);
+    return !cpu.carry;
+}
+
+/* Cuts the current directory off the end of a drive's whole path, which leaves its root. */
+static int cut_to_root(char *path, const char *directory)
+{
+    word root = length_of(path) - length_of(directory);
+
+    if (length_of(directory) > length_of(path))
+        return 0;
+    path[root && path[root - 1] == '\\' ? root - 1 : root] = 0;
+    return 1;
+}
+
+/* Under Windows NT, DOS leaves a mapped drive's letter in a path. This puts the server and the
+   drive's root in its place. */
+static int replace_letter(word drive, char *whole)
+{
+    char root[PATH_ROOM], directory[128];
+    word chosen = chosen_server();
+    int is_found;
+
+    choose_server(server_of(drive));
+    flags_of(drive);
+    is_found = get_path(cpu.ax & 0xFF, root) == 0 && get_directory(drive, directory) &&
+               cut_to_root(root, directory);
+    choose_server(chosen);
+    if (!is_found)
+        return 0;
+    append(root, whole + 2, sizeof root);
+    copy(whole, server_name(server_of(drive)), PATH_ROOM);
+    append(whole, "/", PATH_ROOM);
+    append(whole, root, PATH_ROOM);
+    return 1;
+}
+
 /* DOS turns a path on a mapped drive into one that names the server. */
 static int make_whole(char *text, char *whole)
 {
@@ -88,7 +146,10 @@ static int make_whole(char *text, char *whole)
     cpu.si = offset_of(given);
     cpu.di = offset_of(whole);
     dos(0x6000);
-    return !cpu.carry;
+    if (cpu.carry)
+        return 0;
+    drive = *whole - 'A';
+    return whole[1] != ':' || !server_of(drive) || replace_letter(drive, whole);
 }
 
 int parse_place(const char *text, struct place *place)
@@ -152,18 +213,10 @@ void close_directory(word handle)
 word verify_place(struct place *place)
 {
     word code, handle;
-    char *slash;
 
     if ((code = open_directory(place->path, &handle)) != 0)
         return code;
-    begin_subcall(22, 1);
-    put_byte(handle);
-    if ((code = send_call()) == 0) {
-        move_bytes(place->path, reply + 1, reply[0]);
-        place->path[reply[0]] = 0;
-    }
-    while ((slash = find(place->path, '/')) != 0)
-        *slash = '\\';
+    code = get_path(handle, place->path);
     close_directory(handle);
     return code;
 }
@@ -225,6 +278,9 @@ word map_drive(word drive, const struct place *place, int is_root)
     choose_server(place->server);
     if ((code = tell_shell(18, 0, drive, place->path)) != 0 || !is_root)
         return code;
+    /* Windows NT roots every drive, and loses one that it is asked to root again. */
+    if (get_directory(drive, whole) && !*whole)
+        return 0;
     copy(whole, server_name(place->server), sizeof whole);
     append(whole, "/", sizeof whole);
     append(whole, place->path, sizeof whole);
@@ -250,17 +306,11 @@ const char *describe_drive(word drive)
     static char text[NAME_ROOM + PATH_ROOM];
     char directory[128];
     struct place place;
-    word root;
 
-    cpu.dx = drive + 1;
-    cpu.si = offset_of(directory);
-    dos(0x4700);
-    if (cpu.carry || !place_of(drive, &place) || length_of(directory) > length_of(place.path))
+    /* Microsoft's client cannot be asked for the root: it takes X:\ for X:. */
+    if (!get_directory(drive, directory) || !place_of(drive, &place) ||
+        !cut_to_root(place.path, directory))
         return "";
-    /* The root is what comes before the current directory. Microsoft's client cannot be asked
-       for it: it takes X:\ for X:. */
-    root = length_of(place.path) - length_of(directory);
-    place.path[root && place.path[root - 1] == '\\' ? root - 1 : root] = 0;
     copy(text, server_name(server_of(drive)), sizeof text);
     append(text, "\\", sizeof text);
     append(text, place.path, sizeof text);

@@ -103,7 +103,7 @@ static int map_place(word drive, struct place *place)
     if (!may_hide(drive))
         return FAILED;
     if (map_drive(drive, place, options & ROOT))
-        return refuse(place->path, "the client refuses. Is LASTDRIVE right in CONFIG.SYS?");
+        return refuse(place->path, "the client refuses, so check LASTDRIVE in CONFIG.SYS");
     return DONE;
 }
 

@@ -97,6 +97,14 @@ static int explain_refusal(const struct print_options *options)
     return FAILED;
 }
 
+/* Its DOS box calls itself version 5.50, and has none of the shell's printing calls. */
+static int is_windows_nt(void)
+{
+    cpu.bx = 0;
+    dos(0x3306);
+    return cpu.bx == (50 << 8 | 5);
+}
+
 static int capture_to_file(const struct print_options *options)
 {
     struct place place;
@@ -126,6 +134,11 @@ static int capture_to_queue(const struct print_options *options)
     byte queue[4];
 
     find_queue(options, queue, name);
+    if (is_windows_nt()) {
+        say("Windows NT's client cannot capture. Type: NET USE LPT%u: \\\\%s\\%s\n", options->port,
+            server_name(chosen_server()), name);
+        return FAILED;
+    }
     if (!prepare(options, &port) || !start_capture(options->port, &port, queue))
         return explain_refusal(options);
     say("Device LPT%u: re-routed to queue %s on server %s.\n", options->port, name,

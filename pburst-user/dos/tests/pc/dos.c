@@ -1,5 +1,6 @@
 /* The made-up PC's DOS. The first argument is the tool's command line, and each of the others is a
-   file, as PATH=TEXT. Whatever the tool asks for is answered by typing PW. */
+   file, as PATH=TEXT. Whatever the tool asks for is answered by typing PW. With a file
+   named NT, the PC is a DOS box of Windows NT's. */
 
 #include "pc.h"
 
@@ -94,8 +95,12 @@ static const char *locate(const char *path)
 
 static int make_true_name(const char *path, char *to)
 {
+    int letter = *path;
+
     if ((path = locate(path)) == 0)
         return 0;
+    if (find_file("NT"))
+        return sprintf(to, "%c:\\%s", letter, strchr(path, ':') + 1 + starts_with(path, "C:"));
     sprintf(to, starts_with(path, "C:") ? "%s" : "\\\\MAIN\\%s", path);
     if (*to == '\\')
         *strchr(to, ':') = '\\';
@@ -173,7 +178,8 @@ static int call_dos(struct registers *call)
         call->ax = 22 << 8 | 6;
         return 1;
     case 0x33:
-        return printf("[break %u]", call->dx);
+        call->bx = find_file("NT") ? 50 << 8 | 5 : 22 << 8 | 6;
+        return call->ax != 0x3301 || printf("[break %u]", call->dx);
     case 0x3D:
         unread = local_file(call->dx) ? local_file(call->dx)->text : 0;
         return unread != 0;

@@ -10,6 +10,8 @@
 #include <string.h>
 
 #define ROOM 256
+/* A drive's directory handle is this plus its number. */
+#define DRIVE_HANDLES 0x80
 #define FAILURE 0xFF
 /* The segment that holds the shell's tables. */
 #define TABLES 4

@@ -38,6 +38,8 @@ static word call_about_port(const struct registers *call)
 {
     word number = call->dx >> 8, action = call->dx & 0xFF;
 
+    if (find_file("NT"))
+        return FAILURE;
     if (call->ax == 0xB809)
         return !printf("[name %s]", (char *)near(call->bx));
     if (call->ax == 0xB804 || call->ax == 0xB805)
@@ -80,7 +82,7 @@ static void print_search_drives(const byte *vector)
 static word call_about_drive(const struct registers *call)
 {
     if (call->ax == 0xE900)
-        return call->dx == 2 ? 0x8000 : *drives[call->dx] ? 0x0100 : 0;
+        return call->dx == 2 ? 0x8000 : *drives[call->dx] ? 0x0100 | DRIVE_HANDLES | call->dx : 0;
     if (call->ax == 0xE902)
         print_search_drives(near(call->dx));
     if (call->ax == 0xE905)

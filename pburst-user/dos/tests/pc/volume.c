@@ -70,7 +70,9 @@ static word call_directories(word subfunction, const byte *request, byte *answer
 {
     switch (subfunction) {
     case 1:
-        *answer = (byte)strlen(strcpy((char *)answer + 1, directories[*request]));
+        *answer = (byte)strlen(strcpy((char *)answer + 1, *request & DRIVE_HANDLES
+                                                              ? drives[*request - DRIVE_HANDLES]
+                                                              : directories[*request]));
         return 0;
     case 19:
         return open_directory(counted(request + 2), answer);

@@ -45,3 +45,9 @@ fn the_shell_is_told_of_the_search_drives() {
     assert_eq!(last(tool("login")(&["ALICE", FILES[1]])), "ZY");
     assert_eq!(last(tool("logout")(&[""])), "");
 }
+
+#[test]
+fn a_drive_is_known_where_dos_does_not_name_its_server() {
+    let said = tool("map")(&["G:=SYS:DATA;H:=G:OLD", FILES[0], "NT="]);
+    assert!(said.ends_with(r"[H:=SYS:DATA\OLD]Drive  H: = MAIN\SYS: \DATA\OLD"), "{said}");
+}

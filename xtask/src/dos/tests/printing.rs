@@ -106,3 +106,9 @@ fn nprint_takes_the_same_spellings() {
     assert!(run(r"C:\*.TXT D").contains(r"[delete C:\B.TXT]"));
     assert!(!run(r"C:\A.TXT /DETails").contains("[delete"));
 }
+
+#[test]
+fn a_capture_under_windows_nt_gives_the_command_that_works() {
+    let said = tool("capture")(&["Q=PLOTTER L=2", "NT="]);
+    assert!(said.ends_with("NET USE LPT2: \\\\MAIN\\PLOTTER\n[exit 1]"), "{said}");
+}
