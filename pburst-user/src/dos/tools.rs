@@ -4,6 +4,8 @@ use super::Time;
 
 /// The volume, and the folder in its root, where a client finds the program to log in with.
 pub const LOGIN: (&str, &str) = ("SYS", "LOGIN");
+/// The folders in that volume's root that show the tools. NetWare keeps its own in the second.
+pub const FOLDERS: [&str; 2] = [LOGIN.1, "PUBLIC"];
 /// Noon on 1 January 2000, by which a backup tells them from files of the user's.
 pub const DATE: Time = Time(946_728_000);
 
@@ -18,11 +20,11 @@ pub const TOOLS: [(&str, &[u8]); 10] = embedded!(
 
 /// Whether what a server lists at this path is a gateway's own tool, or its made-up folder for them.
 pub fn is_built_in(path: &[String], modified: Option<Time>) -> bool {
-    let is_login = |name: &str| name.eq_ignore_ascii_case(LOGIN.1);
+    let has_tools = |name: &str| FOLDERS.iter().any(|folder| folder.eq_ignore_ascii_case(name));
     let is_tool = |name: &str| TOOLS.iter().any(|(tool, _)| tool.eq_ignore_ascii_case(name));
     let has_name = match path {
-        [folder] => is_login(folder),
-        [folder, file] => is_login(folder) && is_tool(file),
+        [folder] => folder.eq_ignore_ascii_case(LOGIN.1),
+        [folder, file] => has_tools(folder) && is_tool(file),
         _ => false,
     };
     // The two hosts may be in different time zones.

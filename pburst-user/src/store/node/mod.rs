@@ -10,7 +10,7 @@ use super::folder::Folder;
 use super::host::{BuiltIn, Pinned, Root};
 use super::names::{NameSpace, Names};
 use super::{Error, Result, Rights, Volume, rights};
-use crate::dos::tools::LOGIN;
+use crate::dos::tools::{FOLDERS, LOGIN};
 use crate::os::lock;
 use rustix::fs::OFlags;
 use rustix::io::Errno;
@@ -151,7 +151,8 @@ impl Node {
         BuiltIn::with_id(self.tree().record(self.key?).identity.id)
     }
 
-    /// SYS:LOGIN has the tools. Where guests would have no drive without one, SYS has a SYS:LOGIN.
+    /// SYS:LOGIN and SYS:PUBLIC have the tools. Where guests would have no drive without one, SYS
+    /// has a SYS:LOGIN.
     fn built_ins_within(&self) -> Result<&'static [BuiltIn]> {
         let is_in_root = |key| self.tree().record(key).position.parent.is_none();
         match self.key {
@@ -159,7 +160,9 @@ impl Node {
             None if !rights::standing(None, self).rights.contains(Rights::READ) => {
                 BuiltIn::login_folder()
             }
-            Some(key) if is_in_root(key) && self.lies_under(LOGIN.1) => BuiltIn::tools(),
+            Some(key) if is_in_root(key) && FOLDERS.iter().any(|it| self.lies_under(it)) => {
+                BuiltIn::tools()
+            }
             _ => Ok(&[]),
         }
     }

@@ -103,3 +103,17 @@ fn a_real_program_or_folder_can_be_given_a_built_in_ones_name() {
     assert!(host.path("LOGIN").is_dir());
     assert_eq!(client.session.make_folder(&login), Err(Error::Exists));
 }
+
+#[test]
+fn public_has_the_tools_too_for_those_who_may_read_it() {
+    let mut host = Host::new(&["public/MAP.BAT", "SUB/PUBLIC/A"]);
+    let mut client = host.client();
+    let others: Vec<_> = tools().into_iter().filter(|name| *name != "MAP.EXE").collect();
+    assert_eq!(sorted(client.list("PUBLIC/*.EXE")), others);
+    assert!(client.read("PUBLIC/CAPTURE.EXE").unwrap().starts_with("MZ"));
+    assert_eq!(client.list("SUB/PUBLIC/*.*"), ["A"]);
+    host.settings.volumes[0].write = Grant::default();
+    host.store.reload(&host.settings).unwrap();
+    assert!(client.read("LOGIN/CAPTURE.EXE").is_ok());
+    assert_eq!(client.read("PUBLIC/CAPTURE.EXE"), Err(Error::MayNotRead));
+}
