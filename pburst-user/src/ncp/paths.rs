@@ -3,7 +3,7 @@
 use super::Worker;
 use super::calls::Result;
 use crate::dos::{CodePage, NCP_ESCAPE, NCP_WILDCARDS};
-use crate::store::names::{NameSpace, components, has_wildcards};
+use crate::store::names::{NameSpace, components, cut_to_dos};
 use crate::store::{Error, Node, Target};
 use crate::text::until_nul;
 use crate::wire::ncp::Completion;
@@ -107,23 +107,6 @@ fn climb(name: &str) -> String {
     if is_dots { vec![".."; name.len() - 1].join("\\") } else { name.into() }
 }
 
-/// As DOS cuts a name that is too long, and Windows 95's client leaves to the server.
-fn cut(name: &str, page: CodePage) -> String {
-    let within = |part: &str, mut room: usize| -> String {
-        let width = |c: char| page.encode(&c.to_string()).map_or(1, |bytes| bytes.len());
-        part.chars()
-            .take_while(|&c| room.checked_sub(width(c)).map(|left| room = left).is_some())
-            .collect()
-    };
-    match name.split_once('.') {
-        _ if has_wildcards(name) || name.starts_with('.') || name.matches('.').count() > 1 => {
-            name.into()
-        }
-        Some((stem, extension)) => format!("{}.{}", within(stem, 8), within(extension, 3)),
-        None => within(name, 8),
-    }
-}
-
 impl Worker {
     /// `VOLUME:FOLDER/FOLDER`.
     pub(super) fn spell(&mut self, handle: u8, space: NameSpace) -> Result<Vec<u8>> {
@@ -161,7 +144,9 @@ impl Worker {
         let page = from.volume.code_page();
         let path = decode(path, Spelling::Classic, page);
         let whole = components(&path).map(climb).collect::<Vec<_>>().join("\\");
-        let short = components(&whole).map(|name| cut(name, page)).collect::<Vec<_>>().join("\\");
+        // Windows 95's client leaves it to the server to cut names that are too long.
+        let short =
+            components(&whole).map(|name| cut_to_dos(name, page)).collect::<Vec<_>>().join("\\");
         if short != whole {
             // A host file that has the whole name is the one that is meant.
             let target = self.session.target(&from, &whole, NameSpace::Short);

@@ -15,6 +15,8 @@ pub use order::{Epoch, FIRST_SLOT, NARROW_SLOTS, Order, Width};
 pub use short::is_dos_name;
 pub use wildcard::{Pattern, has_wildcards, rename_by_template};
 
+use crate::dos::CodePage;
+
 /// Which of a file's two names a client means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum NameSpace {
@@ -40,6 +42,23 @@ pub(super) fn unpadded(name: &str, space: NameSpace) -> String {
         name => {
             name.split('.').map(|part| part.trim_end_matches(' ')).collect::<Vec<_>>().join(".")
         }
+    }
+}
+
+/// Cuts a name that is too long for 8.3, as DOS does.
+pub fn cut_to_dos(name: &str, page: CodePage) -> String {
+    let within = |part: &str, mut room: usize| -> String {
+        let width = |c: char| page.encode(&c.to_string()).map_or(1, |bytes| bytes.len());
+        part.chars()
+            .take_while(|&c| room.checked_sub(width(c)).map(|left| room = left).is_some())
+            .collect()
+    };
+    match name.split_once('.') {
+        _ if has_wildcards(name) || name.starts_with('.') || name.matches('.').count() > 1 => {
+            name.into()
+        }
+        Some((stem, extension)) => format!("{}.{}", within(stem, 8), within(extension, 3)),
+        None => within(name, 8),
     }
 }
 

@@ -48,7 +48,8 @@ impl Session {
         let folder = target.folder.folder()?;
         let mut folder = folder.lock()?;
         folder.make_way(&target.name, target.space);
-        if target.name.is_empty() || folder.listing().find(&target.name, target.space).is_some() {
+        let holder = self.look_up(&folder, &target.folder, &target.name, target.space);
+        if target.name.is_empty() || holder.is_some() {
             return Err(Error::Exists);
         }
         let NewName { host, short } = NewName::new(&folder, &target.name, target.space)?;

@@ -2,6 +2,7 @@
 
 mod changes;
 mod files;
+mod homes;
 mod locks;
 mod login;
 mod open;

@@ -102,8 +102,9 @@ impl Session {
 
     /// With no right in the folder, a name that is missing looks like one that is there.
     pub(super) fn find(&self, folder: &Locked<'_>, target: &Target) -> Result<(Entry, Pinned)> {
-        let names = folder.listing().find(&target.name, target.space).ok_or(Error::NotFound);
-        let found = names.and_then(|names| look_at(folder, &target.folder, names));
+        let names = self.look_up(folder, &target.folder, &target.name, target.space);
+        let found =
+            names.ok_or(Error::NotFound).and_then(|names| look_at(folder, &target.folder, names));
         match &found {
             Ok((entry, _)) if target.only.is_some_and(|id| id != entry.info.id) => {
                 return Err(Error::NotFound);

@@ -65,7 +65,7 @@ impl Session {
         let wanted = rename_by_template(old.in_space(from.space), &to.name);
         other.as_mut().unwrap_or(source).make_way(&wanted, to.space);
         let sink = other.as_ref().unwrap_or(source);
-        let holder = sink.listing().find(&wanted, to.space);
+        let holder = self.look_up(sink, &to.folder, &wanted, to.space);
         let is_itself = other.is_none() && holder.is_some_and(|holder| holder.host == old.host);
         // A file that DOS moves under its alias keeps its real name.
         let name = if to.space == NameSpace::Short && wanted == old.short {

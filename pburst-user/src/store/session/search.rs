@@ -125,7 +125,8 @@ impl Session {
         began: Epoch,
     ) -> impl Iterator<Item = Result<Entry>> + 'a {
         let (listing, is_wild) = (folder.listing(), pattern.is_wild());
-        let exact = listing.find(&pattern.text, pattern.space).filter(|_| !is_wild && from == 0);
+        let look_up = || self.look_up(folder, node, &pattern.text, pattern.space);
+        let exact = (!is_wild && from == 0).then(look_up).flatten();
         let wild = folder.order().from(from, *width, began).take_while(move |_| is_wild);
         let wild = wild.filter_map(|(slot, host)| Some((Some(slot), listing.of_host(host)?)));
         let named = exact.map(|names| (None, names)).into_iter();

@@ -2,6 +2,7 @@
 
 mod built_in;
 mod files;
+mod homes;
 mod listings;
 mod locks;
 mod names;
