@@ -2,7 +2,6 @@
 
 use super::Key;
 use crate::store::{Error, Patience, Session};
-use crate::text::node;
 use crate::wire::Truncated;
 use std::any::Any;
 use std::time::{Duration, Instant};
@@ -44,16 +43,12 @@ impl Fault {
     /// Logs the faults that an operator would want to hear of.
     pub fn log(self, session: &Session, doing: &str) {
         let Self::Store(error) = self else { return };
-        let who = || {
-            let user = session.user().map_or("not logged in", |user| &user.name);
-            format!("{} ({user})", node(session.node))
-        };
         match error {
             Error::MayNotRead | Error::MayNotWrite | Error::WrongMode => {
-                tracing::info!("{}: {doing} refused: {error}", who());
+                tracing::info!("{}: {doing} refused: {error}", session.name());
             }
             Error::BadPassword | Error::ClearTextRefused | Error::Limit(_) | Error::QueueFull => {
-                tracing::warn!("{}: {doing} refused: {error}", who());
+                tracing::warn!("{}: {doing} refused: {error}", session.name());
             }
             Error::Io(_)
             | Error::DiskFull
@@ -61,9 +56,9 @@ impl Fault {
             | Error::NoDisc
             | Error::SearchLost
             | Error::TooManyEntries => {
-                tracing::warn!("{}: {doing} failed: {error}", who());
+                tracing::warn!("{}: {doing} failed: {error}", session.name());
             }
-            _ => tracing::trace!("{}: {doing}: {error}", who()),
+            _ => tracing::trace!("{}: {doing}: {error}", session.name()),
         }
     }
 }

@@ -80,7 +80,7 @@ impl Engine {
 
     fn connections_of(&mut self, key: Key) -> (&mut dyn AnyConnections, &mut Io) {
         if key.protocol == Protocol::Ncp as u8 {
-            (&mut self.ncp.connections, self.core.io())
+            (&mut self.ncp, self.core.io())
         } else {
             (&mut self.smb.connections, self.core.io())
         }
@@ -131,7 +131,7 @@ impl Engine {
     pub fn stop(&mut self) {
         self.is_stopping = true;
         self.discovery.withdraw(self.core.io());
-        self.ncp.connections.close_all(self.core.io());
+        self.ncp.close_all(self.core.io());
         self.smb.connections.close_all(self.core.io());
     }
 

@@ -6,8 +6,8 @@ use crate::text::padded;
 use crate::wire::Field;
 use crate::wire::ncp::bindery::{GetObjectId, ObjectName, PRINT_QUEUE, USER};
 use crate::wire::ncp::login::{ClearChangePassword, ClearLogin};
+use crate::wire::ncp::message::GetMessage;
 use crate::wire::ncp::queue::{CreateJob, JobDetails, JobEntry, JobNumber, StartJob};
-use crate::wire::ncp::server::GetMessage;
 use anyhow::Result;
 
 fn connected<T>(interface: &str, work: impl AsyncFnOnce(&mut NcpClient) -> Result<T>) -> Result<T> {

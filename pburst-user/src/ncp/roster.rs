@@ -5,8 +5,9 @@ use crate::os::lock;
 use crate::store::accounts::User;
 use crate::store::services::Services;
 use crate::wire::ncp::header::Code;
+use crate::wire::ncp::message::status;
 use pburst_common::ipx::Address;
-use std::collections::{BTreeMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashSet, VecDeque};
 use std::sync::atomic::{AtomicU16, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -25,6 +26,8 @@ pub struct Attached {
     pub address: Address,
     /// Who has logged in, and when.
     pub login: Option<(Arc<User>, Time)>,
+    /// Whether it refuses other stations' messages. The operator's always get through.
+    is_blocking: bool,
 }
 
 pub struct Roster {
@@ -33,6 +36,8 @@ pub struct Roster {
     connections: Mutex<BTreeMap<u16, Attached>>,
     /// The messages that each connection has yet to fetch, if there are any.
     messages: Mutex<BTreeMap<u16, VecDeque<Vec<u8>>>>,
+    /// The connections that have yet to be told of a message from another station.
+    untold: Mutex<BTreeSet<u16>>,
     highest_ever: AtomicU16,
     unknown_calls: Mutex<HashSet<Code>>,
 }
@@ -44,6 +49,7 @@ impl Roster {
             services,
             connections: Mutex::default(),
             messages: Mutex::default(),
+            untold: Mutex::default(),
             highest_ever: AtomicU16::new(0),
             unknown_calls: Mutex::default(),
         }
@@ -56,7 +62,7 @@ impl Roster {
 
     pub fn add(&self, number: u16, address: Address) {
         self.highest_ever.fetch_max(number, Ordering::Relaxed);
-        self.connections().insert(number, Attached { address, login: None });
+        self.connections().insert(number, Attached { address, login: None, is_blocking: false });
     }
 
     pub fn remove(&self, number: u16) {
@@ -64,7 +70,35 @@ impl Roster {
         lock(&self.messages).remove(&number);
     }
 
-    /// A client that fetches none keeps the latest few.
+    pub fn set_blocking(&self, number: u16, is_blocking: bool) {
+        self.connections().entry(number).and_modify(|it| it.is_blocking = is_blocking);
+    }
+
+    /// Leaves a station's message for another, and returns its [`status`].
+    pub fn send(&self, to: u16, text: &[u8]) -> u8 {
+        // Held to the end, so that the connection cannot go and leave the message to its successor.
+        let connections = self.connections();
+        match connections.get(&to) {
+            None => return status::NO_CONNECTION,
+            Some(attached) if attached.is_blocking => return status::BLOCKED,
+            Some(_) => {}
+        }
+        let mut messages = lock(&self.messages);
+        let waiting = messages.entry(to).or_default();
+        if waiting.len() >= KEPT_MESSAGES {
+            return status::QUEUE_FULL;
+        }
+        waiting.push_back(text.into());
+        lock(&self.untold).insert(to);
+        status::SENT
+    }
+
+    /// The connections that [`Self::send`] has left a message for since the last time.
+    pub fn take_untold(&self) -> BTreeSet<u16> {
+        std::mem::take(&mut lock(&self.untold))
+    }
+
+    /// Leaves the operator's message. A client that fetches none keeps the latest few.
     pub fn leave_message(&self, number: u16, text: &[u8]) {
         let mut messages = lock(&self.messages);
         let waiting = messages.entry(number).or_default();

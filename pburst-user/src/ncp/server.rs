@@ -2,7 +2,9 @@
 
 use super::roster::Roster;
 use super::{Settings, State, Worker};
-use crate::engine::{Arrival, Connections, Fault, Incoming, Io, Peer, Recipient};
+use crate::engine::{
+    AnyConnections, Arrival, Connections, Fault, Incoming, Io, Job, Peer, Recipient,
+};
 use crate::store::services::Services;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::header::{BAD_CONNECTION, Header, kind, watchdog};
@@ -12,7 +14,7 @@ use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 pub struct Server {
-    pub connections: Connections<State>,
+    connections: Connections<State>,
     roster: Arc<Roster>,
     /// Connections that have had a half-sent burst since the last look.
     assembling: FxHashSet<u16>,
@@ -143,6 +145,31 @@ impl Server {
         {
             self.connections.hear(io, number, &peer);
         }
+    }
+}
+
+impl AnyConnections for Server {
+    fn tick(&mut self, io: &mut Io, number: u16) {
+        self.connections.tick(io, number);
+    }
+
+    /// A call may have left messages for other connections, which only this thread can tell.
+    fn finish(&mut self, io: &mut Io, job: Job) {
+        let is_call = matches!(job, Job::Call(_));
+        self.connections.finish(io, job);
+        if is_call {
+            for number in self.roster.take_untold() {
+                self.connections.with(io, number, State::announce_message);
+            }
+        }
+    }
+
+    fn wake(&mut self, io: &mut Io, number: u16) {
+        self.connections.wake(io, number);
+    }
+
+    fn close_all(&mut self, io: &mut Io) {
+        self.connections.close_all(io);
     }
 }
 

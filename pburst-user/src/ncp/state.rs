@@ -261,6 +261,10 @@ impl State {
 
     pub(super) fn leave_message(&mut self, cx: &mut Context<'_>, text: &[u8]) {
         self.roster.leave_message(cx.number(), text);
+        self.announce_message(cx);
+    }
+
+    pub(super) fn announce_message(&mut self, cx: &mut Context<'_>) {
         self.give_notice(cx, NOTICES);
     }
 

@@ -8,6 +8,7 @@ mod lock;
 mod login;
 mod long_names;
 mod long_paths;
+mod message;
 mod queue;
 mod search;
 mod semaphore;
@@ -69,8 +70,13 @@ pub(super) const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::volume::GetVolumeInfo>(),
     row::<wire::connection::GetStationNumber>(),
     row::<wire::server::GetTime>(),
-    row::<wire::server::GetMessage>(),
-    row::<wire::server::SetMessageMode>(),
+    row::<wire::message::SendMessage>(),
+    row::<wire::message::GetMessage>(),
+    row::<wire::message::DisableMessages>(),
+    row::<wire::message::EnableMessages>(),
+    row::<wire::message::SendToConsole>(),
+    row::<wire::message::SendMessageWide>(),
+    row::<wire::message::GetLongMessage>(),
     row::<wire::directory::SetHandle>(),
     row::<wire::directory::GetPath>(),
     row::<wire::search::ScanFolders>(),

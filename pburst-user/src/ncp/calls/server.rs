@@ -5,12 +5,12 @@ use crate::dos::Time;
 use crate::ncp::Worker;
 use crate::store::MAX_VOLUMES;
 use crate::text::padded;
+use crate::wire::Field;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::server::{
-    Calendar, CheckConsoleRights, GetDescription, GetLoginStatus, GetMessage, GetServerInfo,
-    GetTime, HasTransactions, ServerInfo, SetMessageMode,
+    Calendar, CheckConsoleRights, GetDescription, GetLoginStatus, GetServerInfo, GetTime,
+    HasTransactions, ServerInfo,
 };
-use crate::wire::{Counted, Field};
 
 /// Tools that list users ask about every number up to the one reported.
 const USUAL_CONNECTIONS: u16 = 250;
@@ -55,19 +55,6 @@ impl Call for GetLoginStatus {
 impl Call for CheckConsoleRights {
     fn run(self, _: &mut Worker) -> Result<()> {
         Err(Completion::NO_CONSOLE_RIGHTS.into())
-    }
-}
-
-impl Call for GetMessage {
-    fn run(self, cx: &mut Worker) -> Result<Counted> {
-        Ok(Counted(cx.roster.take_message(cx.number).unwrap_or_default()))
-    }
-}
-
-impl Call for SetMessageMode {
-    /// It is about other stations' messages, and only the operator can send any.
-    fn run(self, _: &mut Worker) -> Result<()> {
-        Ok(())
     }
 }
 

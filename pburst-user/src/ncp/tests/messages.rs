@@ -2,7 +2,7 @@ use super::*;
 use crate::engine::Recipient;
 use crate::lab::SmbStation;
 use crate::lab::rig::office;
-use crate::wire::ncp::server::GetMessage;
+use crate::wire::ncp::message::GetMessage;
 use crate::wire::smb::mailslot;
 
 /// The socket and the payload of each packet that is sent to station 1 meanwhile.

@@ -9,6 +9,7 @@ mod messages;
 mod paths;
 mod printing;
 mod rights;
+mod send;
 mod vlm;
 
 use crate::lab::rig::{FRAMES, Rig, assert_nothing_is_left, route, scratch_folder};
@@ -47,5 +48,48 @@ impl NcpStation {
     /// `HH` in the text stands for the handle.
     fn hex(&mut self, rig: &mut Rig, text: &str, handle: [u8; 6]) -> (u8, Vec<u8>) {
         self.raw(rig, &unhex(&text.replace("HH", &hex::encode(handle))))
+    }
+}
+
+/// Bytes from hexadecimal digits. `00*4` stands for four such bytes, and a name in single quotes
+/// for its length and its letters, which are Latin-1.
+fn bytes(text: &str) -> Vec<u8> {
+    let digits = |word: &str| match word.split_once('*') {
+        Some((byte, count)) => unhex(&byte.repeat(count.parse().unwrap())),
+        None => unhex(word),
+    };
+    let part = |(index, part): (usize, &str)| -> Vec<u8> {
+        if index % 2 == 0 {
+            return part.split_whitespace().flat_map(digits).collect();
+        }
+        [part.chars().count() as u8].into_iter().chain(part.chars().map(|c| c as u8)).collect()
+    };
+    text.split('\'').enumerate().flat_map(part).collect()
+}
+
+/// A gateway whose files hold their own paths, and a station whose directory handle 1 is the root.
+fn serving(files: &[&str]) -> (Rig, NcpStation) {
+    let mut rig = Rig::new();
+    for name in files {
+        match name.strip_suffix('/') {
+            Some(folder) => std::fs::create_dir_all(rig.path(folder)).unwrap(),
+            None => rig.put(name, name.as_bytes()),
+        }
+    }
+    let station = NcpStation::attach(&mut rig, 1);
+    (rig, station)
+}
+
+impl NcpStation {
+    /// Sends the [`bytes`] of a text, and returns the results or the code of the refusal.
+    fn ask(&mut self, rig: &mut Rig, text: &str) -> Result<Vec<u8>, u8> {
+        match self.raw(rig, &bytes(text)) {
+            (0, results) => Ok(results),
+            (code, _) => Err(code),
+        }
+    }
+
+    fn code(&mut self, rig: &mut Rig, text: &str) -> u8 {
+        self.ask(rig, text).err().unwrap_or(0)
     }
 }

@@ -10,18 +10,19 @@ use std::collections::BTreeSet;
 /// A call that is added must be named here, or be tried by [`path_calls`].
 const PATHLESS: &str = "LockFileSet ReleaseFileSet ClearFileSet LogLogicalRecord LockLogicalSet \
     ClearLogicalRecord ReleaseLogicalRecord ReleaseLogicalSet ClearLogicalSet GetVolumeInfo \
-    GetStationNumber GetTime GetMessage SetMessageMode GetPath GetVolumeNumber GetVolumeName \
-    FreeHandle GetVolumeInfoByHandle GetVolumeUsage GetFolderUsage GetServerInfo GetAddress \
-    ClearLogin ListConnections GetLogin GetChallenge KeyedLogin GetAddressWide ListConnectionsWide \
+    GetStationNumber GetTime GetMessage GetPath GetVolumeNumber GetVolumeName FreeHandle \
+    GetVolumeInfoByHandle GetVolumeUsage GetFolderUsage GetServerInfo GetAddress ClearLogin \
+    ListConnections GetLogin GetChallenge KeyedLogin GetAddressWide ListConnectionsWide \
     GetLoginWide GetObjectId GetObjectName ScanObjects ScanProperties ReadProperty IsInSet \
     GetAccessLevel GetObjectAccess VerifyPassword CheckConsoleRights GetDescription GetLoginStatus \
     EndOfJob Logout LogRecord LockRecordSet ReleaseRecord ReleaseRecordSet ClearRecord \
     ClearRecordSet OpenSemaphore ExamineSemaphore WaitOnSemaphore SignalSemaphore CloseSemaphore \
     HasTransactions CommitFile CloseFile GetFileSize CopyData SetFileTime GetHandlePath \
-    ListNameSpaces WaitOnSemaphoreNew KeyedChangePassword ClearChangePassword WriteSpool CloseSpool \
-    SetSpoolFlags GetPrinterStatus GetPrinterQueue GetQueueStatus CreateJob StartJob RemoveJob \
-    ListJobs ReadJob ChangeJob GetJobSize CreateJobWide ReadJobWide ChangeJobWide \
-    GetQueueStatusWide ListJobsWide GetJobSizeWide";
+    ListNameSpaces WaitOnSemaphoreNew KeyedChangePassword ClearChangePassword WriteSpool \
+    CloseSpool SetSpoolFlags GetPrinterStatus GetPrinterQueue GetQueueStatus CreateJob StartJob \
+    RemoveJob ListJobs ReadJob ChangeJob GetJobSize CreateJobWide ReadJobWide ChangeJobWide \
+    GetQueueStatusWide ListJobsWide GetJobSizeWide SendMessage SendMessageWide SendToConsole \
+    GetLongMessage DisableMessages EnableMessages";
 
 /// What ALICE has got for the folder on this connection, before it passes to another user.
 struct Held {

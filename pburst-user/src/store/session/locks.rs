@@ -243,7 +243,7 @@ impl Session {
     }
 
     /// Names belong to no volume, so they need only a login, or guest access.
-    pub(super) fn check_admitted(&self) -> Result<()> {
+    pub fn check_admitted(&self) -> Result<()> {
         if self.user.is_some() || self.store.accounts().guests {
             Ok(())
         } else {

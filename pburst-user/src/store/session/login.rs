@@ -13,6 +13,12 @@ impl Session {
         self.user.as_ref()
     }
 
+    /// The station and its user, as the log names them.
+    pub fn name(&self) -> String {
+        let user = self.user().map_or("not logged in", |user| &user.name);
+        format!("{} ({user})", crate::text::node(self.node))
+    }
+
     /// Checks a password. After failures, the station and the user must each wait their turn.
     pub fn verify(
         &self,

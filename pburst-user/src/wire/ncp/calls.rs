@@ -2,8 +2,8 @@
 
 use super::header::Code;
 use super::{
-    bindery, connection, directory, file, lock, login, long_names, long_paths, queue, search,
-    semaphore, server, spool, transport, volume,
+    bindery, connection, directory, file, lock, login, long_names, long_paths, message, queue,
+    search, semaphore, server, spool, transport, volume,
 };
 use crate::dos::Challenge;
 use crate::wire::{Counted, Little, Rest, requests};
@@ -39,8 +39,13 @@ requests! { Code;
     [plain(18)] => volume::GetVolumeInfo -> volume::VolumeInfo,
     [plain(19)] => connection::GetStationNumber -> connection::StationNumber,
     [plain(20)] => server::GetTime -> server::Calendar,
-    [sub(21, 1), sub(21, 11)] => server::GetMessage -> Counted,
-    [sub(21, 2), sub(21, 3)] => server::SetMessageMode -> (),
+    [sub(21, 0)] => message::SendMessage -> Counted,
+    [sub(21, 1)] => message::GetMessage -> Counted,
+    [sub(21, 2)] => message::DisableMessages -> (),
+    [sub(21, 3)] => message::EnableMessages -> (),
+    [sub(21, 9)] => message::SendToConsole -> (),
+    [sub(21, 10)] => message::SendMessageWide -> message::WideList,
+    [sub(21, 11)] => message::GetLongMessage -> Counted,
     [sub(22, 0)] => directory::SetHandle -> (),
     [sub(22, 1)] => directory::GetPath -> Counted,
     [sub(22, 2)] => search::ScanFolders -> search::ScannedFolder,

@@ -11,6 +11,7 @@ pub mod lock;
 pub mod login;
 pub mod long_names;
 pub mod long_paths;
+pub mod message;
 pub mod queue;
 pub mod search;
 pub mod semaphore;

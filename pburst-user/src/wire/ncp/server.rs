@@ -22,8 +22,6 @@ layout! { big
     struct GetDescription {}
     struct GetLoginStatus {}
     struct CheckConsoleRights {}
-    struct GetMessage {}
-    struct SetMessageMode {}
     struct HasTransactions {}
 }
 
