@@ -1,19 +1,21 @@
 //! Function 87: files and folders by their long names, for Windows 9x.
 
+use super::entry::Modification;
 use super::file::{
     self, ERASE_REFUSALS, MAY_NOT_CREATE, MODIFY_REFUSALS, OPEN_REFUSALS, RENAME_REFUSALS, filter,
 };
 use super::long_paths::name_space;
 use super::{Call, Refusals, Result};
-use crate::dos::{Attributes, DosTime, Time};
+use crate::dos::{Attributes, DosTime};
 use crate::ncp::Worker;
 use crate::ncp::paths::{self, Spelling};
 use crate::store::names::{NameSpace, Width, has_wildcards};
-use crate::store::{Changes, Entry, Error, IfExists, Open, OpenAction, Target};
+use crate::store::{Entry, Error, IfExists, Open, OpenAction, Target};
+use crate::wire::ncp::entry::ALL_RIGHTS;
 use crate::wire::ncp::long_names::{
     Cursor, Delete, EntryInfo, FoundOne, FoundSet, GetInfo, GetRightsAndInfo, InitializeSearch,
     MAY_KEEP_NAME, ModifyInfo, Move, OpenOrCreate, OpenedEntry, RightsAndInfo, SearchOne,
-    SearchSet, modify, open_mode, wanted,
+    SearchSet, open_mode, wanted,
 };
 use crate::wire::ncp::long_paths::{OS2, Path};
 use crate::wire::{Counted, Field, Reader, Truncated};
@@ -33,7 +35,7 @@ impl EntryInfo {
             created: info.created.into(),
             modified: info.modified.into(),
             accessed_date: info.accessed.to_dos().date,
-            inherited_rights: u16::MAX,
+            inherited_rights: ALL_RIGHTS,
             base,
             dos_base: base,
             volume: node.volume.number.into(),
@@ -144,27 +146,17 @@ impl Call for ModifyInfo {
 
     fn run(self, cx: &mut Worker) -> Result<()> {
         let (target, filter) = (self.path.target(cx, self.space)?, filter(self.search));
-        let has = |bit| self.modify & bit != 0;
         let old = self.path.entry(cx, self.space, filter)?.info;
-        // A date and its time can be set apart.
-        let merged = |old: Time, (date_bit, date), (time_bit, time)| {
-            let date = if has(date_bit) { date } else { old.to_dos().date };
-            let time = if has(time_bit) { time } else { old.to_dos().time };
-            DosTime { date, time }.to_time().filter(|_| has(date_bit | time_bit))
+        let wanted = Modification {
+            mask: self.modify,
+            attributes: self.attributes,
+            created: DosTime { date: self.created_date, time: self.created_time },
+            modified: DosTime { date: self.date, time: self.time },
+            accessed_date: self.accessed_date,
+            inherited_rights: self.granted_rights | !self.revoked_rights,
+            space_limit: self.space_limit,
         };
-        let changes = Changes {
-            attributes: has(modify::ATTRIBUTES)
-                .then(|| Attributes::from_bits_truncate(self.attributes as u8)),
-            created: merged(
-                old.created,
-                (modify::CREATION_DATE, self.created_date),
-                (modify::CREATION_TIME, self.created_time),
-            ),
-            modified: merged(old.modified, (modify::DATE, self.date), (modify::TIME, self.time)),
-            accessed: DosTime { date: self.accessed_date, time: 0 }
-                .to_time()
-                .filter(|_| has(modify::ACCESS_DATE)),
-        };
+        let changes = wanted.changes(&old)?;
         Ok(cx.session.change(&target, filter, changes)?)
     }
 }

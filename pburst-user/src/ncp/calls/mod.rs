@@ -3,6 +3,7 @@
 mod bindery;
 mod connection;
 mod directory;
+mod entry;
 mod file;
 mod lock;
 mod login;
@@ -90,8 +91,10 @@ pub(super) const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::directory::AllocateTemporary>(),
     row::<wire::directory::FreeHandle>(),
     row::<wire::volume::GetVolumeInfoByHandle>(),
-    row::<wire::search::ScanEntries>(),
-    row::<wire::search::GetFolderEntry>(),
+    row::<wire::entry::ScanEntries>(),
+    row::<wire::entry::GetFolderEntry>(),
+    row::<wire::entry::SetEntry>(),
+    row::<wire::entry::ScanEntrySpace>(),
     row::<wire::directory::GetEffectiveRights>(),
     row::<wire::volume::GetVolumeUsage>(),
     row::<wire::volume::GetFolderUsage>(),

@@ -11,32 +11,14 @@ use crate::wire::Field;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::file::{FileInfo, Ownership};
 use crate::wire::ncp::search::{
-    ContinueSearch, DirectoryEntry, FOLDER_STAMP, FindFile, FolderInfo, Found, GetFolderEntry,
-    START, ScanEntries, ScanFiles, ScanFolders, ScannedEntry, ScannedFile, ScannedFolder,
-    SearchStarted, StartSearch,
+    ContinueSearch, FOLDER_STAMP, FindFile, FolderInfo, Found, START, ScanFiles, ScanFolders,
+    ScannedFile, ScannedFolder, SearchStarted, StartSearch,
 };
 
 const END: u16 = NARROW_SLOTS as u16;
 
-impl From<&Entry> for DirectoryEntry {
-    fn from(entry: &Entry) -> Self {
-        let (name, info) = (entry.name(NameSpace::Short), &entry.info);
-        Self {
-            attributes: info.attributes.bits().into(),
-            name_len: name.len().min(12) as u8,
-            name: padded(&name, 0),
-            created: info.created.into(),
-            modified: info.modified.into(),
-            size: info.size32(),
-            inherited_rights: u16::MAX,
-            accessed_date: info.accessed.to_dos().date,
-            ..Self::blank()
-        }
-    }
-}
-
 impl Worker {
-    fn next_match(&mut self, search: u16, query: &Query, from: u32) -> Result<Entry> {
+    pub(super) fn next_match(&mut self, search: u16, query: &Query, from: u32) -> Result<Entry> {
         let mut found = None;
         self.searches
             .run(search, &mut self.session, query, from, |it| found.replace(it).is_some())?;
@@ -44,7 +26,7 @@ impl Worker {
     }
 
     /// For the calls that carry no number. Their searches are held all the same.
-    fn search_of(&mut self, target: &Target) -> Result<u16> {
+    pub(super) fn search_of(&mut self, target: &Target) -> Result<u16> {
         Ok(self.searches.start(target.folder.clone(), (), &self.session.quota)?)
     }
 
@@ -146,12 +128,8 @@ impl Call for FindFile {
 
 impl Call for ScanFiles {
     fn run(self, cx: &mut Worker) -> Result<ScannedFile> {
-        let (position, entry) = cx.after_path(
-            self.directory,
-            &self.path,
-            filter(self.attributes.into()),
-            self.position,
-        )?;
+        let files = Filter::inclusive(self.attributes.into()) - Filter::FOLDERS;
+        let (position, entry) = cx.after_path(self.directory, &self.path, files, self.position)?;
         Ok(ScannedFile { position, info: (&entry).into(), ownership: Ownership::blank() })
     }
 }
@@ -174,23 +152,5 @@ impl Call for ScanFolders {
             reserved: 0,
             position,
         })
-    }
-}
-
-impl Call for ScanEntries {
-    fn run(self, cx: &mut Worker) -> Result<ScannedEntry> {
-        let target = cx.target(self.directory, &self.path)?;
-        let (filter, from) = (filter(self.attributes.into()), self.position.wrapping_add(1));
-        let search = cx.search_of(&target)?;
-        let query = Query { pattern: target.pattern(), filter, width: Width::Wide };
-        let entry = cx.next_match(search, &query, from)?;
-        Ok(ScannedEntry { position: entry.slot, entry: (&entry).into() })
-    }
-}
-
-impl Call for GetFolderEntry {
-    fn run(self, cx: &mut Worker) -> Result<DirectoryEntry> {
-        let target = Target::new(cx.directory(self.directory)?, "", NameSpace::Short);
-        Ok((&cx.session.describe(&target)?).into())
     }
 }

@@ -5,6 +5,7 @@ mod bindery;
 mod bursts;
 mod calls;
 mod connections;
+mod entries;
 mod messages;
 mod paths;
 mod printing;

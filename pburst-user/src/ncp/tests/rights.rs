@@ -66,6 +66,12 @@ fn path_calls(way: &str, Held { handle, base, search }: &Held) -> Vec<String> {
         format!("16 0000 13 00 46 {folder}"),
         format!("16 0000 1e 00 06 ffffffff {}", short("*")),
         format!("16 0000 1f {handle:02x}"),
+        format!(
+            "16 0000 25 {handle:02x} 06 ffffffff 02000000 00000000 02000000 000000 {} {}",
+            at("FILE"),
+            zeros(112)
+        ),
+        format!("16 0000 28 00 06 ffffffff {}", short("*")),
         format!("16 0000 2a 00 {file}"),
         format!("17 0000 0f ffff 00 06 {file}"),
         format!("17 0000 10 02 {} 00 06 {file}", zeros(77)),

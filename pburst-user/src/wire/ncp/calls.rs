@@ -2,8 +2,8 @@
 
 use super::header::Code;
 use super::{
-    bindery, connection, directory, file, lock, login, long_names, long_paths, message, queue,
-    search, semaphore, server, spool, transport, volume,
+    bindery, connection, directory, entry, file, lock, login, long_names, long_paths, message,
+    queue, search, semaphore, server, spool, transport, volume,
 };
 use crate::dos::Challenge;
 use crate::wire::{Counted, Little, Rest, requests};
@@ -59,8 +59,10 @@ requests! { Code;
     [sub(22, 19), sub(22, 22)] => directory::AllocateTemporary -> directory::Allocated,
     [sub(22, 20)] => directory::FreeHandle -> (),
     [sub(22, 21)] => volume::GetVolumeInfoByHandle -> volume::VolumeInfo,
-    [sub(22, 30)] => search::ScanEntries -> search::ScannedEntry,
-    [sub(22, 31)] => search::GetFolderEntry -> search::DirectoryEntry,
+    [sub(22, 30)] => entry::ScanEntries -> entry::ScannedEntry,
+    [sub(22, 31)] => entry::GetFolderEntry -> entry::DirectoryEntry,
+    [sub(22, 37)] => entry::SetEntry -> (),
+    [sub(22, 40)] => entry::ScanEntrySpace -> entry::ScannedEntrySpace,
     [sub(22, 42)] => directory::GetEffectiveRights -> Little<u16>,
     [sub(22, 44)] => volume::GetVolumeUsage -> volume::VolumeUsage,
     [sub(22, 45)] => volume::GetFolderUsage -> volume::FolderUsage,

@@ -1,7 +1,7 @@
 //! Function 87's calls about files and folders, by their long names.
 
+use super::entry::Stamp;
 use super::long_paths::{Origin, Path};
-use super::search::Stamp;
 use crate::wire::{Counted, Rest, layout};
 
 pub const MAY_KEEP_NAME: u8 = 0x01;
@@ -16,15 +16,6 @@ pub mod open_mode {
     pub const OPEN: u8 = 0x01;
     pub const REPLACE: u8 = 0x02;
     pub const CREATE: u8 = 0x08;
-}
-
-pub mod modify {
-    pub const ATTRIBUTES: u32 = 0x0002;
-    pub const CREATION_DATE: u32 = 0x0004;
-    pub const CREATION_TIME: u32 = 0x0008;
-    pub const DATE: u32 = 0x0100;
-    pub const TIME: u32 = 0x0200;
-    pub const ACCESS_DATE: u32 = 0x0800;
 }
 
 layout! { little
@@ -69,7 +60,9 @@ layout! { little
         time: u16,
         modifier_and_archived: [u8; 12],
         accessed_date: u16,
-        rights_and_space: [u8; 8],
+        granted_rights: u16,
+        revoked_rights: u16,
+        space_limit: u32,
         path: Path,
     }
 

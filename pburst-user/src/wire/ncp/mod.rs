@@ -5,6 +5,7 @@ mod calls;
 mod completion;
 pub mod connection;
 pub mod directory;
+pub mod entry;
 pub mod file;
 pub mod header;
 pub mod lock;

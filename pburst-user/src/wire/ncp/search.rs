@@ -1,7 +1,6 @@
 //! Calls that list a folder by its 8.3 names.
 
 use super::file::{FileInfo, Ownership};
-use crate::dos::Time;
 use crate::wire::{Counted, Rest, layout};
 
 pub const START: u16 = 0xFFFF;
@@ -31,35 +30,6 @@ layout! { big
     /// Asks for the first folder at or after a position, counted from 1.
     struct ScanFolders { directory: u8, position: u16, path: Counted }
     struct ScannedFolder { name: [u8; 16], date: u16, time: u16, owner: u32, rights: u8, reserved: u8, position: u16 }
-}
-
-layout! { little
-    struct ScanEntries { directory: u8, attributes: u8, position: u32, path: Counted }
-    struct ScannedEntry { position: u32, entry: DirectoryEntry }
-    struct GetFolderEntry { directory: u8 }
-    struct DirectoryEntry {
-        folder: u32,
-        attributes: u32,
-        id_flags_and_name_space: [u8; 3],
-        name_len: u8,
-        name: [u8; 12],
-        created: Stamp,
-        archived: Stamp,
-        modified: Stamp,
-        size: u32,
-        reserved: [u8; 44],
-        inherited_rights: u16,
-        accessed_date: u16,
-        more_reserved: [u8; 28],
-    }
-    struct Stamp { time: u16, date: u16, by: u32 }
-}
-
-impl From<Time> for Stamp {
-    fn from(time: Time) -> Self {
-        let dos = time.to_dos();
-        Self { time: dos.time, date: dos.date, by: 0 }
-    }
 }
 
 #[cfg(test)]
