@@ -333,7 +333,7 @@ impl NcpClient {
         self.call(&LogRecord {
             flags: flag::LOCK,
             record,
-            timeout: (timeout.as_millis() / 55) as u16,
+            timeout: Some((timeout.as_millis() / 55) as u16),
         })
         .await
     }

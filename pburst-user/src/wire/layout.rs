@@ -33,6 +33,20 @@ pub trait Field: Sized {
         Reader(bytes).get()
     }
 
+    /// As [`Self::parse`], but numbers that are missing at the end count as zeros. A counted name
+    /// is never cut or made up, since it would then name something else.
+    fn parse_filled(bytes: &[u8]) -> Result<Self, Truncated> {
+        Self::parse(bytes).or_else(|Truncated| {
+            let shortest = Self::blank().to_bytes().len();
+            let filled = |filler| {
+                let missing = vec![filler; shortest.saturating_sub(bytes.len())];
+                Self::parse(&[bytes, &missing].concat())
+            };
+            // A count among the missing bytes would ask for 255 more, and fail.
+            filled(u8::MAX).and(filled(0))
+        })
+    }
+
     fn put(&self, out: &mut impl BufMut) {
         self.write::<false>(out);
     }

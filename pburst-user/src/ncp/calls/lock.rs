@@ -56,9 +56,9 @@ fn log_file(cx: &mut Worker, call: &LogFile) -> Result<()> {
     Ok(cx.wait_up_to(call.timeout).log_file(&target, kind_if_locking(call.flags), owner)?)
 }
 
-fn lock_set(cx: &mut Worker, class: LockClass, flags: u8, timeout: u16) -> Result<()> {
+fn lock_set(cx: &mut Worker, class: LockClass, flags: u8, timeout: Option<u16>) -> Result<()> {
     let owner = cx.owner();
-    Ok(cx.wait_up_to(timeout).lock_set(class, kind(flags), owner)?)
+    Ok(cx.wait_up_to(timeout.unwrap_or(0)).lock_set(class, kind(flags), owner)?)
 }
 
 fn unlock(cx: &mut Worker, subject: impl Subject, clear: bool) -> Result<()> {
@@ -74,7 +74,7 @@ impl Call for LogRecord {
     const REFUSALS: Refusals = LOCK_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
-        log(cx, self.record, self.flags, self.timeout)
+        log(cx, self.record, self.flags, self.timeout.unwrap_or(0))
     }
 }
 

@@ -38,7 +38,10 @@ pub trait Call: Answered<Code = Code> {
 }
 
 fn run<C: Call>(cx: &mut Worker, arguments: &[u8]) -> Result<BytesMut> {
-    let reply = C::parse(arguments)?.run(cx).map_err(|failure| failure.with_codes(C::REFUSALS))?;
+    // NetWare takes what is missing for zeros, and clients rely on it: NETX 3.26 sends only 256
+    // bytes of a print job's 280. In the calls with no length, a short request is a shifted one.
+    let call = if C::CODE.has_length() { C::parse_filled(arguments) } else { C::parse(arguments) };
+    let reply = call?.run(cx).map_err(|failure| failure.with_codes(C::REFUSALS))?;
     Ok(reply.to_bytes())
 }
 

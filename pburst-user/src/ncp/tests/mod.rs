@@ -11,6 +11,7 @@ mod paths;
 mod printing;
 mod rights;
 mod send;
+mod short_requests;
 mod vlm;
 
 use crate::lab::rig::{FRAMES, Rig, assert_nothing_is_left, route, scratch_folder};

@@ -65,23 +65,23 @@ pub struct Code(pub u8, pub Option<u8>);
 
 impl Code {
     /// These put the length of the rest before the subfunction. Clients get it wrong.
-    fn has_length(function: u8) -> bool {
-        matches!(function, 17 | 21..=23 | 35 | 36)
+    pub fn has_length(self) -> bool {
+        matches!(self.0, 17 | 21..=23 | 35 | 36)
     }
 
     pub fn read(reader: &mut Reader<'_>) -> Result<Self, Truncated> {
         let function = reader.get()?;
-        if Self::has_length(function) {
+        let has_length = Self(function, None).has_length();
+        if has_length {
             reader.get::<u16>()?;
         }
-        let has_subfunction =
-            Self::has_length(function) || matches!(function, 32 | 34 | 86..=90 | 104 | 111);
+        let has_subfunction = has_length || matches!(function, 32 | 34 | 86..=90 | 104 | 111);
         Ok(Self(function, has_subfunction.then(|| reader.get()).transpose()?))
     }
 
     pub fn write(self, arguments: &[u8], out: &mut impl BufMut) {
         out.put_u8(self.0);
-        if Self::has_length(self.0) {
+        if self.has_length() {
             out.put_u16(arguments.len() as u16 + 1);
         }
         self.1.put(out);
