@@ -4,7 +4,7 @@ use super::Worker;
 use super::calls::Result;
 use crate::dos::{CodePage, NCP_ESCAPE, NCP_WILDCARDS};
 use crate::store::names::{NameSpace, components, cut_to_dos};
-use crate::store::{Error, Node, Target};
+use crate::store::{Error, Filter, Node, Target};
 use crate::text::until_nul;
 use crate::wire::ncp::Completion;
 use std::collections::BTreeMap;
@@ -101,6 +101,29 @@ fn undisguised(byte: u8) -> u8 {
     DISGUISES.iter().position(|&disguise| disguise == byte).map_or(byte, |at| NCP_WILDCARDS[at])
 }
 
+/// A pattern without the escapes that Novell's utilities put before its high-bit wildcards, and
+/// how many there were. The folders on the way to it are left as they are.
+fn unescaped(path: &[u8]) -> (Vec<u8>, usize) {
+    let path = until_nul(path);
+    let name_at = path.iter().rposition(|byte| b":\\/".contains(byte)).map_or(0, |at| at + 1);
+    let is_escape = |at: usize| {
+        at >= name_at
+            && matches!(path[at..], [NCP_ESCAPE, next, ..] if NCP_WILDCARDS.contains(&next))
+    };
+    let kept: Vec<_> = (0..path.len()).filter(|&at| !is_escape(at)).map(|at| path[at]).collect();
+    let count = path.len() - kept.len();
+    (kept, count)
+}
+
+/// The pattern of a search that DOS's own commands use. In a name, 0xFF is a letter, and `DEL`
+/// erases what is found. So it is taken for an escape only where no user would have typed it.
+pub(super) fn search_pattern(path: &[u8]) -> Vec<u8> {
+    match unescaped(path) {
+        (pattern, 2..) => pattern,
+        _ => path.into(),
+    }
+}
+
 /// Each dot after the first goes up a level.
 fn climb(name: &str) -> String {
     let is_dots = name.len() > 2 && name.bytes().all(|byte| byte == b'.');
@@ -157,6 +180,20 @@ impl Worker {
             }
         }
         Ok(self.session.target(&from, &short, NameSpace::Short)?)
+    }
+
+    /// The target of one of the utilities' scans. A lone 0xFF before a wildcard is an escape too,
+    /// unless the folder has a name with that letter there.
+    pub(super) fn scan_target(&mut self, handle: u8, path: &[u8]) -> Result<Target> {
+        let (pattern, escapes) = unescaped(path);
+        if escapes == 1 {
+            let literal = self.target(handle, path)?;
+            match self.session.first_match(&literal, Filter::ANY) {
+                Err(Error::NotFound) => {}
+                _ => return Ok(literal),
+            }
+        }
+        self.target(handle, &pattern)
     }
 
     pub(super) fn folder(&mut self, handle: u8, path: &[u8]) -> Result<Node> {

@@ -93,7 +93,7 @@ impl Worker {
 
 impl Call for ScanEntries {
     fn run(self, cx: &mut Worker) -> Result<ScannedEntry> {
-        let target = cx.target(self.directory, &self.path)?;
+        let target = cx.scan_target(self.directory, &self.path)?;
         let (filter, from) = (filter(self.attributes.into()), self.position.wrapping_add(1));
         let entry = cx.entry_from(&target, filter, from)?;
         Ok(ScannedEntry { position: entry.slot, entry: (&entry).into() })

@@ -50,19 +50,12 @@ impl Worker {
         }
     }
 
-    fn after_path(
-        &mut self,
-        directory: u8,
-        path: &[u8],
-        filter: Filter,
-        position: u16,
-    ) -> Result<(u16, Entry)> {
-        let target = self.target(directory, path)?;
+    fn next_of(&mut self, target: &Target, filter: Filter, position: u16) -> Result<(u16, Entry)> {
         // The path of a folder itself, as in `DIR ..` or a check that a drive's root exists.
         if target.name.is_empty() && position == START && filter.contains(Filter::FOLDERS) {
-            return Ok((END, self.session.describe(&target)?));
+            return Ok((END, self.session.describe(target)?));
         }
-        let search = self.search_of(&target)?;
+        let search = self.search_of(target)?;
         self.after(search, target.pattern(), filter, position)
     }
 
@@ -106,7 +99,8 @@ impl Call for StartSearch {
 impl Call for ContinueSearch {
     fn run(self, cx: &mut Worker) -> Result<Found> {
         let folder = cx.searches.get(self.search)?.0.clone();
-        let name = paths::decode(&self.pattern, Spelling::Classic, folder.volume.code_page());
+        let name = paths::search_pattern(&self.pattern);
+        let name = paths::decode(&name, Spelling::Classic, folder.volume.code_page());
         let pattern = Target::new(folder, &name, NameSpace::Short).pattern();
         let found =
             cx.after(self.search, pattern, filter(self.attributes.into()), self.position)?;
@@ -116,12 +110,8 @@ impl Call for ContinueSearch {
 
 impl Call for FindFile {
     fn run(self, cx: &mut Worker) -> Result<Found> {
-        let found = cx.after_path(
-            self.directory,
-            &self.path,
-            filter(self.attributes.into()),
-            self.position,
-        )?;
+        let target = cx.target(self.directory, &paths::search_pattern(&self.path))?;
+        let found = cx.next_of(&target, filter(self.attributes.into()), self.position)?;
         Ok(cx.found(0, found))
     }
 }
@@ -129,7 +119,8 @@ impl Call for FindFile {
 impl Call for ScanFiles {
     fn run(self, cx: &mut Worker) -> Result<ScannedFile> {
         let files = Filter::inclusive(self.attributes.into()) - Filter::FOLDERS;
-        let (position, entry) = cx.after_path(self.directory, &self.path, files, self.position)?;
+        let target = cx.scan_target(self.directory, &self.path)?;
+        let (position, entry) = cx.next_of(&target, files, self.position)?;
         Ok(ScannedFile { position, info: (&entry).into(), ownership: Ownership::blank() })
     }
 }
@@ -139,8 +130,8 @@ impl Call for ScanFolders {
 
     fn run(self, cx: &mut Worker) -> Result<ScannedFolder> {
         let before = if self.position <= 1 { START } else { self.position - 1 };
-        let (position, entry) =
-            cx.after_path(self.directory, &self.path, Filter::ANY - Filter::FILES, before)?;
+        let target = cx.scan_target(self.directory, &self.path)?;
+        let (position, entry) = cx.next_of(&target, Filter::ANY - Filter::FILES, before)?;
         let (name, made) = (padded(&entry.name(NameSpace::Short), 0), entry.info.modified.to_dos());
         let rights = cx.rights(&entry.node);
         Ok(ScannedFolder {

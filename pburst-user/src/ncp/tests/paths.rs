@@ -91,3 +91,33 @@ fn only_the_star_with_the_high_bit_stops_at_the_dot() {
     let set = long_names::SearchSet { query, most: 9, cursor, pattern: b"\xff*".into() };
     assert_eq!(station.call(&mut rig, &set).unwrap().count, 2);
 }
+
+#[test]
+fn every_scan_takes_wildcards_with_an_escape_before_each() {
+    let (mut rig, mut station) = serving(&["A.TXT", "B.DIR/"]);
+    let search = hex::encode(&station.ask(&mut rig, "3e 01 ''").unwrap()[1..3]);
+    let scans = [
+        "16 0000 1e 01 06 ffffffff",
+        "16 0000 02 01 0001",
+        "17 0000 0f ffff 01 06",
+        "40 ffff 01 06",
+        &format!("3f 00 {search} ffff 06"),
+    ];
+    for scan in scans {
+        let pattern = "\u{ff}\u{bf}\u{ff}\u{ae}\u{ff}\u{aa}";
+        assert_eq!(station.code(&mut rig, &format!("{scan} '{pattern}'")), 0, "{scan}");
+    }
+}
+
+#[test]
+fn a_lone_0xff_before_a_wildcard_is_a_letter_wherever_a_name_has_it() {
+    let (mut rig, mut station) = serving(&["AB.DAT"]);
+    let mut found = |rig: &mut Rig, scan: &str, at: usize| {
+        let results = station.ask(rig, &format!("{scan} 'AB\u{ff}\u{ae}DAT'"))?;
+        Ok(crate::text::until_nul(&results[at..]).to_vec())
+    };
+    assert_eq!(found(&mut rig, "17 0000 0f ffff 01 06", 2), Ok(b"AB.DAT".into()));
+    assert_eq!(found(&mut rig, "40 ffff 01 06", 4), Err(0xFF), "DEL erases what this call finds");
+    NcpStation::attach(&mut rig, 2).ask(&mut rig, "43 01 00 'AB\u{ff}.DAT'").unwrap();
+    assert_eq!(found(&mut rig, "17 0000 0f ffff 01 06", 2), Ok(b"AB\xff.DAT".into()));
+}
