@@ -3,7 +3,7 @@
 use super::Worker;
 use super::calls::Result;
 use crate::dos::{CodePage, NCP_ESCAPE, NCP_WILDCARDS};
-use crate::store::names::{NameSpace, components, cut_to_dos};
+use crate::store::names::{NameSpace, STEM_STAR, components, cut_to_dos};
 use crate::store::{Error, Filter, Node, Target};
 use crate::text::until_nul;
 use crate::wire::ncp::Completion;
@@ -80,6 +80,7 @@ pub(super) fn decode(bytes: &[u8], spelling: Spelling, page: CodePage) -> String
             characters.next_if(|next| character == [NCP_ESCAPE] && spelling.escapes(next));
         match *escaped.unwrap_or(character) {
             [0xAA] if is_short => plain.push(DOS_STAR as u8),
+            [0xAA] if escaped.is_some() => plain.push(STEM_STAR as u8),
             [byte] if (is_short || escaped.is_some()) && NCP_WILDCARDS.contains(&byte) => {
                 plain.push(byte & 0x7F);
             }
@@ -220,7 +221,7 @@ mod tests {
             (b"A\x12\x11\x10", classic, us, "A¬«┐"),
             (b"A\xff\xff\xaeB\0garbage", classic, us, "A\u{A0}\u{A0}.B"),
             (b"\xff*", Spelling::Escaped(NameSpace::Short), us, "*"),
-            (b"\xaa\xae\xff\xaa", long, russian, "ко*"),
+            (b"\xaa\xae\xff\xaa", long, russian, "ко<"),
             (b"A\xff\xffB", long, us, "A\u{A0}B"),
             (b"A\xff.B\xff", long, us, "A\u{A0}.B\u{A0}"),
         ];

@@ -7,6 +7,7 @@ mod calls;
 mod connections;
 mod entries;
 mod messages;
+mod nt;
 mod paths;
 mod printing;
 mod rights;

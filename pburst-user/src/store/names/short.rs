@@ -42,8 +42,19 @@ pub fn natural(name: &str, page: CodePage) -> Option<String> {
     (is_plain && is_dos_name(&upper, page) && is_legal_long(&upper, page)).then_some(upper)
 }
 
-/// The places of an alias that its hash fills.
-pub const HASH_PLACES: std::ops::Range<usize> = 3..8;
+/// What is certain of the short name that Windows would give a long one, for patterns to match. A
+/// NUL stands for each character that only a wildcard may match.
+pub fn outline(long: &str) -> String {
+    let certain = |part: &str, room| -> String {
+        part.chars().take(room).map(|c| if c.is_ascii_alphanumeric() { c } else { '\0' }).collect()
+    };
+    let (stem, extension) = match long.rsplit_once('.') {
+        Some(("", _)) => ("", ".\0".into()),
+        Some((stem, extension)) => (stem, format!(".{}", certain(extension, 3))),
+        None => (long, String::new()),
+    };
+    format!("{:\0<2}~\0\0\0\0\0{extension}", certain(stem, 2))
+}
 
 /// Two characters of the name, a tilde, five of a hash, and the extension: `LO~3K9ZP.TXT`. It
 /// depends on no other file. A later `attempt` gives another hash.

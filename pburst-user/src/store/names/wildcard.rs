@@ -1,6 +1,6 @@
 //! The wildcards of both protocols. `*` matches anything; `?` also matches nothing at the end of a
 //! name or before a dot; and `*.*` matches a name with no dot. DOS's own star, which stops at the
-//! dot, reaches this as a row of `?`.
+//! dot, reaches this as a row of `?`. Windows NT's is spelled `<`, as in MS-FSA 2.1.4.4.
 //!
 //! Each bit of a `u128` is a place in the pattern, so matching takes one step for each character.
 
@@ -9,6 +9,8 @@ use crate::dos::CodePage;
 use std::collections::HashMap;
 
 const LONGEST: usize = 127;
+/// What Windows NT makes of a star before a dot, or of a last `*.`. No name can hold it.
+pub const STEM_STAR: char = '<';
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Token {
@@ -16,6 +18,8 @@ enum Token {
     /// Any character but a dot; or nothing, before a dot or at the end.
     One,
     Many,
+    /// As `Many`, but never the last dot of the name.
+    Stem,
     /// A dot; or nothing, at the end.
     Dot,
 }
@@ -24,6 +28,7 @@ impl Token {
     fn of(character: char) -> Self {
         match character {
             '*' => Self::Many,
+            STEM_STAR => Self::Stem,
             '?' => Self::One,
             '.' => Self::Dot,
             other => Self::Exactly(other),
@@ -39,6 +44,7 @@ pub struct Pattern {
     exactly: HashMap<char, u128>,
     one: u128,
     many: u128,
+    stem: u128,
     dot: u128,
     /// Zero if the pattern is too long, so that it matches nothing.
     accept: u128,
@@ -47,7 +53,7 @@ pub struct Pattern {
 }
 
 pub fn has_wildcards(name: &str) -> bool {
-    name.contains(['*', '?'])
+    name.contains(['*', '?', STEM_STAR])
 }
 
 impl Pattern {
@@ -60,6 +66,7 @@ impl Pattern {
             exactly: HashMap::new(),
             one: 0,
             many: 0,
+            stem: 0,
             dot: 0,
             accept: if tokens.len() <= LONGEST { 1 << tokens.len() } else { 0 },
             without_dot: text.ends_with('.'),
@@ -69,6 +76,7 @@ impl Pattern {
                 Token::Exactly(character) => pattern.exactly.entry(character).or_default(),
                 Token::One => &mut pattern.one,
                 Token::Many => &mut pattern.many,
+                Token::Stem => &mut pattern.stem,
                 Token::Dot => &mut pattern.dot,
             } |= 1 << place;
         }
@@ -79,35 +87,43 @@ impl Pattern {
         has_wildcards(&self.text)
     }
 
-    /// A pattern for long names also matches aliases, as on Windows. But the letters of a hash are
-    /// chance, and `DEL *A*` must not find its A there: they count only for a pattern with a `~`.
+    /// A pattern for long names also matches short ones, as on Windows. But the letters of an alias
+    /// are partly chance, and `DEL *A*` must not find its A there: they count only for a pattern
+    /// that starts as an alias does.
     pub fn matches_file(&self, Names { short, long, .. }: &Names) -> bool {
         if self.space == NameSpace::Short {
             return self.matches(short);
         }
-        let hides_hash = short.find('~') == Some(2) && !self.text.contains('~');
-        let shown = |(at, c)| if hides_hash && short::HASH_PLACES.contains(&at) { '\0' } else { c };
-        self.matches(long) || self.matches(&short.char_indices().map(shown).collect::<String>())
+        let is_alias = |name: &str| name.find('~') == Some(2);
+        self.matches(long)
+            || if is_alias(short) && !is_alias(&self.text) {
+                self.matches(&short::outline(long))
+            } else {
+                self.matches(short)
+            }
     }
 
     pub fn matches(&self, name: &str) -> bool {
         // Adding carries a place through a whole run of tokens that may match nothing.
         let skipping = |places: u128, empty: u128| places | ((places & empty) + empty) ^ empty;
-        let mut places = 1;
-        for character in fold(name, self.space, self.page).chars() {
+        let (name, stars) = (fold(name, self.space, self.page), self.many | self.stem);
+        let (mut places, last_dot) = (1, name.rfind('.'));
+        for (at, character) in name.char_indices() {
             let (empty, wild) = if character == '.' { (self.one, self.dot) } else { (0, self.one) };
-            places = skipping(places, self.many | empty);
+            places = skipping(places, stars | empty);
             let takers = wild | self.exactly.get(&character).copied().unwrap_or(0);
-            places = (places & takers) << 1 | places & self.many;
+            let stayers = if Some(at) == last_dot { self.many } else { stars };
+            places = (places & takers) << 1 | places & stayers;
         }
-        skipping(places, self.many | self.one | self.dot) & self.accept != 0
-            && !(self.without_dot && name.contains('.'))
+        skipping(places, stars | self.one | self.dot) & self.accept != 0
+            && !(self.without_dot && last_dot.is_some())
     }
 }
 
 /// A stem or an extension, with `*` spelled out as `?`.
 fn spelled_out(part: &str, room: usize) -> impl Iterator<Item = char> {
-    let (before, filler) = part.split_once('*').map_or((part, 0), |(before, _)| (before, room));
+    let (before, filler) =
+        part.split_once(['*', STEM_STAR]).map_or((part, 0), |(before, _)| (before, room));
     before.chars().chain(std::iter::repeat_n('?', filler)).take(room)
 }
 
@@ -207,6 +223,10 @@ mod tests {
         match (pattern, name) {
             ([], _) => name.is_empty(),
             ([b'*', rest @ ..], _) => (0..=name.len()).any(|n| backtracking(rest, &name[n..])),
+            ([b'<', rest @ ..], _) => {
+                let most = name.iter().rposition(|&byte| byte == b'.').unwrap_or(name.len());
+                (0..=most).any(|n| backtracking(rest, &name[n..]))
+            }
             ([b'?', rest @ ..], [] | [b'.', ..]) | ([b'.', rest @ ..], []) => {
                 backtracking(rest, name)
             }
@@ -229,7 +249,7 @@ mod tests {
         }
 
         #[test]
-        fn long_patterns_agree_with_backtracking(pattern in "[AB.?*]{0,6}[AB?*]", name in "[AB.]{1,7}") {
+        fn long_patterns_agree_with_backtracking(pattern in "[AB.?*<]{0,6}[AB?*<]", name in "[AB.]{1,7}") {
             let expected = backtracking(pattern.as_bytes(), name.as_bytes());
             prop_assert_eq!(matches(&pattern, NameSpace::Long, &name), expected);
         }
