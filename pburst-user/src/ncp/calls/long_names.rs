@@ -10,7 +10,7 @@ use crate::dos::{Attributes, DosTime};
 use crate::ncp::Worker;
 use crate::ncp::paths::{self, Spelling};
 use crate::store::names::{NameSpace, Width, has_wildcards};
-use crate::store::{Entry, Error, IfExists, Open, OpenAction, Target};
+use crate::store::{Entry, Error, Filter, IfExists, Open, OpenAction, Target};
 use crate::wire::ncp::entry::ALL_RIGHTS;
 use crate::wire::ncp::long_names::{
     Cursor, Delete, EntryInfo, FoundOne, FoundSet, GetInfo, GetRightsAndInfo, InitializeSearch,
@@ -101,6 +101,12 @@ impl Call for GetRightsAndInfo {
     fn run(self, cx: &mut Worker) -> Result<RightsAndInfo> {
         let GetInfo { space, wanted_space, search, wanted, path } = self.query;
         let entry = path.entry(cx, space, filter(search))?;
+        // A name that is spelled out is found even if it is hidden, as it is for an open. Linux's
+        // client sets every low bit to ask for either kind.
+        let kind = if entry.info.is_folder() { Filter::FOLDERS } else { Filter::FILES };
+        if !filter(search).contains(kind) && search & 0xFF != 0xFF {
+            return Err(Error::NotFound.into());
+        }
         let info = EntryInfo::new(&entry, name_space(wanted_space)?, wanted);
         if wanted & wanted::NUMBERS != 0 {
             cx.keep_base(&entry.node);
@@ -114,12 +120,16 @@ impl Call for Delete {
 
     fn run(self, cx: &mut Worker) -> Result<()> {
         let (target, filter) = (self.path.target(cx, self.space)?, filter(self.search));
-        let may_be_folder =
-            filter.contains(crate::store::Filter::FOLDERS) && !has_wildcards(&target.name);
-        if may_be_folder && cx.session.describe(&target)?.info.is_folder() {
-            return Ok(cx.session.remove_folder(&target)?);
+        let of_files = match cx.session.erase(&target, filter, cx.owner()) {
+            Ok(()) if has_wildcards(&target.name) => Ok(()),
+            Err(Error::NotFound | Error::IsFolder) => Err(Error::NotFound),
+            last_word => return Ok(last_word?),
+        };
+        // A pattern may match some of each kind.
+        match filter.contains(Filter::FOLDERS).then(|| cx.session.remove_folders(&target, filter)) {
+            None | Some(Err(Error::NotFound)) => Ok(of_files?),
+            Some(of_folders) => Ok(of_folders?),
         }
-        Ok(cx.session.erase(&target, filter, cx.owner())?)
     }
 }
 

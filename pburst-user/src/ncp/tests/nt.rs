@@ -25,3 +25,34 @@ fn no_pattern_matches_more_than_on_a_local_disk() {
         assert_eq!(erased, matched, "{pattern}");
     }
 }
+
+#[test]
+fn a_call_for_files_spares_folders_and_one_for_folders_spares_files() {
+    let names = ["file", "folder", "hidden file", "hidden folder"];
+    // Which of the names each set of search attributes reaches.
+    let table = [
+        ("0000", [true, false, false, false]),
+        ("0600", [true, false, true, false]),
+        ("1000", [false, true, false, false]),
+        ("1600", [false, true, false, true]),
+        ("0080", [true, true, false, false]),
+        ("0680", [true; 4]),
+    ];
+    for ((search, reached), is_wild) in table.into_iter().flat_map(|it| [(it, false), (it, true)]) {
+        let (mut rig, mut station) = serving(&["file", "folder/", "hidden file", "hidden folder/"]);
+        let mut is_done = |request: String| match station.code(&mut rig, &request) {
+            0 => true,
+            0xFF => false,
+            code => panic!("{request}: {code:#x}"),
+        };
+        assert!(is_done(format!("57 07 04 00 0680 02000000 02 00*37 {ROOT} 'hidden*'")));
+        let names_there = names.map(|name| format!("{name}{}", if is_wild { "*" } else { "" }));
+        if search[..2].ends_with('6') {
+            let get = |name| is_done(format!("57 06 04 04 {search} 01000000 {ROOT} '{name}'"));
+            assert_eq!(names_there.each_ref().map(get), reached, "87/6 with {search}");
+        }
+        let delete = |name| is_done(format!("57 08 04 00 {search} {ROOT} '{name}'"));
+        assert_eq!(names_there.map(delete), reached, "87/8 with {search}");
+        assert_eq!(names.map(|name| !rig.path(name).exists()), reached);
+    }
+}

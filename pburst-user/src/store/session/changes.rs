@@ -82,6 +82,19 @@ impl Session {
         Ok(())
     }
 
+    /// Removes every folder that matches and is empty, and reports the first that it could not.
+    pub fn remove_folders(&mut self, target: &Target, filter: Filter) -> Result<()> {
+        if target.name.is_empty() {
+            return self.remove_folder(target);
+        }
+        self.require(&target.folder, Rights::ERASE)?;
+        let folders = filter - Filter::FILES;
+        let entries = self.all_matches(&target.folder.folder()?.lock()?, target, folders)?;
+        each(entries, |entry| {
+            self.remove_folder(&Target::new(entry.node.clone(), "", target.space))
+        })
+    }
+
     /// Erases every match that it can, and reports the first that it could not.
     pub fn erase(&mut self, target: &Target, filter: Filter, owner: Owner) -> Result<()> {
         self.require(&target.folder, Rights::ERASE)?;
