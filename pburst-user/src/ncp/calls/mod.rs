@@ -15,6 +15,7 @@ mod search;
 mod semaphore;
 mod server;
 pub(super) mod spool;
+mod trustee;
 mod volume;
 
 use super::Worker;
@@ -89,6 +90,7 @@ pub(super) const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::volume::GetVolumeName>(),
     row::<wire::directory::MakeFolder>(),
     row::<wire::directory::RemoveFolder>(),
+    row::<wire::trustee::ScanFolderTrustees>(),
     row::<wire::directory::RenameFolder>(),
     row::<wire::directory::AllocatePermanent>(),
     row::<wire::directory::AllocateTemporary>(),
@@ -96,11 +98,16 @@ pub(super) const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::volume::GetVolumeInfoByHandle>(),
     row::<wire::entry::ScanEntries>(),
     row::<wire::entry::GetFolderEntry>(),
+    row::<wire::trustee::ScanUserLimits>(),
+    row::<wire::trustee::GetFolderLimits>(),
     row::<wire::entry::SetEntry>(),
+    row::<wire::trustee::ScanTrustees>(),
     row::<wire::entry::ScanEntrySpace>(),
+    row::<wire::trustee::GetUserLimit>(),
     row::<wire::directory::GetEffectiveRights>(),
     row::<wire::volume::GetVolumeUsage>(),
     row::<wire::volume::GetFolderUsage>(),
+    row::<wire::trustee::GetUserUsage>(),
     row::<wire::search::ScanFiles>(),
     row::<wire::file::SetFileInfo>(),
     row::<wire::server::GetServerInfo>(),
@@ -120,6 +127,7 @@ pub(super) const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::bindery::ReadProperty>(),
     row::<wire::bindery::IsInSet>(),
     row::<wire::bindery::GetAccessLevel>(),
+    row::<wire::trustee::ScanTrusteePaths>(),
     row::<wire::bindery::GetObjectAccess>(),
     row::<wire::login::VerifyPassword>(),
     row::<wire::login::KeyedChangePassword>(),
@@ -174,6 +182,7 @@ pub(super) const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::long_names::InitializeSearch>(),
     row::<wire::long_names::SearchOne>(),
     row::<wire::long_names::Move>(),
+    row::<wire::trustee::ScanTrusteeSet>(),
     row::<wire::long_names::GetInfo>(),
     row::<wire::long_names::ModifyInfo>(),
     row::<wire::long_names::Delete>(),

@@ -13,6 +13,7 @@ mod printing;
 mod rights;
 mod send;
 mod short_requests;
+mod utilities;
 mod vlm;
 
 use crate::lab::rig::{FRAMES, Rig, assert_nothing_is_left, route, scratch_folder};

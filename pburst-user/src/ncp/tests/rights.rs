@@ -22,7 +22,8 @@ const PATHLESS: &str = "LockFileSet ReleaseFileSet ClearFileSet LogLogicalRecord
     CloseSpool SetSpoolFlags GetPrinterStatus GetPrinterQueue GetQueueStatus CreateJob StartJob \
     RemoveJob ListJobs ReadJob ChangeJob GetJobSize CreateJobWide ReadJobWide ChangeJobWide \
     GetQueueStatusWide ListJobsWide GetJobSizeWide SendMessage SendMessageWide SendToConsole \
-    GetLongMessage DisableMessages EnableMessages";
+    GetLongMessage DisableMessages EnableMessages ScanUserLimits GetFolderLimits GetUserLimit \
+    GetUserUsage ScanTrusteePaths";
 
 /// What ALICE has got for the folder on this connection, before it passes to another user.
 struct Held {
@@ -61,6 +62,7 @@ fn path_calls(way: &str, Held { handle, base, search }: &Held) -> Vec<String> {
         format!("16 0000 03 00 {folder}"),
         format!("16 0000 0a 00 ff {}", short("NEW")),
         format!("16 0000 0b 00 00 {}", short("EMPTY")),
+        format!("16 0000 0c 00 01 {folder}"),
         format!("16 0000 0f 00 {} 014e", short("EMPTY")),
         format!("16 0000 12 00 46 {folder}"),
         format!("16 0000 13 00 46 {folder}"),
@@ -71,6 +73,7 @@ fn path_calls(way: &str, Held { handle, base, search }: &Held) -> Vec<String> {
             at("FILE"),
             zeros(112)
         ),
+        format!("16 0000 26 00 00 {file}"),
         format!("16 0000 28 00 06 ffffffff {}", short("*")),
         format!("16 0000 2a 00 {file}"),
         format!("17 0000 0f ffff 00 06 {file}"),
@@ -99,6 +102,7 @@ fn path_calls(way: &str, Held { handle, base, search }: &Held) -> Vec<String> {
         format!("57 03 04 00 0680 01000000 00 {base} ffffffff {}", at("*")),
         moved(&names("FILE"), &["SYS", "OPEN", "New"]),
         moved(&["SYS", "OPEN", "FILE"], &names("New")),
+        format!("57 05 04 00 0680 00000000 {}", long("FILE")),
         format!("57 06 04 04 0680 01000000 {}", long("FILE")),
         format!("57 06 04 04 0680 01000000 00 {base} 01 00"),
         format!("57 07 04 00 0680 02000000 02000000 {} {}", zeros(34), long("FILE")),

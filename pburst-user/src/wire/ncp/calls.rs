@@ -3,7 +3,7 @@
 use super::header::Code;
 use super::{
     bindery, connection, directory, entry, file, lock, login, long_names, long_paths, message,
-    queue, search, semaphore, server, spool, transport, volume,
+    queue, search, semaphore, server, spool, transport, trustee, volume,
 };
 use crate::dos::Challenge;
 use crate::wire::{Counted, Little, Rest, requests};
@@ -54,6 +54,7 @@ requests! { Code;
     [sub(22, 6)] => volume::GetVolumeName -> Counted,
     [sub(22, 10)] => directory::MakeFolder -> (),
     [sub(22, 11)] => directory::RemoveFolder -> (),
+    [sub(22, 12)] => trustee::ScanFolderTrustees -> trustee::FolderTrustees,
     [sub(22, 15)] => directory::RenameFolder -> (),
     [sub(22, 18)] => directory::AllocatePermanent -> directory::Allocated,
     [sub(22, 19), sub(22, 22)] => directory::AllocateTemporary -> directory::Allocated,
@@ -61,11 +62,16 @@ requests! { Code;
     [sub(22, 21)] => volume::GetVolumeInfoByHandle -> volume::VolumeInfo,
     [sub(22, 30)] => entry::ScanEntries -> entry::ScannedEntry,
     [sub(22, 31)] => entry::GetFolderEntry -> entry::DirectoryEntry,
+    [sub(22, 32)] => trustee::ScanUserLimits -> u8,
+    [sub(22, 35)] => trustee::GetFolderLimits -> u8,
     [sub(22, 37)] => entry::SetEntry -> (),
+    [sub(22, 38)] => trustee::ScanTrustees -> trustee::Trustees,
     [sub(22, 40)] => entry::ScanEntrySpace -> entry::ScannedEntrySpace,
+    [sub(22, 41)] => trustee::GetUserLimit -> trustee::UserLimit,
     [sub(22, 42)] => directory::GetEffectiveRights -> Little<u16>,
     [sub(22, 44)] => volume::GetVolumeUsage -> volume::VolumeUsage,
     [sub(22, 45)] => volume::GetFolderUsage -> volume::FolderUsage,
+    [sub(23, 14)] => trustee::GetUserUsage -> trustee::UserUsage,
     [sub(23, 15)] => search::ScanFiles -> search::ScannedFile,
     [sub(23, 16)] => file::SetFileInfo -> (),
     [sub(23, 17)] => server::GetServerInfo -> server::ServerInfo,
@@ -86,6 +92,7 @@ requests! { Code;
     [sub(23, 64)] => login::ClearChangePassword -> (),
     [sub(23, 67)] => bindery::IsInSet -> (),
     [sub(23, 70)] => bindery::GetAccessLevel -> bindery::AccessLevel,
+    [sub(23, 71)] => trustee::ScanTrusteePaths -> trustee::TrusteePath,
     [sub(23, 72)] => bindery::GetObjectAccess -> u8,
     [sub(23, 74)] => login::VerifyPassword -> (),
     [sub(23, 75)] => login::KeyedChangePassword -> (),
@@ -142,6 +149,7 @@ requests! { Code;
     [sub(87, 2)] => long_names::InitializeSearch -> long_names::Cursor,
     [sub(87, 3)] => long_names::SearchOne -> long_names::FoundOne,
     [sub(87, 4)] => long_names::Move -> (),
+    [sub(87, 5)] => trustee::ScanTrusteeSet -> trustee::TrusteeSet,
     [sub(87, 6)] => long_names::GetInfo -> long_names::EntryInfo,
     [sub(87, 7)] => long_names::ModifyInfo -> (),
     [sub(87, 8)] => long_names::Delete -> (),

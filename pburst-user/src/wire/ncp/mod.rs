@@ -19,6 +19,7 @@ pub mod semaphore;
 pub mod server;
 pub mod spool;
 pub mod transport;
+pub mod trustee;
 pub mod volume;
 
 pub use completion::Completion;

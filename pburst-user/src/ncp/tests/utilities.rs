@@ -1,0 +1,47 @@
+//! What Novell's utilities and old applications ask about the server, its volumes and its users.
+
+use super::*;
+use crate::lab::rig::office;
+
+fn as_alice() -> (Rig, NcpStation) {
+    let mut rig = office(false);
+    let mut station = NcpStation::attach(&mut rig, 1);
+    station.log_in(&mut rig, "ALICE", "secret").unwrap();
+    (rig, station)
+}
+
+#[track_caller]
+fn assert_answers(table: &[(&str, Result<&str, u8>)]) {
+    let (mut rig, mut station) = as_alice();
+    for (request, answer) in table {
+        assert_eq!(station.ask(&mut rig, request), answer.map(bytes), "{request}");
+    }
+}
+
+#[test]
+fn there_are_no_limits_on_space() {
+    assert_answers(&[
+        ("16 0006 29 00 00001234", Ok("00000040 00000000")),
+        ("16 0006 29 09 00001234", Err(0x98)),
+        ("16 0002 23 01", Ok("00")),
+        ("16 0002 23 09", Err(0x9B)),
+        ("16 0006 20 00 00000000", Ok("00")),
+        ("17 0006 0e 00 00001234", Ok("00 00001234 00*6")),
+    ]);
+}
+
+#[test]
+fn the_lists_of_trustees_are_empty_and_end() {
+    assert_answers(&[
+        ("16 0000 26 00 00 'SYS:DATA.BIN'", Ok("00*121")),
+        ("16 0000 26 00 01 'SYS:DATA.BIN'", Err(0x9C)),
+        ("16 0000 26 00 00 'SYS:MISSING'", Err(0x9C)),
+        ("16 0000 0c 00 02 'SYS:D'", Err(0x9C)),
+        ("57 05 04 00 0680 00000000 00 00000000 ff 02 'SYS' 'D'", Ok("ffffffff 0000")),
+        ("57 05 04 00 0680 00000000 00 00000000 ff 02 'SYS' 'MISSING'", Err(0xFF)),
+        ("17 0008 47 00 ffff 00001234", Ok("0000 00001234 00 00")),
+    ]);
+    let (mut rig, mut station) = as_alice();
+    let old = station.ask(&mut rig, "16 0000 0c 00 01 'SYS:D'").unwrap();
+    assert_eq!((&old[..16], &old[20..]), (&bytes("44 00*15")[..], &[0; 29][..]));
+}
