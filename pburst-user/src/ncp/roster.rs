@@ -12,6 +12,8 @@ use std::sync::atomic::{AtomicU16, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 
 const KEPT_MESSAGES: usize = 8;
+/// Tools that list users ask about every number up to the one reported.
+const USUAL_CONNECTIONS: u16 = 250;
 
 pub struct Settings {
     pub name: String,
@@ -129,6 +131,11 @@ impl Roster {
             connections.keys().next_back().copied().unwrap_or(0),
             self.highest_ever.load(Ordering::Relaxed),
         )
+    }
+
+    /// The last connection number that clients are told there is.
+    pub fn last_number(&self) -> u16 {
+        self.highest_ever.load(Ordering::Relaxed).max(USUAL_CONNECTIONS)
     }
 
     pub fn is_first_sight_of(&self, code: Code) -> bool {

@@ -4,11 +4,13 @@ use super::{Call, Result};
 use crate::ncp::Worker;
 use crate::ncp::roster::Attached;
 use crate::wire::ncp::Completion;
-use crate::wire::ncp::bindery::{ObjectId, ObjectName, USER};
+use crate::wire::ncp::bindery::{GetObjectId, GetObjectName, ObjectId, USER};
 use crate::wire::ncp::connection::{
     EndOfJob, GetAddress, GetAddressWide, GetLogin, GetLoginWide, GetStationNumber,
-    ListConnections, ListConnectionsWide, Login, NCP_CONNECTION, StationAddress, StationNumber,
+    ListConnections, ListConnectionsById, ListConnectionsWide, Login, NCP_CONNECTION,
+    StationAddress, StationNumber,
 };
+use crate::wire::ncp::message::WideList;
 use crate::wire::{Counted, Field, Little};
 
 /// As many as fit the smallest packet.
@@ -23,13 +25,16 @@ impl Worker {
         self.roster.connections().get(&number).cloned()
     }
 
-    fn connections_of(&self, wanted: &ObjectName, after: u32) -> Vec<u32> {
+    /// No connection has the number 0, so a client that asks about it has cut its own to a byte.
+    fn widened(&self, number: u8) -> Little<u32> {
+        let is_own = number == 0 && self.number.is_multiple_of(256);
+        Little(if is_own { self.number.into() } else { number.into() })
+    }
+
+    fn connections_of(&self, user: u32, after: u32) -> Vec<u32> {
         let is_theirs = |attached: &Attached| {
-            let user = attached
-                .login
-                .as_ref()
-                .filter(|_| self.session.user().is_some() && wanted.kind == USER);
-            user.is_some_and(|(user, _)| user.name.as_bytes().eq_ignore_ascii_case(&wanted.name))
+            let login = attached.login.as_ref().filter(|_| self.session.user().is_some());
+            login.is_some_and(|(it, _)| it.id == user)
         };
         let connections = self.roster.connections();
         let numbers = connections
@@ -56,8 +61,8 @@ impl Call for GetStationNumber {
 }
 
 impl Call for GetAddress {
-    fn run(self, cx: &mut Worker) -> Result<StationAddress> {
-        GetAddressWide { connection: Little(self.connection.into()) }.run(cx)
+    fn run(self, cx: &mut Worker) -> Result<[u8; 12]> {
+        Ok(GetAddressWide { connection: cx.widened(self.connection) }.run(cx)?.address)
     }
 }
 
@@ -73,13 +78,16 @@ impl Call for GetAddressWide {
 
 impl Call for GetLogin {
     fn run(self, cx: &mut Worker) -> Result<Login> {
-        GetLoginWide { connection: Little(self.connection.into()) }.run(cx)
+        GetLoginWide { connection: cx.widened(self.connection) }.run(cx)
     }
 }
 
 impl Call for GetLoginWide {
     /// A number with nobody logged in is not an error: it has object ID 0.
     fn run(self, cx: &mut Worker) -> Result<Login> {
+        if !(1..=cx.roster.last_number().into()).contains(&self.connection.0) {
+            return Err(Completion::BAD_STATION.into());
+        }
         let login = cx.attached(self.connection.0).and_then(|attached| attached.login);
         Ok(login.map_or(Login::blank(), |(user, since)| Login {
             user: ObjectId::new(user.id, USER, &user.name),
@@ -91,17 +99,21 @@ impl Call for GetLoginWide {
 
 impl Call for ListConnections {
     fn run(self, cx: &mut Worker) -> Result<Counted> {
-        Ok(Counted(
-            cx.connections_of(&self.user, 0)
-                .into_iter()
-                .filter_map(|n| n.try_into().ok())
-                .collect(),
-        ))
+        let all = ListConnectionsWide { after: Little(0), user: self.user }.run(cx)?;
+        Ok(Counted(all.0.into_iter().filter_map(|number| number.0.try_into().ok()).collect()))
     }
 }
 
 impl Call for ListConnectionsWide {
     fn run(self, cx: &mut Worker) -> Result<Self::Reply> {
-        Ok(Counted(cx.connections_of(&self.user, self.after.0).into_iter().map(Little).collect()))
+        let user = GetObjectId { object: self.user }.run(cx)?.id;
+        Ok(Counted(cx.connections_of(user, self.after.0).into_iter().map(Little).collect()))
+    }
+}
+
+impl Call for ListConnectionsById {
+    fn run(self, cx: &mut Worker) -> Result<WideList> {
+        GetObjectName { id: self.user }.run(cx)?;
+        Ok(WideList(cx.connections_of(self.user, self.after.0)))
     }
 }

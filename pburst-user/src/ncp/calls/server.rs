@@ -8,12 +8,9 @@ use crate::text::padded;
 use crate::wire::Field;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::server::{
-    Calendar, CheckConsoleRights, GetDescription, GetLoginStatus, GetServerInfo, GetTime,
-    HasTransactions, ServerInfo,
+    Calendar, CheckConsoleRights, GetDescription, GetLoginStatus, GetSerialNumber, GetServerInfo,
+    GetTime, HasTransactions, SerialNumber, ServerInfo, VerifySerialNumber,
 };
-
-/// Tools that list users ask about every number up to the one reported.
-const USUAL_CONNECTIONS: u16 = 250;
 
 impl Call for GetServerInfo {
     /// Tools take any of the three counts for the last number to ask about, so none is a head count.
@@ -23,12 +20,35 @@ impl Call for GetServerInfo {
             name: padded(cx.roster.settings.name.as_bytes(), 0),
             // Windows 95 avoids long names on 3.11.
             version: [3, 12],
-            most_connections: peak.max(USUAL_CONNECTIONS),
+            most_connections: cx.roster.last_number(),
             connections: highest,
             most_volumes: MAX_VOLUMES as u16,
             peak_connections: peak,
+            queue_version: 1,
+            restrictions_version: 1,
             ..ServerInfo::blank()
         })
+    }
+}
+
+/// Eight decimal digits from the FNV-1a hash of the server's name. Applications tie their licences
+/// to it, so it must never change.
+fn serial_number(name: &str) -> u32 {
+    let step = |hash: u32, byte: u8| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193);
+    let hash = name.bytes().fold(0x811C_9DC5, step);
+    (0..8).map(|place| (hash / 10_u32.pow(place) % 10) << (4 * place)).sum()
+}
+
+impl Call for GetSerialNumber {
+    fn run(self, cx: &mut Worker) -> Result<SerialNumber> {
+        Ok(SerialNumber { server: serial_number(&cx.roster.settings.name), application: 1 })
+    }
+}
+
+impl Call for VerifySerialNumber {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        let is_ours = self.server == serial_number(&cx.roster.settings.name);
+        if is_ours { Ok(()) } else { Err(Completion::FAILURE.into()) }
     }
 }
 

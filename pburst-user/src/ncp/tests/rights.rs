@@ -23,7 +23,7 @@ const PATHLESS: &str = "LockFileSet ReleaseFileSet ClearFileSet LogLogicalRecord
     RemoveJob ListJobs ReadJob ChangeJob GetJobSize CreateJobWide ReadJobWide ChangeJobWide \
     GetQueueStatusWide ListJobsWide GetJobSizeWide SendMessage SendMessageWide SendToConsole \
     GetLongMessage DisableMessages EnableMessages ScanUserLimits GetFolderLimits GetUserLimit \
-    GetUserUsage ScanTrusteePaths";
+    GetUserUsage ScanTrusteePaths GetSerialNumber VerifySerialNumber ListConnectionsById";
 
 /// What ALICE has got for the folder on this connection, before it passes to another user.
 struct Held {

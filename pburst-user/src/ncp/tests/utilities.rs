@@ -45,3 +45,31 @@ fn the_lists_of_trustees_are_empty_and_end() {
     let old = station.ask(&mut rig, "16 0000 0c 00 01 'SYS:D'").unwrap();
     assert_eq!((&old[..16], &old[20..]), (&bytes("44 00*15")[..], &[0; 29][..]));
 }
+
+#[test]
+fn the_server_has_queues_restrictions_and_a_serial_number_that_never_changes() {
+    assert_answers(&[
+        ("17 0001 12", Ok("61323417 0001")),
+        ("17 0005 0c 61323417", Ok("")),
+        ("17 0005 0c 00000001", Err(0xFF)),
+    ]);
+    let (mut rig, mut station) = as_alice();
+    assert_eq!(station.ask(&mut rig, "17 0001 11").unwrap()[61..68], [0, 0, 1, 0, 0, 1, 0]);
+}
+
+#[test]
+fn a_loop_over_connections_meets_an_error_at_its_end() {
+    assert_answers(&[
+        ("17 0002 13 01", Ok("00000000 525400000001 4003")),
+        ("17 0005 1c fa000000", Ok("00*62")),
+        ("17 0005 1c fb000000", Err(0xFD)),
+        ("17 0002 16 fb", Err(0xFD)),
+        ("17 0002 16 00", Err(0xFD)),
+        ("17 0000 15 0001 'BOB'", Ok("00")),
+        ("17 0000 15 0001 'NOBODY'", Err(0xFC)),
+        ("17 0000 1b 00000000 0001 'NOBODY'", Err(0xFC)),
+        ("17 0009 1f 00001234 00000000", Ok("0100 01000000")),
+        ("17 0009 1f 00001234 01000000", Ok("0000")),
+        ("17 0009 1f 00009999 00000000", Err(0xFC)),
+    ]);
+}

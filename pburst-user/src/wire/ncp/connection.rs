@@ -18,6 +18,7 @@ layout! { big
     struct Login { user: ObjectId, since: Calendar, reserved: u8 }
     struct ListConnections { user: ObjectName }
     struct ListConnectionsWide { after: Little<u32>, user: ObjectName }
+    struct ListConnectionsById { user: u32, after: Little<u32> }
 }
 
 #[cfg(test)]

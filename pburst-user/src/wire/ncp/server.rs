@@ -15,8 +15,18 @@ layout! { big
         fault_tolerance: u8,
         transaction_level: u8,
         peak_connections: u16,
-        reserved: [u8; 67],
+        accounting_version: u8,
+        process_version: u8,
+        queue_version: u8,
+        print_server_version: u8,
+        console_version: u8,
+        restrictions_version: u8,
+        reserved: [u8; 61],
     }
+    struct GetSerialNumber {}
+    /// Both are in decimal digits, two to a byte.
+    struct SerialNumber { server: u32, application: u16 }
+    struct VerifySerialNumber { server: u32 }
     struct GetTime {}
     struct Calendar { years_since_1900: u8, month: i8, day: i8, hour: i8, minute: i8, second: i8, weekday: i8 }
     struct GetDescription {}
