@@ -5,13 +5,17 @@ use super::{Call, Refusals, Result};
 use crate::ncp::Worker;
 use crate::ncp::paths::{self, Spelling};
 use crate::store::names::NameSpace;
-use crate::store::{Filter, Node, Rights};
+use crate::store::{Filter, Node, Rights, Target, Volume};
+use crate::text::padded;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::directory::{
     AllocatePermanent, AllocateTemporary, Allocated, FreeHandle, GetEffectiveRights, GetPath,
-    GetRights, MakeFolder, RemoveFolder, RenameFolder, SetHandle,
+    GetRights, MakeFolder, RemoveFolder, RenameFolder, RestoreHandle, SaveHandle, SavedHandle,
+    SetHandle,
 };
 use crate::wire::{Counted, Little};
+use std::sync::Arc;
+use zerocopy::IntoBytes;
 
 impl Worker {
     /// NetWare 2's rights mask.
@@ -34,6 +38,11 @@ impl Worker {
     pub(super) fn effective_rights(&self, node: &Node) -> u16 {
         const OPEN_AND_GRANT: u8 = 0x24;
         (self.rights(node) & !OPEN_AND_GRANT).into()
+    }
+
+    /// The server's network and node.
+    fn own_node(&self) -> [u8; 10] {
+        padded(self.roster.settings.address.as_bytes(), 0)
     }
 
     pub(super) fn allocate(&mut self, folder: Node, is_temporary: bool) -> Result<Allocated> {
@@ -73,6 +82,32 @@ impl Call for FreeHandle {
     fn run(self, cx: &mut Worker) -> Result<()> {
         cx.directories.free(self.handle);
         Ok(())
+    }
+}
+
+impl Call for SaveHandle {
+    fn run(self, cx: &mut Worker) -> Result<SavedHandle> {
+        let folder = cx.directory(self.directory)?;
+        let number = match cx.keep_base(&folder) {
+            0 => u32::MAX - u32::from(folder.volume.number),
+            base => base,
+        };
+        Ok(SavedHandle { server: cx.own_node(), number })
+    }
+}
+
+impl Call for RestoreHandle {
+    /// No two volumes share a base, except that every root is 0. So roots count down from the top.
+    fn run(self, cx: &mut Worker) -> Result<Allocated> {
+        let SavedHandle { server, number } = self.saved;
+        let find = |volume: Arc<Volume>| {
+            let is_root = number == u32::MAX - u32::from(volume.number);
+            Node::numbered(volume, if is_root { 0 } else { number }).ok()
+        };
+        let node = cx.session.store.volumes().into_iter().find_map(find);
+        let node = node.filter(|_| server == cx.own_node()).ok_or(Completion::BAD_PATH)?;
+        let folder = cx.session.folder_at(&Target::new(node, "", NameSpace::Short))?;
+        cx.allocate(folder, false)
     }
 }
 

@@ -8,12 +8,13 @@ use crate::ncp::paths::{self, Spelling};
 use crate::store::names::{NameSpace, Width};
 use crate::store::{Changes, Entry, Error, Filter, Info, Node, Query, Target};
 use crate::text::padded;
-use crate::wire::Field;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::entry::{
-    ALL_RIGHTS, DirectoryEntry, FileTail, FolderTail, GetFolderEntry, NO_LIMIT, START, ScanEntries,
-    ScanEntrySpace, ScannedEntry, ScannedEntrySpace, SetEntry, Stamp, modify,
+    ALL_RIGHTS, DirectoryEntry, FileTail, FolderTail, GetFolderEntry, MoveEntry, NO_LIMIT, START,
+    ScanEntries, ScanEntrySpace, ScannedEntry, ScannedEntrySpace, SetEntry, Stamp, modify,
 };
+use crate::wire::ncp::long_paths::{DOS, Origin, Path, start};
+use crate::wire::{Counted, Field};
 
 impl From<&Entry> for DirectoryEntry {
     fn from(entry: &Entry) -> Self {
@@ -168,5 +169,19 @@ impl SetEntry {
             inherited_rights,
             space_limit,
         })
+    }
+}
+
+impl Call for MoveEntry {
+    const REFUSALS: Refusals = RENAME_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        let mut target = |directory: u8, components: Counted<Counted>| {
+            let start = if directory == 0 { start::NOTHING } else { start::HANDLE };
+            let origin = Origin { volume: 0, base: directory.into(), start };
+            Path { origin, components }.target(cx, DOS)
+        };
+        let (from, to) = (target(self.directory, self.from)?, target(self.new_directory, self.to)?);
+        Ok(cx.session.rename(&from, &to, filter(self.attributes.into()), cx.owner())?)
     }
 }

@@ -4,11 +4,12 @@ use super::{Call, Result};
 use crate::ncp::Worker;
 use crate::store::{Error, MAX_VOLUMES, Space, Volume};
 use crate::text::padded;
-use crate::wire::Counted;
 use crate::wire::ncp::volume::{
-    Blocks, FolderUsage, GetFolderUsage, GetVolumeInfo, GetVolumeInfoByHandle, GetVolumeName,
-    GetVolumeNumber, GetVolumeUsage, UsageTail, VolumeInfo, VolumeUsage,
+    Blocks, FolderUsage, GetFolderUsage, GetVolumeDetails, GetVolumeInfo, GetVolumeInfoByHandle,
+    GetVolumeName, GetVolumeNumber, GetVolumeUsage, UsageTail, VolumeDetails, VolumeInfo,
+    VolumeUsage,
 };
+use crate::wire::{Counted, Field};
 use std::sync::Arc;
 
 /// The host has no fixed number of directory entries.
@@ -72,6 +73,24 @@ impl Call for GetVolumeUsage {
     fn run(self, cx: &mut Worker) -> Result<VolumeUsage> {
         let FolderUsage { blocks, rest } = usage(cx, &cx.session.store.volume(self.volume)?)?;
         Ok(VolumeUsage { blocks, purgeable: [0; 8], rest })
+    }
+}
+
+impl Call for GetVolumeDetails {
+    fn run(self, cx: &mut Worker) -> Result<VolumeDetails> {
+        const NETWARE_386_V31: u32 = 3;
+        let FolderUsage { blocks, rest } = usage(cx, &cx.session.store.volume(self.volume)?)?;
+        Ok(VolumeDetails {
+            len: 132,
+            kind: NETWARE_386_V31,
+            sector_size: Space::SECTOR.into(),
+            sectors_per_block: rest.sectors_per_block.into(),
+            blocks,
+            entries: rest.entries,
+            free_entries: rest.free_entries,
+            name: rest.name,
+            ..Field::blank()
+        })
     }
 }
 

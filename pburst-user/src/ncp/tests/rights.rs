@@ -23,7 +23,8 @@ const PATHLESS: &str = "LockFileSet ReleaseFileSet ClearFileSet LogLogicalRecord
     RemoveJob ListJobs ReadJob ChangeJob GetJobSize CreateJobWide ReadJobWide ChangeJobWide \
     GetQueueStatusWide ListJobsWide GetJobSizeWide SendMessage SendMessageWide SendToConsole \
     GetLongMessage DisableMessages EnableMessages ScanUserLimits GetFolderLimits GetUserLimit \
-    GetUserUsage ScanTrusteePaths GetSerialNumber VerifySerialNumber ListConnectionsById";
+    GetUserUsage ScanTrusteePaths GetSerialNumber VerifySerialNumber ListConnectionsById \
+    SaveHandle GetVolumeDetails";
 
 /// What ALICE has got for the folder on this connection, before it passes to another user.
 struct Held {
@@ -50,6 +51,7 @@ fn path_calls(way: &str, Held { handle, base, search }: &Held) -> Vec<String> {
         )
     };
     let (file, folder, zeros) = (short("FILE"), short(""), |count| "00".repeat(count));
+    let saved = hex::encode(base.to_be_bytes());
     let (outside, base) = (at("SYS:OPEN\\NEW"), hex::encode(base.to_le_bytes()));
     vec![
         format!("03 00 00 0000 {file}"),
@@ -66,6 +68,7 @@ fn path_calls(way: &str, Held { handle, base, search }: &Held) -> Vec<String> {
         format!("16 0000 0f 00 {} 014e", short("EMPTY")),
         format!("16 0000 12 00 46 {folder}"),
         format!("16 0000 13 00 46 {folder}"),
+        format!("16 0000 18 c0de0001 000000000001 {saved}"),
         format!("16 0000 1e 00 06 ffffffff {}", short("*")),
         format!("16 0000 1f {handle:02x}"),
         format!(
@@ -76,6 +79,11 @@ fn path_calls(way: &str, Held { handle, base, search }: &Held) -> Vec<String> {
         format!("16 0000 26 00 00 {file}"),
         format!("16 0000 28 00 06 ffffffff {}", short("*")),
         format!("16 0000 2a 00 {file}"),
+        format!(
+            "16 0000 2e {handle:02x} 06 01 {} 00 03 {}",
+            at("FILE"),
+            ["SYS", "OPEN", "NEW"].map(at).concat()
+        ),
         format!("17 0000 0f ffff 00 06 {file}"),
         format!("17 0000 10 02 {} 00 06 {file}", zeros(77)),
         format!("3e 00 {folder}"),

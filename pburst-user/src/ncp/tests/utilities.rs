@@ -73,3 +73,31 @@ fn a_loop_over_connections_meets_an_error_at_its_end() {
         ("17 0009 1f 00009999 00000000", Err(0xFC)),
     ]);
 }
+
+#[test]
+fn a_directory_handle_is_saved_and_restored() {
+    let (mut rig, mut station) = as_alice();
+    let handle = station.ask(&mut rig, "16 0000 12 00 47 'SYS:D'").unwrap()[0];
+    let saved = station.ask(&mut rig, &format!("16 0002 17 {handle:02x}")).unwrap();
+    station.ask(&mut rig, &format!("16 0002 14 {handle:02x}")).unwrap();
+    let handle = station.ask(&mut rig, &format!("16 000f 18 {}", hex::encode(saved))).unwrap()[0];
+    assert_eq!(station.ask(&mut rig, &format!("16 0002 01 {handle:02x}")), Ok(bytes("'SYS:D'")));
+    assert_eq!(station.code(&mut rig, "16 000f 18 00*14"), 0x9C, "it is not this server's");
+}
+
+#[test]
+fn a_file_or_a_folder_is_moved_by_its_components() {
+    let (mut rig, mut station) = serving(&["A/FILE", "B/"]);
+    assert_eq!(station.code(&mut rig, "16 0000 2e 01 06 02 'A' 'FILE' 01 02 'B' 'NEW'"), 0);
+    assert_eq!(station.code(&mut rig, "16 0000 2e 00 10 02 'SYS' 'B' 00 03 'SYS' 'A' 'B'"), 0);
+    assert_eq!(std::fs::read(rig.path("A/B/NEW")).unwrap(), b"A/FILE");
+}
+
+#[test]
+fn the_longer_description_of_a_volume_agrees_with_the_shorter() {
+    let (mut rig, mut station) = as_alice();
+    let usage = station.ask(&mut rig, "16 0002 2c 00").unwrap();
+    let long = station.ask(&mut rig, "16 0002 33 00").unwrap();
+    assert_eq!(long[..18], bytes("8400 03000000 00000000 00020000 40000000"));
+    assert_eq!((&long[18..22], &long[134..]), (&usage[..4], &bytes("'SYS'")[..]));
+}

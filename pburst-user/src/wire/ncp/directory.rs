@@ -14,6 +14,10 @@ layout! { big
     struct MakeFolder { directory: u8, rights: u8, path: Counted }
     struct RemoveFolder { directory: u8, reserved: u8, path: Counted }
     struct RenameFolder { directory: u8, path: Counted, new_name: Counted }
+    struct SaveHandle { directory: u8 }
+    /// The client keeps it, and looks only at the server's network and node.
+    struct SavedHandle { server: [u8; 10], number: u32 }
+    struct RestoreHandle { saved: SavedHandle }
 }
 
 #[cfg(test)]

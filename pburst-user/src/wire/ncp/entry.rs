@@ -47,6 +47,8 @@ layout! { little
     struct ScannedEntrySpace { scanned: ScannedEntry, other_fork: [u8; 8] }
     struct GetFolderEntry { directory: u8 }
     struct SetEntry { directory: u8, attributes: u8, position: u32, modify: u32, entry: DirectoryEntry }
+    /// With no directory handle, the first component is a volume's name.
+    struct MoveEntry { directory: u8, attributes: u8, from: Counted<Counted>, new_directory: u8, to: Counted<Counted> }
 }
 
 impl From<Time> for Stamp {

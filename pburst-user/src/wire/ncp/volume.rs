@@ -25,6 +25,21 @@ layout! { little
     struct FolderUsage { blocks: Blocks, rest: UsageTail }
     struct Blocks { total: u32, free: u32 }
     struct UsageTail { entries: u32, free_entries: u32, reserved: u32, sectors_per_block: u8, name: Counted }
+    struct GetVolumeDetails { volume: u8 }
+    /// The length is that of all the fields between it and the name.
+    struct VolumeDetails {
+        len: u16,
+        kind: u32,
+        flags: u32,
+        sector_size: u32,
+        sectors_per_block: u32,
+        blocks: Blocks,
+        compression_and_more: [u8; 76],
+        entries: u32,
+        free_entries: u32,
+        extents_and_more: [u8; 24],
+        name: Counted,
+    }
 }
 
 #[cfg(test)]
