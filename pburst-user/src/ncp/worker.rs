@@ -141,8 +141,9 @@ impl engine::Worker for Worker {
             }
             if fault == Fault::UnknownCall && self.roster.is_first_sight_of(code) {
                 tracing::info!(
-                    "NCP {code} ({}) is not supported, and is answered 0xFB",
-                    calls::name(code)
+                    "NCP {code} ({}) is not supported, and is answered {:#04X}",
+                    calls::name(code),
+                    completion.0
                 );
             }
             fault.log(&self.session, calls::name(code));

@@ -2,6 +2,7 @@
 
 mod bindery;
 mod connection;
+mod declined;
 mod directory;
 mod entry;
 mod file;
@@ -205,7 +206,9 @@ pub(super) const CALLS: Table<Code, Handler> = Table(&[
 ]);
 
 pub fn dispatch(cx: &mut Worker, code: Code, arguments: &[u8]) -> Result<BytesMut> {
-    CALLS.handler(code)?(cx, arguments)
+    CALLS.handler::<Completion>(code).map_err(|_| Failure::unknown(declined::completion(code)))?(
+        cx, arguments,
+    )
 }
 
 pub fn is_quick(code: Code) -> bool {
@@ -213,24 +216,5 @@ pub fn is_quick(code: Code) -> bool {
 }
 
 pub fn name(code: Code) -> &'static str {
-    CALLS.name(code).unwrap_or(family(code))
-}
-
-/// What a call that we do not have is about.
-fn family(code: Code) -> &'static str {
-    match code {
-        Code(17, _) => "print spooling",
-        Code(21, _) => "sending messages",
-        Code(22, _) => "trustees, quotas or salvage",
-        Code(23, Some(50..=76)) => "changing the bindery",
-        Code(23, Some(100..=138)) => "managing or serving print queues",
-        Code(23, Some(150..=153)) => "accounting",
-        Code(23 | 123, _) => "server administration",
-        Code(34, _) => "transaction tracking",
-        Code(35, _) => "AppleTalk filing",
-        Code(86, _) => "extended attributes",
-        Code(87..=90, _) => "name-space administration",
-        Code(104, _) => "NDS",
-        _ => "no known call",
-    }
+    CALLS.name(code).unwrap_or(declined::subject(code))
 }

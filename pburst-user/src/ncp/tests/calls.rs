@@ -37,14 +37,9 @@ fn what_is_not_offered_is_refused_so_that_clients_carry_on() {
     let mut rig = Rig::with(scratch_folder(), FRAMES, |settings, _| settings.burst = false);
     let mut station = NcpStation::attach(&mut rig, 1);
     let mut ask = |text| station.hex(&mut rig, text, [0; 6]);
-    for call in [
-        "68 01",
-        "11 0001 04",
-        "17 0001 64",
-        "22 01",
-        "65 37007e2d 000005d8 4006 0000ffff 0000ffff",
-        "ee",
-    ] {
+    for call in
+        ["68 01", "11 0001 04", "57 20", "65 37007e2d 000005d8 4006 0000ffff 0000ffff", "ee"]
+    {
         assert_eq!(ask(call).0, 0xFB, "{call}");
     }
     assert_eq!(

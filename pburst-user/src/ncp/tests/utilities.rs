@@ -101,3 +101,28 @@ fn the_longer_description_of_a_volume_agrees_with_the_shorter() {
     assert_eq!(long[..18], bytes("8400 03000000 00000000 00020000 40000000"));
     assert_eq!((&long[18..22], &long[134..]), (&usage[..4], &bytes("'SYS'")[..]));
 }
+
+#[test]
+fn what_is_not_offered_has_no_right_or_finds_none() {
+    let (mut rig, mut station) = as_alice();
+    let table = [
+        ("16 0000 0d", 0x8C),
+        ("16 0000 27", 0x8C),
+        ("57 0a", 0x8C),
+        ("4f 10 00 06 'SYS:DATA.BIN'", 0x8C),
+        ("16 0000 1b", 0xFF),
+        ("57 10", 0xFF),
+        ("17 0000 32", 0xF5),
+        ("17 0000 3e", 0xF8),
+        ("17 0000 6e", 0xD6),
+        ("17 0000 7e", 0xD3),
+        ("17 0000 6f", 0xD3),
+        ("17 0000 d3", 0xC6),
+        ("22 01", 0xFD),
+        ("56 03", 0xC9),
+    ];
+    for (request, code) in table {
+        assert_eq!(station.code(&mut rig, request), code, "{request}");
+    }
+    assert_eq!(rig.engine.counters().errors_unknown_call, table.len() as u64);
+}

@@ -33,7 +33,9 @@ codes! { Completion;
     NOT_EMPTY = (0xA0) "the folder is not empty",
     RANGE_LOCKED = (0xA2) "part of the file is locked",
     NO_NAME_SPACE = (0xBF) "the volume has no long names",
+    NO_ACCOUNTING_RIGHTS = (0xC0) "no right to charge accounts",
     NO_CONSOLE_RIGHTS = (0xC6) "no console rights",
+    NO_EXTENDED_ATTRIBUTE = (0xC9) "no such extended attribute",
     NO_QUEUE = (0xD1) "no such print queue",
     NO_QUEUE_RIGHTS = (0xD3) "no right to use the print queue",
     QUEUE_FULL = (0xD4) "the print queue is full",
@@ -44,6 +46,11 @@ codes! { Completion;
     BAD_PASSWORD = (0xDE) "wrong password",
     NOT_A_MEMBER = (0xEA) "not a member",
     NO_SEGMENT = (0xEC) "no such property segment",
+    MAY_NOT_RENAME_OBJECT = (0xF3) "no right to rename the object",
+    MAY_NOT_DELETE_OBJECT = (0xF4) "no right to delete the object",
+    MAY_NOT_CREATE_OBJECT = (0xF5) "no right to create objects",
+    MAY_NOT_DELETE_PROPERTY = (0xF6) "no right to delete the property",
+    MAY_NOT_CREATE_PROPERTY = (0xF7) "no right to create properties",
     MAY_NOT_CHANGE = (0xF8) "the password cannot be changed",
     UNKNOWN = (0xFB) "the server does not know the call",
     NO_OBJECT = (0xFC) "no such user",
@@ -55,6 +62,8 @@ codes! { Completion;
 impl Completion {
     pub const NO_PROPERTY: Self = Self::UNKNOWN;
     pub const BAD_STATION: Self = Self::COLLISION;
+    pub const NO_TRANSACTIONS: Self = Self::COLLISION;
+    pub const NO_JOB_RIGHTS: Self = Self::CLEAR_TEXT_REFUSED;
 }
 
 impl std::fmt::Display for Completion {
