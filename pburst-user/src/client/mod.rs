@@ -65,6 +65,8 @@ pub enum Error {
     BadName(String),
     #[error("the password is longer than the 14 characters that SMB allows")]
     LongPassword,
+    #[error("wrong password")]
+    WrongPassword,
     #[error("interrupted")]
     Interrupted,
 }
@@ -76,6 +78,12 @@ impl From<Truncated> for Error {
 }
 
 impl Error {
+    /// NetWare refuses a password with its code for any failure.
+    #[must_use]
+    pub fn of_login(self) -> Self {
+        if matches!(self, Self::Ncp(Completion::FAILURE)) { Self::WrongPassword } else { self }
+    }
+
     pub fn is_not_found(&self) -> bool {
         matches!(self, Self::Ncp(Completion::FAILURE) | Self::Smb(Status::NO_FILE))
     }

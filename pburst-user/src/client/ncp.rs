@@ -79,7 +79,7 @@ impl NcpClient {
         let id = self.call(&bindery::GetObjectId { object: user.clone() }).await?.id;
         let response =
             netware::response(&netware::password_hash(id, password.as_bytes()), challenge);
-        self.call(&login::KeyedLogin { response, user }).await
+        self.call(&login::KeyedLogin { response, user }).await.map_err(Error::of_login)
     }
 
     pub async fn call<C: Answered<Code = Code>>(&mut self, call: &C) -> Result<C::Reply> {

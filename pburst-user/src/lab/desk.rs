@@ -1,6 +1,6 @@
 //! What a user does at a NetWare station, besides using files.
 
-use crate::client::{NcpClient, Options, Runner, locate};
+use crate::client::{Error, NcpClient, Options, Runner, locate};
 use crate::link::Choice;
 use crate::text::padded;
 use crate::wire::Field;
@@ -42,7 +42,7 @@ pub fn change_password(interface: &str, user: &str, old: &str, new: &str) -> Res
     let proof =
         ClearLogin { user: ObjectName { kind: USER, name: user.into() }, password: old.into() };
     let change = ClearChangePassword { proof, new_password: new.into() };
-    connected(interface, async |client| Ok(client.call(&change).await?))
+    connected(interface, async |client| Ok(client.call(&change).await.map_err(Error::of_login)?))
 }
 
 /// Connects, and returns the first message that there is after `meanwhile`.

@@ -15,7 +15,12 @@ impl ResultCode for Completion {
             // Not "no more files", which would pass for the end of a listing.
             Error::NoFolder | Error::SearchLost => Self::BAD_PATH,
             Error::SameName => Self::NAME_EXISTS,
-            Error::NotFound | Error::Exists | Error::NotLocked => Self::FAILURE,
+            // The code that is often listed for a wrong password, 0xDE, means that it has expired.
+            Error::NotFound
+            | Error::Exists
+            | Error::NotLocked
+            | Error::BadPassword
+            | Error::NotBefore(_) => Self::FAILURE,
             Error::BadName => Self::BAD_NAME,
             Error::NotEmpty => Self::NOT_EMPTY,
             Error::CrossVolume => Self::CROSS_VOLUME,
@@ -33,7 +38,6 @@ impl ResultCode for Completion {
             Error::NoJob => Self::NO_JOB,
             Error::QueueFull => Self::QUEUE_FULL,
             Error::DiskFull => Self::DISK_FULL,
-            Error::BadPassword | Error::NotBefore(_) => Self::BAD_PASSWORD,
             Error::EmptyPassword => Self::PASSWORD_TOO_SHORT,
             Error::ClearTextRefused => Self::CLEAR_TEXT_REFUSED,
             Error::Limit(Resource::Handles) => Self::OUT_OF_HANDLES,

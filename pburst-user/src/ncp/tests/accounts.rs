@@ -38,7 +38,7 @@ impl NcpStation {
 #[test]
 fn only_the_right_password_logs_in_and_a_response_works_once() {
     let (mut rig, mut station) = office(false);
-    assert_eq!(station.log_in(&mut rig, "ALICE", "wrong"), Err(0xDE));
+    assert_eq!(station.log_in(&mut rig, "ALICE", "wrong"), Err(0xFF));
     assert_eq!(
         station
             .call(&mut rig, &login::ClearLogin { user: user("ALICE"), password: "SECRET".into() }),
@@ -51,7 +51,7 @@ fn only_the_right_password_logs_in_and_a_response_works_once() {
     station.call(&mut rig, &login::Logout {}).unwrap();
     assert_eq!(
         (station.call(&mut rig, &proof), station.open(&mut rig, "DATA.BIN", 1)),
-        (Err(0xDE), Err(0x82))
+        (Err(0xFF), Err(0x82))
     );
 }
 
@@ -70,14 +70,14 @@ fn a_keyed_change_ends_the_old_password_in_both_protocols_once_it_is_saved() {
         store.upgrade().unwrap().replace_user(new);
         Ok(())
     });
-    assert_eq!(change(&mut station, &mut rig, "ALICE", "wrong"), Err(0xDE));
+    assert_eq!(change(&mut station, &mut rig, "ALICE", "wrong"), Err(0xFF));
     assert_eq!(change(&mut station, &mut rig, "GUEST", ""), Err(0xF8));
     let over_smb = |rig: &mut Rig| crate::lab::SmbStation::log_in(rig, "ALICE", b"secret").1.1;
     assert_eq!(over_smb(&mut rig), 0);
 
     assert_eq!(change(&mut station, &mut rig, "ALICE", "secret"), Ok(()));
     assert_eq!(over_smb(&mut rig), 2);
-    assert_eq!(station.log_in(&mut rig, "ALICE", "secret"), Err(0xDE));
+    assert_eq!(station.log_in(&mut rig, "ALICE", "secret"), Err(0xFF));
     assert_eq!(station.log_in(&mut rig, "ALICE", "newer"), Ok(()));
 }
 
@@ -104,7 +104,7 @@ fn after_three_failures_even_the_right_password_waits() {
     let (mut rig, mut station) = office(false);
     rig.wait(Duration::from_secs(5));
     for _ in 0..3 {
-        assert_eq!(station.log_in(&mut rig, "ALICE", "guess"), Err(0xDE));
+        assert_eq!(station.log_in(&mut rig, "ALICE", "guess"), Err(0xFF));
     }
     let proof = NcpStation::body(&station.proof(&mut rig, "ALICE", "secret"));
     assert!(rig.send(&station.route.clone(), &station.request(&proof)).is_empty());

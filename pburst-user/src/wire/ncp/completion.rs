@@ -43,7 +43,7 @@ codes! { Completion;
     CLEAR_TEXT_REFUSED = (0xD6) "clear-text passwords are refused",
     PASSWORD_TOO_SHORT = (0xD8) "the new password is empty",
     CONNECTION_LIMIT = (0xD9) "the server has too many connections",
-    BAD_PASSWORD = (0xDE) "wrong password",
+    PASSWORD_EXPIRED = (0xDE) "the password is wrong, or has expired",
     NOT_A_MEMBER = (0xEA) "not a member",
     NO_SEGMENT = (0xEC) "no such property segment",
     MAY_NOT_RENAME_OBJECT = (0xF3) "no right to rename the object",
