@@ -10,6 +10,8 @@ use std::collections::BTreeSet;
 use zerocopy::IntoBytes;
 
 pub(super) const SERVER_ID: u32 = 3;
+/// Programs tell NetWare's administrator by this ID and name, so the bindery always has one.
+pub const SUPERVISOR: (u32, &str) = (1, "SUPERVISOR");
 
 pub struct Object {
     pub id: u32,
@@ -74,6 +76,7 @@ impl Worker {
         queues.into_iter().filter(move |(_, queue)| is_shown(queue)).map(move |(id, queue)| {
             let may_print = accounts.all_users().filter(|user| queue.users.covers(Some(user)));
             let properties = vec![
+                ("Q_DIRECTORY", Value::Item(format!("SYS:SYSTEM/{id:08X}").into())),
                 ("Q_USERS", Value::Set(may_print.map(|user| user.id).collect())),
                 ("Q_OPERATORS", Value::Set(Vec::new())),
                 ("Q_SERVERS", Value::Set(Vec::new())),
@@ -89,15 +92,16 @@ impl Worker {
         let named = accounts.groups.iter().map(|(name, members)| (name.as_str(), members));
         let groups: Vec<_> =
             (USER_IDS.end..).zip([(EVERYONE, &everyone)].into_iter().chain(named)).collect();
-        for user in accounts.all_users() {
-            let within = groups.iter().filter(|(_, (_, members))| members.contains(&user.name));
+        let stand_in = accounts.user(SUPERVISOR.1.as_bytes()).is_none().then_some(SUPERVISOR);
+        for (id, name) in accounts.all_users().map(|user| (user.id, &*user.name)).chain(stand_in) {
+            let within = groups.iter().filter(|(_, (_, members))| members.contains(name));
             let within = || Value::Set(within.clone().map(|(id, _)| *id).collect());
             let properties = vec![
                 ("GROUPS_I'M_IN", within()),
                 ("SECURITY_EQUALS", within()),
-                ("IDENTIFICATION", Value::Item(user.name.clone().into())),
+                ("IDENTIFICATION", Value::Item(name.into())),
             ];
-            objects.push(Object::new(user.id, USER, user.name.clone(), properties));
+            objects.push(Object::new(id, USER, name.into(), properties));
         }
         for (id, (name, members)) in groups {
             let members = members.iter().filter_map(|member| Some(accounts.users.get(member)?.id));

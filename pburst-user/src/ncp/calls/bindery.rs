@@ -3,14 +3,16 @@
 use super::{Call, Result};
 use crate::dos::{CodePage, NCP_ESCAPE};
 use crate::ncp::Worker;
-use crate::ncp::objects::{Object, Value};
+use crate::ncp::objects::{Object, SUPERVISOR, Value};
 use crate::store::names::{NameSpace, Pattern};
 use crate::text::padded;
+use crate::wire::Rest;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::bindery::{
     ANY_TYPE, AccessLevel, DYNAMIC_FLAG, GetAccessLevel, GetObjectAccess, GetObjectId,
-    GetObjectName, IsInSet, ObjectId, ObjectName, ReadProperty, SEGMENT, SET_FLAG, ScanObjects,
-    ScanProperties, ScannedObject, ScannedProperty, Segment, USER, YES, level,
+    GetObjectName, IsInSet, IsManager, ListRelations, ObjectId, ObjectName, ReadProperty,
+    Relations, SEGMENT, SET_FLAG, ScanObjects, ScanProperties, ScannedObject, ScannedProperty,
+    Segment, USER, YES, level,
 };
 
 /// The supervisor may write, and anyone logged in may read.
@@ -43,6 +45,10 @@ fn pattern(bytes: &[u8]) -> Pattern {
     Pattern::new(&plain, NameSpace::Long, CodePage::default())
 }
 
+fn is_after(object: &Object, last: u32) -> bool {
+    SCAN_STARTS.contains(&last) || object.id > last
+}
+
 fn flags(object: &Object, value: &Value) -> u8 {
     let set = if matches!(value, Value::Set(_)) { SET_FLAG } else { 0 };
     if object.is_dynamic { set | DYNAMIC_FLAG } else { set }
@@ -57,6 +63,11 @@ impl Call for GetObjectId {
     fn run(self, cx: &mut Worker) -> Result<ObjectId> {
         match cx.session.store.accounts().user(&self.object.name) {
             Some(user) if self.object.kind == USER => Ok(ObjectId::new(user.id, USER, &user.name)),
+            None if self.object.kind == USER
+                && self.object.name.eq_ignore_ascii_case(SUPERVISOR.1.as_bytes()) =>
+            {
+                GetObjectName { id: SUPERVISOR.0 }.run(cx)
+            }
             _ => Ok((&self.object.find(cx)?).into()),
         }
     }
@@ -64,6 +75,10 @@ impl Call for GetObjectId {
 
 impl Call for GetObjectName {
     fn run(self, cx: &mut Worker) -> Result<ObjectId> {
+        // An account of that name has an ID of its own, which salts its password.
+        if self.id == SUPERVISOR.0 {
+            return Ok(ObjectId::new(self.id, USER, SUPERVISOR.1));
+        }
         Ok(cx
             .objects()
             .iter()
@@ -77,7 +92,7 @@ impl Call for ScanObjects {
     fn run(self, cx: &mut Worker) -> Result<ScannedObject> {
         let (objects, pattern) = (cx.objects(), pattern(&self.pattern.name));
         let next = objects.iter().find(|object| {
-            (SCAN_STARTS.contains(&self.after) || object.id > self.after)
+            is_after(object, self.after)
                 && [ANY_TYPE, object.kind].contains(&self.pattern.kind)
                 && pattern.matches(&object.name)
         });
@@ -132,6 +147,26 @@ impl Call for IsInSet {
             Value::Set(ids) if ids.contains(&member.id) => Ok(()),
             _ => Err(Completion::NOT_A_MEMBER.into()),
         }
+    }
+}
+
+impl Call for ListRelations {
+    fn run(self, cx: &mut Worker) -> Result<Relations> {
+        const LISTED: usize = 32;
+        let (member, objects) = (self.member.find(cx)?.id, cx.objects());
+        let holders = objects.iter().filter(|object| {
+            is_after(object, self.after)
+                && matches!(object.property(&self.property), Some(Value::Set(ids)) if ids.contains(&member))
+        });
+        let ids: Vec<_> = holders.take(LISTED).map(|object| object.id.to_be_bytes()).collect();
+        Ok(Relations { count: ids.len() as u16, ids: Rest(ids.concat()) })
+    }
+}
+
+impl Call for IsManager {
+    /// Nobody manages the bindery from a client. For this call, that code means "no".
+    fn run(self, _: &mut Worker) -> Result<()> {
+        Err(Completion::FAILURE.into())
     }
 }
 

@@ -207,7 +207,7 @@ fn the_bindery_shows_users_groups_and_who_is_logged_in_but_only_after_a_login() 
         let objects = std::iter::successors(next(u32::MAX), |last| next(last.object.id));
         objects.map(|found| crate::text::from_padded(&found.object.name)).collect::<Vec<_>>()
     };
-    assert_eq!(scan(&mut alice), ["BENCH", "ALICE", "BOB", "EVERYONE", "STAFF"]);
+    assert_eq!(scan(&mut alice), ["SUPERVISOR", "BENCH", "ALICE", "BOB", "EVERYONE", "STAFF"]);
     assert_eq!(scan(&mut stranger), ["BENCH"]);
 
     let staff = ObjectName { kind: 2, name: "STAFF".into() };

@@ -126,3 +126,41 @@ fn what_is_not_offered_has_no_right_or_finds_none() {
     }
     assert_eq!(rig.engine.counters().errors_unknown_call, table.len() as u64);
 }
+
+#[test]
+fn there_is_a_supervisor_whom_nobody_equals_and_who_cannot_log_in() {
+    let supervisor = "00000001 0001 53555045525649534f52 00*38";
+    assert_answers(&[
+        ("17 0000 35 0001 'supervisor'", Ok(supervisor)),
+        ("17 0005 36 00000001", Ok(supervisor)),
+        ("17 0000 43 0001 'ALICE' 'SECURITY_EQUALS' 0001 'SUPERVISOR'", Err(0xEA)),
+        ("17 0001 49", Err(0xFF)),
+        ("17 0000 4c ffffffff 0001 'ALICE' 'GROUP_MEMBERS'", Ok("0002 70000000 70000001")),
+        ("17 0000 4c 70000000 0001 'ALICE' 'GROUP_MEMBERS'", Ok("0001 70000001")),
+    ]);
+    let mut rig = office(true);
+    assert_eq!(NcpStation::attach(&mut rig, 1).log_in(&mut rig, "SUPERVISOR", ""), Err(0xFF));
+}
+
+#[test]
+fn an_account_named_supervisor_keeps_its_own_id_and_also_answers_to_1() {
+    let mut rig = Rig::with(scratch_folder(), FRAMES, |_, stored| {
+        let user = crate::store::accounts::User::new("SUPERVISOR", 0x0100_0007, b"secret");
+        stored.accounts.users.insert(user.name.clone(), user.into());
+    });
+    let mut station = NcpStation::attach(&mut rig, 1);
+    assert_eq!(station.log_in(&mut rig, "SUPERVISOR", "secret"), Ok(()));
+    assert!(
+        station.ask(&mut rig, "17 0005 36 00000001").unwrap()[6..].starts_with(b"SUPERVISOR\0")
+    );
+    let first = station.ask(&mut rig, "17 0000 37 ffffffff 0001 'S*'").unwrap();
+    assert_eq!(first[..4], [1, 0, 0, 7]);
+}
+
+#[test]
+fn a_queue_has_the_name_of_a_folder() {
+    let mut rig = crate::lab::print_room::print_room();
+    let read = "17 0000 3d 0003 'LASER' 01 'Q_DIRECTORY'";
+    let value = NcpStation::attach(&mut rig, 1).ask(&mut rig, read).unwrap();
+    assert!(value.starts_with(b"SYS:SYSTEM/78000000\0"));
+}

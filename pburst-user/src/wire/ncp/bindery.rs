@@ -1,7 +1,7 @@
 //! The bindery: NetWare's database of users, groups and servers, as objects with properties.
 
 use crate::text::{padded, until_nul};
-use crate::wire::{Counted, Field, Reader, Truncated, layout};
+use crate::wire::{Counted, Field, Reader, Rest, Truncated, layout};
 use bytes::BufMut;
 
 pub const USER: u16 = 1;
@@ -64,6 +64,10 @@ layout! { big
     struct ReadProperty { object: ObjectName, segment: u8, property: Name }
     struct Segment { value: [u8; SEGMENT], has_more: u8, flags: u8 }
     struct IsInSet { object: ObjectName, property: Name, member: ObjectName }
+    /// Asks which objects have the member in a set of this name.
+    struct ListRelations { after: u32, member: ObjectName, property: Name }
+    struct Relations { count: u16, ids: Rest }
+    struct IsManager {}
     struct GetAccessLevel {}
     struct AccessLevel { level: u8, id: u32 }
     struct GetObjectAccess { id: u32 }
