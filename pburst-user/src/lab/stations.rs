@@ -18,12 +18,17 @@ pub struct NcpStation {
 }
 
 impl NcpStation {
-    pub fn attach(rig: &mut Rig, number: u16) -> Self {
+    /// With no call made yet.
+    pub fn connect(rig: &mut Rig, number: u16) -> Self {
         let route = route(number, socket::NCP);
         let reply = rig.send(&route, &unhex("1111 00 ff 00 ff 00")).remove(0);
         let header =
             Header { kind: kind::REQUEST, task: 1, ..Header::parse(&reply).expect("a header") };
-        let mut station = Self { route, header, burst_id: 0 };
+        Self { route, header, burst_id: 0 }
+    }
+
+    pub fn attach(rig: &mut Rig, number: u16) -> Self {
+        let mut station = Self::connect(rig, number);
         // As Novell's client asks.
         let terms = station.raw(rig, &unhex("65 37007e2d 000005d8 4006 0000ffff 0000ffff")).1;
         station.burst_id = BurstTerms::parse(&terms).map_or(0, |terms| terms.server_id);

@@ -46,16 +46,3 @@ impl ResultCode for Completion {
         }
     }
 }
-
-/// Windows 95's real-mode client takes most codes for "file not found".
-pub fn for_old_shell(completion: Completion) -> Completion {
-    match completion {
-        Completion::MAY_NOT_OPEN
-        | Completion::MAY_NOT_READ
-        | Completion::MAY_NOT_DELETE
-        | Completion::MAY_NOT_RENAME
-        | Completion::MAY_NOT_MODIFY => Completion::MAY_NOT_WRITE,
-        Completion::NO_VOLUME | Completion::BAD_NAME => Completion::BAD_PATH,
-        other => other,
-    }
-}

@@ -3,6 +3,7 @@
 mod burst;
 mod calls;
 mod completion;
+mod dialect;
 mod objects;
 mod paths;
 mod roster;

@@ -98,9 +98,8 @@ impl State {
         mut reader: Reader<'_>,
     ) -> Result<(), Fault> {
         let largest = cx.peer().largest_packet();
-        // Every later client tries the newer call first.
-        if let (NegotiateBuffer::CODE | NegotiatePacket::CODE, Some(worker)) = (code, cx.worker()) {
-            worker.is_old_shell.get_or_insert(code == NegotiateBuffer::CODE);
+        if let Some(worker) = cx.worker() {
+            worker.dialect = worker.dialect.after(code);
         }
         match code {
             ReadFile::CODE => Self::read(cx, &reader.get()?)?,

@@ -2,7 +2,7 @@
 
 use super::calls::spool::Spooling;
 use super::calls::{self, Failure};
-use super::completion::for_old_shell;
+use super::dialect::Dialect;
 use super::paths::Directories;
 use super::roster::Roster;
 use crate::dos::{Challenge, Time};
@@ -34,8 +34,7 @@ pub struct Worker {
     pub(super) challenge: Option<Challenge>,
     /// How many bytes of results fit a packet.
     pub(super) room: usize,
-    /// Whether the client is NETX, or imitates it. None until it has asked for a packet size.
-    pub(super) is_old_shell: Option<bool>,
+    pub(super) dialect: Dialect,
     pub(super) now: Instant,
     reply: (Completion, BytesMut),
     header: Header,
@@ -55,7 +54,7 @@ impl Worker {
             spooling: Spooling::default(),
             challenge: None,
             room: 0,
-            is_old_shell: None,
+            dialect: Dialect::default(),
             now: Instant::now(),
             reply: (Completion::SUCCESS, BytesMut::new()),
             header: Header::blank(),
@@ -133,8 +132,7 @@ impl engine::Worker for Worker {
             Ok(results) => (Completion::SUCCESS, results, None),
             Err(Failure { code, fault }) => (code, BytesMut::new(), fault),
         };
-        let completion =
-            if self.is_old_shell == Some(true) { for_old_shell(completion) } else { completion };
+        let completion = self.dialect.completion(completion);
         if let Some(fault) = fault {
             if let Some(wait) = clock.wait_out(fault, self.lock_timeout) {
                 return wait;

@@ -75,7 +75,8 @@ impl Call for OpenFile {
 
     fn run(self, cx: &mut Worker) -> Result<OpenReply> {
         let (target, owner) = (cx.target(self.directory, &self.path)?, cx.owner());
-        Ok(cx.session.open(&target, opening(self.mode), owner)?.into())
+        let opened = cx.session.open(&target, opening(self.mode), owner);
+        Ok(opened.map_err(|error| cx.dialect.of_open(error))?.into())
     }
 }
 
@@ -84,7 +85,8 @@ impl Call for OpenFileOld {
 
     fn run(self, cx: &mut Worker) -> Result<OpenReply> {
         let (target, owner) = (cx.target(self.directory, &self.path)?, cx.owner());
-        Ok(cx.session.open_as_allowed(&target, Mode::COMPATIBLE, owner)?.into())
+        let opened = cx.session.open_as_allowed(&target, Mode::COMPATIBLE, owner);
+        Ok(opened.map_err(|error| cx.dialect.of_open(error))?.into())
     }
 }
 

@@ -96,7 +96,6 @@ fn refusals_have_the_codes_that_dos_programs_branch_on() {
         ("4c 00 06 0d", "DATA.BIN", 0x80),
         ("43 00 00", "DATA.BIN", 0x80),
         ("4d 00 00", "DATA.BIN", 0x85),
-        ("4c 00 06 01", "D", 0x94),
         ("43 00 00", "D", 0x94),
         ("44 00 06", "D", 0x94),
         ("4c 00 06 01", "MISSING", 0xFF),

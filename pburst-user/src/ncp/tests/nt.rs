@@ -56,3 +56,18 @@ fn a_call_for_files_spares_folders_and_one_for_folders_spares_files() {
         assert_eq!(names.map(|name| !rig.path(name).exists()), reached);
     }
 }
+
+#[test]
+fn a_folder_that_is_opened_as_a_file_is_not_found_but_dos_is_denied_access() {
+    let [packet, burst] = ["61 05d8 00", "65 712a0000 000005bb 401c 00008000 00008000"];
+    let table: [(&[_], _); 4] =
+        [(&[], 0xFF), (&[burst, packet], 0xFF), (&[packet, burst], 0x94), (&["21 0400"], 0x94)];
+    for (attaching, code) in table {
+        let (mut rig, _) = serving(&["TREE/"]);
+        let mut station = NcpStation::connect(&mut rig, 2);
+        assert!(attaching.iter().all(|call| station.code(&mut rig, call) == 0));
+        for open in ["4c 01 06 09 'TREE'", "41 01 06 'TREE'"] {
+            assert_eq!(station.code(&mut rig, open), code, "{attaching:?}");
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Real clients need different answers in a few places. None says what it is, but each asks for its
+//! packet sizes in an order of its own as it attaches.
+
+use crate::engine::Failure;
+use crate::store::Error;
+use crate::wire::Named;
+use crate::wire::ncp::Completion;
+use crate::wire::ncp::header::Code;
+use crate::wire::ncp::transport::{ConnectBurst, NegotiateBuffer, NegotiatePacket};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Dialect {
+    /// It has asked for no sizes yet.
+    #[default]
+    Unknown,
+    /// It has asked for bursts, and not yet for a packet size.
+    BurstsFirst,
+    /// NETX, or a client that imitates it. It knows only the older call, 33.
+    Netx,
+    /// Novell's later clients, and our own. They ask by 97, and then for bursts.
+    Vlm,
+    /// Windows NT's client asks for bursts, and then by 97.
+    Nt,
+}
+
+impl Dialect {
+    /// What is known of a client once it has made this call.
+    #[must_use]
+    pub fn after(self, code: Code) -> Self {
+        match (self, code) {
+            (Self::Unknown, ConnectBurst::CODE) => Self::BurstsFirst,
+            (Self::Unknown | Self::BurstsFirst, NegotiateBuffer::CODE) => Self::Netx,
+            (Self::Unknown, NegotiatePacket::CODE) => Self::Vlm,
+            (Self::BurstsFirst, NegotiatePacket::CODE) => Self::Nt,
+            _ => self,
+        }
+    }
+
+    /// For a failure to open an existing file. DOS expects "access denied" if it is a folder, as on
+    /// a local disk. Windows NT opens every name as a file first, and tries it as a folder only
+    /// after "not found".
+    pub fn of_open(self, error: Error) -> Failure<Completion> {
+        match self {
+            Self::Netx | Self::Vlm => error.into(),
+            _ => Failure::from(error).with_codes(&[(Error::IsFolder, Completion::FAILURE)]),
+        }
+    }
+
+    /// Windows 95's real-mode client takes most codes for "file not found", and so gets those few
+    /// that it understands.
+    pub fn completion(self, completion: Completion) -> Completion {
+        match completion {
+            _ if self != Self::Netx => completion,
+            Completion::MAY_NOT_OPEN
+            | Completion::MAY_NOT_READ
+            | Completion::MAY_NOT_DELETE
+            | Completion::MAY_NOT_RENAME
+            | Completion::MAY_NOT_MODIFY => Completion::MAY_NOT_WRITE,
+            Completion::NO_VOLUME | Completion::BAD_NAME => Completion::BAD_PATH,
+            other => other,
+        }
+    }
+}
