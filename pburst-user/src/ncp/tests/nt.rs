@@ -71,3 +71,33 @@ fn a_folder_that_is_opened_as_a_file_is_not_found_but_dos_is_denied_access() {
         }
     }
 }
+
+#[test]
+fn each_mode_opens_creates_or_replaces() {
+    // For a file that exists, for one that does not, and for a folder: the action, or the refusal.
+    let table = [
+        ("01", "0600", "20", [Ok(1), Err(0xFF), Err(0xFF)]),
+        ("02", "0000", "20", [Ok(4), Ok(2), Err(0x94)]),
+        ("03", "0600", "20", [Ok(4), Err(0xFF), Err(0xFF)]),
+        ("08", "0600", "20", [Err(0xFF), Ok(2), Err(0x94)]),
+        ("09", "0600", "20", [Ok(1), Ok(2), Err(0x94)]),
+        ("0a", "0600", "20", [Ok(4), Ok(2), Err(0x94)]),
+        ("0b", "0600", "20", [Ok(4), Ok(2), Err(0x94)]),
+        ("01", "1600", "00", [Ok(1), Err(0xFF), Ok(1)]),
+        ("01", "0680", "10", [Err(0xFF), Err(0xFF), Ok(1)]),
+        ("02", "0680", "10", [Err(0xFF), Ok(2), Err(0xFF)]),
+        ("08", "0680", "10", [Err(0xFF), Ok(2), Err(0xFF)]),
+        ("09", "0680", "10", [Err(0xFF), Ok(2), Ok(1)]),
+    ];
+    for (mode, search, attributes, actions) in table {
+        let (mut rig, mut station) = serving(&["Old file", "Old folder/"]);
+        let open = |name| {
+            let fields = format!("{mode} {search} 8c010000 {attributes}000000 0e00");
+            station.ask(&mut rig, &format!("57 01 04 {fields} {ROOT} '{name}'")).map(|it| it[4])
+        };
+        assert_eq!(["Old file", "New", "Old folder"].map(open), actions, "{mode} {attributes}");
+        let is_empty = std::fs::read(rig.path("Old file")).unwrap().is_empty();
+        assert_eq!(is_empty, actions[0] == Ok(4));
+        assert_eq!(rig.path("New").is_dir(), attributes == "10" && actions[1].is_ok());
+    }
+}
