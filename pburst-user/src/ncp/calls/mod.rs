@@ -111,6 +111,7 @@ pub(super) const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::volume::GetVolumeUsage>(),
     row::<wire::volume::GetFolderUsage>(),
     row::<wire::entry::MoveEntry>(),
+    row::<wire::volume::GetNameSpaces>(),
     row::<wire::volume::GetVolumeDetails>(),
     row::<wire::server::VerifySerialNumber>(),
     row::<wire::trustee::GetUserUsage>(),

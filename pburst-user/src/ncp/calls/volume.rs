@@ -4,10 +4,11 @@ use super::{Call, Result};
 use crate::ncp::Worker;
 use crate::store::{Error, MAX_VOLUMES, Space, Volume};
 use crate::text::padded;
+use crate::wire::ncp::long_paths::{DOS, OS2};
 use crate::wire::ncp::volume::{
-    Blocks, FolderUsage, GetFolderUsage, GetVolumeDetails, GetVolumeInfo, GetVolumeInfoByHandle,
-    GetVolumeName, GetVolumeNumber, GetVolumeUsage, UsageTail, VolumeDetails, VolumeInfo,
-    VolumeUsage,
+    Blocks, DataStream, FolderUsage, GetFolderUsage, GetNameSpaces, GetVolumeDetails,
+    GetVolumeInfo, GetVolumeInfoByHandle, GetVolumeName, GetVolumeNumber, GetVolumeUsage,
+    NAME_SPACES, NameSpaceInfo, UsageTail, VolumeDetails, VolumeInfo, VolumeUsage,
 };
 use crate::wire::{Counted, Field};
 use std::sync::Arc;
@@ -98,5 +99,19 @@ impl Call for GetFolderUsage {
     fn run(self, cx: &mut Worker) -> Result<FolderUsage> {
         let folder = cx.directory(self.directory)?;
         usage(cx, &folder.volume)
+    }
+}
+
+impl Call for GetNameSpaces {
+    /// Windows NT uses long names only if it finds OS/2's name space here.
+    fn run(self, cx: &mut Worker) -> Result<NameSpaceInfo> {
+        cx.session.store.volume(self.volume)?;
+        Ok(NameSpaceInfo {
+            defined: Counted(NAME_SPACES.map(Counted::from).into()),
+            streams: Counted(vec![DataStream { space: DOS, name: "Primary Data Stream".into() }]),
+            loaded: Counted(vec![DOS, OS2]),
+            on_volume: Counted(vec![DOS, OS2]),
+            streams_on_volume: Counted(vec![0]),
+        })
     }
 }

@@ -101,3 +101,12 @@ fn each_mode_opens_creates_or_replaces() {
         assert_eq!(rig.path("New").is_dir(), attributes == "10" && actions[1].is_ok());
     }
 }
+
+#[test]
+fn a_volume_has_the_name_spaces_of_dos_and_os2() {
+    let (mut rig, mut station) = serving(&[]);
+    let defined = "05 'DOS' 'MACINTOSH' 'NFS' 'FTAM' 'OS2'";
+    let answer = format!("{defined} 01 00 'Primary Data Stream' 02 00 04 02 00 04 01 00");
+    assert_eq!(station.ask(&mut rig, "16 0002 2f 00"), Ok(bytes(&answer)));
+    assert_eq!(station.code(&mut rig, "16 0002 2f 09"), 0x98);
+}

@@ -74,6 +74,7 @@ requests! { Code;
     [sub(22, 44)] => volume::GetVolumeUsage -> volume::VolumeUsage,
     [sub(22, 45)] => volume::GetFolderUsage -> volume::FolderUsage,
     [sub(22, 46)] => entry::MoveEntry -> (),
+    [sub(22, 47)] => volume::GetNameSpaces -> volume::NameSpaceInfo,
     [sub(22, 51)] => volume::GetVolumeDetails -> volume::VolumeDetails,
     [sub(23, 12)] => server::VerifySerialNumber -> (),
     [sub(23, 14)] => trustee::GetUserUsage -> trustee::UserUsage,

@@ -2,6 +2,9 @@
 
 use crate::wire::{Counted, layout};
 
+/// Every name space that NetWare 3 defines, by its number.
+pub const NAME_SPACES: [&str; 5] = ["DOS", "MACINTOSH", "NFS", "FTAM", "OS2"];
+
 layout! { big
     struct GetVolumeNumber { name: Counted }
     struct GetVolumeName { volume: u8 }
@@ -25,6 +28,17 @@ layout! { little
     struct FolderUsage { blocks: Blocks, rest: UsageTail }
     struct Blocks { total: u32, free: u32 }
     struct UsageTail { entries: u32, free_entries: u32, reserved: u32, sectors_per_block: u8, name: Counted }
+
+    struct GetNameSpaces { volume: u8 }
+    /// The last three are lists of numbers, which stand for entries of the first two.
+    struct NameSpaceInfo {
+        defined: Counted<Counted>,
+        streams: Counted<DataStream>,
+        loaded: Counted,
+        on_volume: Counted,
+        streams_on_volume: Counted,
+    }
+    struct DataStream { space: u8, name: Counted }
     struct GetVolumeDetails { volume: u8 }
     /// The length is that of all the fields between it and the name.
     struct VolumeDetails {
