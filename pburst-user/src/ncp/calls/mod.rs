@@ -206,6 +206,7 @@ pub(super) const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::long_paths::GetFullPath>(),
     row::<wire::long_names::GetRightsAndInfo>(),
     row::<wire::semaphore::WaitOnSemaphoreNew>().quick(),
+    row::<wire::semaphore::CloseSemaphoreNew>().quick(),
 ]);
 
 pub fn dispatch(cx: &mut Worker, code: Code, arguments: &[u8]) -> Result<BytesMut> {

@@ -6,8 +6,8 @@ use crate::store::Error;
 use crate::wire::Little;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::semaphore::{
-    CloseSemaphore, ExamineSemaphore, OpenSemaphore, SemaphoreOpened, SemaphoreState,
-    SignalSemaphore, WaitOnSemaphore, WaitOnSemaphoreNew,
+    CloseSemaphore, CloseSemaphoreNew, ExamineSemaphore, OpenSemaphore, SemaphoreClosed,
+    SemaphoreOpened, SemaphoreState, SignalSemaphore, WaitOnSemaphore, WaitOnSemaphoreNew,
 };
 
 const SEMAPHORE_REFUSALS: Refusals = &[
@@ -65,5 +65,16 @@ impl Call for CloseSemaphore {
 
     fn run(self, cx: &mut Worker) -> Result<()> {
         Ok(cx.session.close_semaphore(self.handle.0)?)
+    }
+}
+
+impl Call for CloseSemaphoreNew {
+    const REFUSALS: Refusals = SEMAPHORE_REFUSALS;
+
+    fn run(self, cx: &mut Worker) -> Result<SemaphoreClosed> {
+        let (_, opens) = cx.session.examine_semaphore(self.handle.0)?;
+        cx.session.close_semaphore(self.handle.0)?;
+        let left = (opens - 1).try_into().unwrap_or(u8::MAX);
+        Ok(SemaphoreClosed { opens: left, sharers: left })
     }
 }

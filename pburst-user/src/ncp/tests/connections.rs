@@ -212,9 +212,8 @@ fn function_111_shares_its_semaphores_with_32_and_has_its_time_out_little_endian
     rig.send(&new.route.clone(), &new.request(&unhex(&format!("6f 02 {theirs} 1200"))));
     let [(time, frame)] = &rig.wait(Duration::from_secs(2))[..] else { panic!() };
     assert_eq!((time.as_millis(), rig.unwrap(frame).1[6]), (988, 0xFE));
-    let codes =
-        ["03", "04", "01"].map(|call| new.raw(&mut rig, &unhex(&format!("6f {call} {theirs}"))).0);
-    assert_eq!(codes, [0, 0, 0xFF]);
+    let answers = ["03", "04", "01"].map(|call| new.ask(&mut rig, &format!("6f {call} {theirs}")));
+    assert_eq!(answers, [Ok(vec![]), Ok(vec![1, 1]), Err(0xFF)]);
 }
 
 #[test]

@@ -135,7 +135,7 @@ requests! { Code;
     [sub(32, 1), sub(111, 1)] => semaphore::ExamineSemaphore -> semaphore::SemaphoreState,
     [sub(32, 2)] => semaphore::WaitOnSemaphore -> (),
     [sub(32, 3), sub(111, 3)] => semaphore::SignalSemaphore -> (),
-    [sub(32, 4), sub(111, 4)] => semaphore::CloseSemaphore -> (),
+    [sub(32, 4)] => semaphore::CloseSemaphore -> (),
     [plain(33)] => transport::NegotiateBuffer -> transport::NegotiateBuffer,
     [sub(34, 0)] => server::HasTransactions -> (),
     [plain(59), plain(61)] => file::CommitFile -> (),
@@ -174,4 +174,5 @@ requests! { Code;
     [plain(97)] => transport::NegotiatePacket -> transport::PacketTerms,
     [plain(101)] => transport::ConnectBurst -> transport::BurstTerms,
     [sub(111, 2)] => semaphore::WaitOnSemaphoreNew -> (),
+    [sub(111, 4)] => semaphore::CloseSemaphoreNew -> semaphore::SemaphoreClosed,
 }

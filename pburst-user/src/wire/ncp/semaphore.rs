@@ -12,6 +12,9 @@ layout! { big
     struct WaitOnSemaphoreNew { handle: Little<u32>, timeout: Little<u16> }
     struct SignalSemaphore { handle: Little<u32> }
     struct CloseSemaphore { handle: Little<u32> }
+    struct CloseSemaphoreNew { handle: Little<u32> }
+    /// Both count the handles that are still open, since no semaphore here is exclusive.
+    struct SemaphoreClosed { opens: u8, sharers: u8 }
 }
 
 #[cfg(test)]
