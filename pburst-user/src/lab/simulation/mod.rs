@@ -1,5 +1,6 @@
 //! Random work against a model, in a [`World`](super::world::World) that fails. A seed decides all.
 
+mod lossy_writer;
 mod one_file;
 #[cfg(test)]
 mod slow_station;
@@ -8,8 +9,8 @@ mod tree;
 use std::ops::Range;
 
 /// Panics if a promise is broken. The result differs if the seed plays out differently.
-fn simulate(seed: u64) -> [u64; 2] {
-    [one_file::simulate(seed), tree::simulate(seed)]
+fn simulate(seed: u64) -> [u64; 3] {
+    [one_file::simulate(seed), tree::simulate(seed), lossy_writer::simulate(seed)]
 }
 
 pub fn soak(seeds: Range<u64>) -> anyhow::Result<()> {

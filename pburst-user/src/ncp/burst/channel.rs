@@ -2,6 +2,7 @@
 
 use super::assembly::Assembly;
 use super::reply::Reply;
+use super::resend::Resend;
 use crate::dos::Mode;
 use crate::engine::ResultCode;
 use crate::engine::{Arrival, Direction, Event, Fault, Incoming, Peer, Transfer, addressable};
@@ -54,6 +55,7 @@ pub struct Channel {
     /// What has come of a write, or what is wanted of a read.
     ranges: Ranges,
     list_due: Option<Instant>,
+    resend: Resend,
 }
 
 impl Channel {
@@ -70,6 +72,7 @@ impl Channel {
             phase: Phase::Empty,
             ranges: Ranges::default(),
             list_due: None,
+            resend: Resend::default(),
         }
     }
 
@@ -93,6 +96,7 @@ impl Channel {
             if ahead > 0 {
                 self.enter(cx, Phase::Empty);
                 self.number = Some(number);
+                self.resend.begin_burst();
                 cx.begin_burst(header.announced_delay());
             }
             self.fragment(cx, header, packet);
@@ -137,7 +141,9 @@ impl Channel {
             }
         }
         let Phase::Assembling(assembly) = &mut self.phase else { return };
-        if assembly.add(cx, &mut self.ranges, header, packet).is_err() {
+        let is_open = |it: &Request| cx.file(file_handle(it.handle.0), Mode::WRITE).is_ok();
+        let is_believed = self.resend.admits(header, &packet.payload()[HEADER_LEN..], is_open);
+        if is_believed && assembly.add(cx, &mut self.ranges, header, packet).is_err() {
             cx.note(Event::NoRoom);
             // Not answered: the client's own timer is the pause that makes room.
             self.enter(cx, Phase::Empty);
@@ -309,7 +315,11 @@ impl Channel {
 
     fn send_missing_list(&mut self, cx: &mut Context<'_>) {
         self.list_due = None;
-        let list = Missing::list(self.ranges.holes(self.total));
+        let dialect = cx.worker().map(|worker| worker.dialect).unwrap_or_default();
+        let list = Missing::list(self.resend.wanted(&self.ranges, self.total, dialect));
+        if list.is_empty() {
+            return;
+        }
         let bytes: usize = self.ranges.holes(self.total).map(|hole| hole.len()).sum();
         cx.note(Event::MissingListSent(bytes.div_ceil(self.fragment_size as usize)));
         self.send(cx, self.header(0).control(list.len()), list.as_bytes());

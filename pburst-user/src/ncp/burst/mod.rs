@@ -4,5 +4,6 @@
 mod assembly;
 mod channel;
 mod reply;
+mod resend;
 
 pub use channel::Channel;

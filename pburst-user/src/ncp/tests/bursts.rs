@@ -292,3 +292,23 @@ fn a_slow_machine_nearby_is_offered_bursts_that_its_card_can_keep() {
         assert_eq!(offer(turn_us, receive), "0001000000010000");
     }
 }
+
+#[test]
+fn windows_nt_is_never_asked_for_the_start_of_a_write_but_for_all_its_data() {
+    let (mut rig, mut station, handle) = opened();
+    station.ask(&mut rig, "61 05bb 00").unwrap();
+    let burst = writing(handle, 0, &noise(3000, 1));
+    assert_eq!(holes(&station.part(&mut rig, 0, &burst, 2646..3024, true)), [(24, 3024)]);
+    assert_eq!(holes(&station.part(&mut rig, 0, &burst, 0..1335, true)), [(1335, 2646)]);
+}
+
+#[test]
+fn a_wrong_request_that_is_resent_is_doubted_once_and_then_refused() {
+    let (mut rig, station, _) = opened();
+    let burst = writing([9; 6], 0, &[1; 2000]);
+    let mut send = |range| station.part(&mut rig, 0, &burst, range, true);
+    assert_eq!(holes(&send(1428..2024)), [(0, 1428)]);
+    assert_eq!(holes(&send(0..1428)), [(24, 2024)]);
+    assert_eq!(holes(&send(24..1452)), [(0, 24)]);
+    assert_eq!(send(0..24)[0][36..], unhex("88000000"));
+}
