@@ -13,9 +13,9 @@ macro_rules! embedded {
     ($($name:literal)*) => { [$(($name, include_bytes!(concat!("../../dos/bin/", $name)))),*] };
 }
 
-pub const TOOLS: [(&str, &[u8]); 10] = embedded!(
-    "CAPTURE.EXE" "ENDCAP.EXE" "LOGIN.EXE" "LOGOUT.EXE" "MAP.EXE"
-    "NPRINT.EXE" "SETPASS.EXE" "SLIST.EXE" "USERLIST.EXE" "WHOAMI.EXE"
+pub const TOOLS: [(&str, &[u8]); 12] = embedded!(
+    "CAPTURE.EXE" "ENDCAP.EXE" "FLAG.EXE" "LOGIN.EXE" "LOGOUT.EXE" "MAP.EXE"
+    "NPRINT.EXE" "SEND.EXE" "SETPASS.EXE" "SLIST.EXE" "USERLIST.EXE" "WHOAMI.EXE"
 );
 
 /// Whether what a server lists at this path is a gateway's own tool, or its made-up folder for them.

@@ -69,7 +69,7 @@ fn a_real_program_takes_a_tools_place_for_as_long_as_it_is_there() {
         }
         assert_eq!(client.read("LOGIN/LOGIN.EXE").unwrap(), "LOGIN/login.exe");
         assert_eq!(client.read("LOGIN/MAP.EXE"), Err(Error::NotFound));
-        assert_eq!(client.list("LOGIN/*.EXE").len(), 9);
+        assert_eq!(client.list("LOGIN/*.EXE").len(), 11);
         client.erase("LOGIN/LOGIN.EXE").unwrap();
         fs::remove_file(host.path("LOGIN/MAP.BAT")).unwrap();
         assert_eq!(sorted(client.list("LOGIN/*.EXE")), tools());
