@@ -13,7 +13,7 @@ char script_user_id[9], script_machine[MACHINE_ROOM];
 static const char names[] =
     "LOGIN_NAME FULL_NAME LAST_NAME USER_ID FILE_SERVER STATION P_STATION NETWORK_ADDRESS "
     "OS_VERSION OS MACHINE SMACHINE SHELL_TYPE SHELL_VERSION DOS_REQUESTER NETWARE_REQUESTER "
-    "REQUESTER_VERSION ACCESS_SERVER DIALUP NEW_MAIL PASSWORD_EXPIRES ERROR_LEVEL YEAR SHORT_YEAR "
+    "REQUESTER_VERSION ACCESS_SERVER NEW_MAIL PASSWORD_EXPIRES ERROR_LEVEL YEAR SHORT_YEAR "
     "MONTH_NAME MONTH DAY_OF_WEEK DAY NDAY_OF_WEEK HOUR24 HOUR MINUTE SECOND AM_PM GREETING_TIME ";
 
 enum identifier {
@@ -35,7 +35,6 @@ enum identifier {
     NETWARE_REQUESTER,
     REQUESTER_VERSION,
     ACCESS_SERVER,
-    DIALUP,
     NEW_MAIL,
     PASSWORD_EXPIRES,
     ERROR_LEVEL,
@@ -205,11 +204,10 @@ static void append_value(char *to, word identifier, word room)
         append_version(to, major, cpu.ax >> 8, room);
         break;
     case ACCESS_SERVER:
-    case DIALUP:
     case NEW_MAIL:
     case PASSWORD_EXPIRES:
         /* pburst has no dial-in server and no mail, and its passwords never expire. */
-        append_nth(to, "FALSE 0 NO 32767", identifier - ACCESS_SERVER, room);
+        append_nth(to, "FALSE NO 32767", identifier - ACCESS_SERVER, room);
         break;
     case ERROR_LEVEL:
         append_number(to, error_level, 1, room);

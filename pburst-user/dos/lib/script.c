@@ -75,9 +75,12 @@ static int is_comment(char *line)
     return !*line || find("*;", *line) || take(&line, "REM") || take(&line, "REMARK");
 }
 
+/* One word, whose only colon is at its end. */
 static int is_label(const char *line)
 {
-    return *line != '#' && line[length_of(line) - 1] == ':' && !find(line, ' ') &&
+    const char *colon = find(line, ':');
+
+    return colon && !colon[1] && *line != '#' && !find(line, '=') && !find(line, ' ') &&
            !find(line, '\t');
 }
 
@@ -119,7 +122,7 @@ static char *find_end(char *text)
 
     if (!end)
         end = find_word(text, "END");
-    return end && is_end(end) ? end : 0;
+    return !end || is_end(end) ? end : find_end(end + length_of("END"));
 }
 
 /* Whether an IF lasts until a later END. It must be told even of one that is skipped or not
@@ -134,7 +137,7 @@ static int opens_block(char *rest)
     take(&after, "THEN");
     if (take(&after, "BEGIN"))
         return !find_end(after);
-    return !*after || (take(&after, "IF") && opens_block(after));
+    return !*after || *after == ';' || (take(&after, "IF") && opens_block(after));
 }
 
 static void open_block(struct script *script, word branch)
@@ -178,8 +181,7 @@ void jump(const char *label)
             move_bytes(current, &search, sizeof search);
             return;
         }
-        if (*rest)
-            take_else(&rest);
+        take_else(&rest);
         if (take(&rest, "IF") && opens_block(rest))
             open_block(&search, RUNNING);
         else if (search.depth > 0 && is_end(rest))
@@ -220,7 +222,7 @@ static int run_if(char *rest)
     has_begun = take(&rest, "BEGIN");
     if (!is_block)
         return is_understood && run_branch(rest, holds);
-    is_understood = is_understood && (has_begun || !*rest) && current->depth < DEEPEST_IF;
+    is_understood = is_understood && (has_begun || is_comment(rest)) && current->depth < DEEPEST_IF;
     /* If it is not understood, neither branch is safe to run. */
     open_block(current, !is_understood ? SKIPPING : holds ? RUNNING : AWAITING_ELSE);
     return is_understood && run_line(rest);
