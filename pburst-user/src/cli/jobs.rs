@@ -27,8 +27,12 @@ impl Jobs {
         for &job in &self.cancel {
             console::ask::<()>(self.iface.as_deref(), &Request::Cancel { job })?;
         }
-        let jobs: Vec<Job> = console::ask(self.iface.as_deref(), &Request::Jobs)?;
+        let mut jobs: Vec<Job> = console::ask(self.iface.as_deref(), &Request::Jobs)?;
         if self.json {
+            // What is kept only for NetWare's clients is no part of this interface.
+            for job in &mut jobs {
+                job.ticket.netware = None;
+            }
             return say_json(&jobs);
         } else if jobs.is_empty() {
             return Ok(say!("no print job is waiting")?);

@@ -87,6 +87,12 @@ fn a_cancelled_job_goes_and_its_command_is_ended() {
     let stages: Vec<_> =
         jobs(&site).iter().map(|job| format!("{} {}", job["title"], job["stage"])).collect();
     assert_eq!(stages, [r#""running" "delivering""#, r#""waiting" "waiting""#]);
+    let mut keys: Vec<_> = jobs(&site)[0].as_object().unwrap().keys().cloned().collect();
+    keys.sort();
+    assert_eq!(
+        keys.join(" "),
+        "bytes copies created error form held not_before number queue serial stage station title user"
+    );
     assert_eq!(site.run("$PBURST jobs --cancel 2 --cancel 1").trim(), "no print job is waiting");
     let process = format!("/proc/{}", String::from_utf8(site.read("out/pid")).unwrap().trim());
     eventually(|| !fs::exists(&process).unwrap() && engine("print_jobs_cancelled") == 2);
