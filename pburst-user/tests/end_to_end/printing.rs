@@ -115,6 +115,28 @@ fn a_ticket_in_format_1_is_delivered_and_an_unfinished_job_is_not() {
 }
 
 #[test]
+fn a_job_that_is_put_off_goes_at_its_time_even_after_a_slow_one_and_a_held_one_stays() {
+    let (site, start) = print_shop("[printers.LP]\ncommand = ['sh', '~/lp']");
+    site.put("lp", site.expand("cat >> ~/out/paper; [ $PBURST_JOB != 3 ] || sleep 4"));
+    let soon = std::time::UNIX_EPOCH.elapsed().unwrap().as_secs() + 4;
+    for (number, is_held, not_before) in [(1, true, None), (2, false, Some(soon)), (3, false, None)]
+    {
+        let ticket = serde_json::json!({
+            "version": 1, "number": number, "serial": number, "queue": "LP", "user": "ALICE",
+            "station": "", "title": "", "copies": 1, "created": 0, "bytes": 1,
+            "held": is_held, "not_before": not_before,
+        });
+        site.put(&format!("spool/{number}.job"), ticket.to_string());
+        site.put(&format!("spool/{number}.data"), number.to_string());
+    }
+    site.run("chown -R 4321 ~/spool");
+    let _gateway = start(&site);
+    eventually(|| engine("print_jobs_delivered") == 2);
+    assert_eq!(site.read("out/paper"), b"32");
+    assert!(site.run("$PBURST jobs").trim_end().ends_with("held"));
+}
+
+#[test]
 fn a_job_that_makes_no_pdf_is_kept_and_not_tried_again_until_a_reload() {
     let (site, start) = print_shop("[printers.P]\nfolder = 'out'\nformat = 'pdf'");
     let gateway = start(&site);

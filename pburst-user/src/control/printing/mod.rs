@@ -42,15 +42,13 @@ impl Couriers {
 
 /// A job that fails keeps its place, and does not hold up those behind it.
 fn serve(name: &str, spool: &Spool, publish_counters: impl Fn()) -> ! {
-    let (mut seen, mut pause) = (0, None);
+    let (mut seen, mut pause, mut looked) = (0, None, Time::now());
     // Each with the settings that it failed under: only a reload can help it.
     let mut hopeless = BTreeMap::<u64, Arc<Queue>>::new();
     loop {
-        let longest = pause.unwrap_or(RETRY[1]);
-        spool.await_news(
-            &mut seen,
-            until_next_due(spool, name).map_or(longest, |it| it.min(longest)),
-        );
+        let (longest, due) = (pause.unwrap_or(RETRY[1]), until_next_due(spool, name, looked));
+        spool.await_news(&mut seen, due.map_or(longest, |due| due.min(longest)));
+        looked = Time::now();
         let Some(queue) = spool.queues().into_values().find(|queue| queue.name == name) else {
             continue;
         };
@@ -76,12 +74,13 @@ fn serve(name: &str, spool: &Spool, publish_counters: impl Fn()) -> ! {
     }
 }
 
-/// How long it is until the time of the queue's next job that has been put off.
-fn until_next_due(spool: &Spool, queue: &str) -> Option<Duration> {
-    let (now, jobs) = (Time::now().0, spool.jobs());
-    let times = jobs.iter().filter(|job| job.ticket.queue == queue);
-    let next = times.filter_map(|job| job.ticket.not_before).filter(|&time| time > now).min()?;
-    Some(Duration::from_secs(next.abs_diff(now)))
+/// How long it is until the next of the jobs that were not yet due when the queue was last `looked`
+/// at. It is zero if one fell due during a delivery.
+fn until_next_due(spool: &Spool, queue: &str, looked: Time) -> Option<Duration> {
+    let jobs = spool.jobs().into_iter().filter(|job| job.ticket.queue == queue);
+    let next =
+        jobs.filter_map(|job| job.ticket.not_before).filter(|&time| time > looked.0).min()?;
+    Some(Duration::from_secs(next.saturating_sub(Time::now().0).try_into().unwrap_or(0)))
 }
 
 enum Outcome {
