@@ -137,8 +137,11 @@ static int deny(const char *name, struct print_options *options, int *wants_form
         return set_flag(options, EXPAND_TABS, 0);
     case BANNER_TEXT:
         return set_flag(options, BANNER, 0);
+    case HOLD:
+        options->holds = 0;
+        return 1;
     default:
-        return same(name, "HOLD");
+        return 0;
     }
 }
 
@@ -198,7 +201,7 @@ static int apply(word meaning, char *value, struct print_options *options)
     case CREATE:
         return set_text(options->file, value, sizeof options->file);
     case HOLD:
-        return ignore("HOLD", "a job cannot be held, and is printed at once");
+        return options->holds = 1;
     case JOB:
         return ignore("JOB", "print job configurations are not read, so give their options here");
     case PRINT_SERVER:
@@ -241,6 +244,8 @@ void parse_print_options(char *rest, struct print_options *options, int prints_f
                 : !apply(meaning, option.value, options))
             refuse_option(&option);
     }
+    if (options->holds && !prints_files)
+        ignore("HOLD", "a captured job is printed at once");
     if (options->copies > MOST_COPIES) {
         options->copies = MOST_COPIES;
         say("A job has at most %u copies, so that many are asked for.\n", MOST_COPIES);

@@ -22,7 +22,7 @@ struct print_options {
     char banner[LABEL_ROOM], name[LABEL_ROOM], form_name[LABEL_ROOM];
     /* The port counts from 1, and the time-out is in seconds. */
     word port, printer, copies, timeout, form, tab_size, flags;
-    int ends_with_program, shows, shows_details, deletes;
+    int ends_with_program, shows, shows_details, deletes, holds;
     /* Whether to end a capture, to discard what it holds, and to do so for every port. */
     int ends, cancels, takes_all_ports;
 };

@@ -9,6 +9,7 @@
 #define TARGET 6
 #define JOB_NUMBER 22
 #define FORM 24
+#define JOB_CONTROL 27
 #define HANDLE 42
 #define TITLE 54
 #define TITLE_ROOM 50
@@ -21,6 +22,7 @@
 /* And in what DOS finds. */
 #define FOUND_NAME 30
 
+#define USER_HOLD 0x40
 #define UNREADABLE 0x100
 
 static const char usage[] =
@@ -43,6 +45,7 @@ static word create_job(const char *title)
     for (at = 0; at < 10; at++)
         entry[TARGET + at] = 0xFF;
     entry[FORM + 1] = (byte)options.form;
+    entry[JOB_CONTROL] = options.holds ? USER_HOLD : 0;
     copy((char *)entry + TITLE, title, TITLE_ROOM);
     entry[TAB_SIZE] = (byte)options.tab_size;
     entry[COPIES + 1] = (byte)options.copies;
@@ -116,7 +119,7 @@ static int print_file(const char *path, const char *title, const char *queue_nam
             code == UNREADABLE ? "it cannot be read" : reason(code));
         return FAILED;
     }
-    say("%s is queued on %s.\n", path, queue_name);
+    say("%s is queued on %s%s.\n", path, queue_name, options.holds ? ", and held" : "");
     cpu.dx = offset_of(path);
     if (options.deletes) {
         dos(0x4100);

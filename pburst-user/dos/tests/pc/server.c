@@ -81,6 +81,7 @@ static word describe_connection(word server, word number, byte *answer)
 static word print_job(const byte *entry)
 {
     printf("[job %s copies %d flags %02X", entry + 54, entry[106] << 8 | entry[107], entry[109]);
+    printf(entry[27] == 0x40 ? " held" : "");
     printf(entry[136] ? " name %s" : "", entry + 136);
     printf(entry[149] ? " banner %s]" : "]", entry + 149);
     return 0;

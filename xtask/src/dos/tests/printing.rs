@@ -102,6 +102,7 @@ fn nprint_takes_the_same_spellings() {
     assert!(said.contains("[job A.TXT copies 2 flags 88 name ME banner IT]"), "{said}");
     assert_eq!(run(r"C:\A.TXT,C:\B.TXT /No Banner").matches("[job").count(), 2);
     assert!(run(r"C:\A.TXT,Q=PLOTTER").contains("queued on PLOTTER"));
+    assert!(run(r"C:\A.TXT /HOLD").contains(" held]"));
     assert!(run(r"C:\A.TXT PS=PSERVER").contains("PRINTSERVER is ignored"));
     assert!(run(r"C:\*.TXT D").contains(r"[delete C:\B.TXT]"));
     assert!(!run(r"C:\A.TXT /DETails").contains("[delete"));
