@@ -8,6 +8,7 @@ use super::long_paths::name_space;
 use super::{Call, Refusals, Result};
 use crate::dos::{Attributes, DosTime};
 use crate::ncp::Worker;
+use crate::ncp::dialect::Dialect;
 use crate::ncp::paths::{self, Spelling};
 use crate::store::names::{NameSpace, Width, has_wildcards};
 use crate::store::{Entry, Error, Filter, IfExists, Open, OpenAction, Target};
@@ -115,6 +116,18 @@ impl OpenOrCreate {
     }
 }
 
+impl Worker {
+    /// For the calls that describe or mark one entry. There Windows NT means the folder bit as DOS
+    /// does, "folders too", and so does Linux's client, which sets the whole byte.
+    fn filter_of_one(&self, search: u16) -> Filter {
+        if self.dialect == Dialect::Nt || search & 0xFF == 0xFF {
+            Filter::inclusive(search) | filter(search)
+        } else {
+            filter(search)
+        }
+    }
+}
+
 impl Call for GetInfo {
     fn run(self, cx: &mut Worker) -> Result<EntryInfo> {
         Ok(GetRightsAndInfo { query: self }.run(cx)?.info)
@@ -124,11 +137,10 @@ impl Call for GetInfo {
 impl Call for GetRightsAndInfo {
     fn run(self, cx: &mut Worker) -> Result<RightsAndInfo> {
         let GetInfo { space, wanted_space, search, wanted, path } = self.query;
-        let entry = path.entry(cx, space, filter(search))?;
-        // A name that is spelled out is found even if it is hidden, as it is for an open. Linux's
-        // client sets every low bit to ask for either kind.
-        let kind = if entry.info.is_folder() { Filter::FOLDERS } else { Filter::FILES };
-        if !filter(search).contains(kind) && search & 0xFF != 0xFF {
+        let filter = cx.filter_of_one(search);
+        let entry = path.entry(cx, space, filter)?;
+        // A name that is spelled out is found even if it is hidden, as it is for an open.
+        if !filter.contains(if entry.info.is_folder() { Filter::FOLDERS } else { Filter::FILES }) {
             return Err(Error::NotFound.into());
         }
         let info = EntryInfo::new(&entry, name_space(wanted_space)?, wanted);
@@ -179,7 +191,7 @@ impl Call for ModifyInfo {
     const REFUSALS: Refusals = MODIFY_REFUSALS;
 
     fn run(self, cx: &mut Worker) -> Result<()> {
-        let (target, filter) = (self.path.target(cx, self.space)?, filter(self.search));
+        let (target, filter) = (self.path.target(cx, self.space)?, cx.filter_of_one(self.search));
         let old = self.path.entry(cx, self.space, filter)?.info;
         let wanted = Modification {
             mask: self.modify,

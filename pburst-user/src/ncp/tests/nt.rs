@@ -110,3 +110,14 @@ fn a_volume_has_the_name_spaces_of_dos_and_os2() {
     assert_eq!(station.ask(&mut rig, "16 0002 2f 00"), Ok(bytes(&answer)));
     assert_eq!(station.code(&mut rig, "16 0002 2f 09"), 0x98);
 }
+
+#[test]
+fn nt_asks_about_a_file_and_marks_it_with_the_folder_bit_set() {
+    let (mut rig, mut station) = serving(&["Long file.txt"]);
+    station.ask(&mut rig, "61 05bb 00").unwrap();
+    let mark = format!("57 07 04 04 1600 02000000 01 00*37 {ROOT} 'Long file.txt'");
+    assert_eq!(station.code(&mut rig, &mark), 0);
+    let describe = format!("57 06 04 04 1600 8c010000 {ROOT} 'Long file.txt'");
+    assert_eq!(station.ask(&mut rig, &describe).unwrap()[4], 0x01);
+    assert_eq!(station.code(&mut rig, &format!("57 08 04 00 1600 {ROOT} 'Long file.txt'")), 0xFF);
+}
