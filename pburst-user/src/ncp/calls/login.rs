@@ -9,8 +9,8 @@ use crate::store::accounts::{self, Credentials, User};
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::bindery::{ObjectName, USER};
 use crate::wire::ncp::login::{
-    ClearChangePassword, ClearLogin, GetChallenge, KeyedChangePassword, KeyedLogin, Logout,
-    VerifyPassword,
+    ClearChangePassword, ClearLogin, ClearVerifyPassword, GetChallenge, KeyedChangePassword,
+    KeyedLogin, Logout, VerifyPassword,
 };
 use std::sync::Arc;
 
@@ -56,6 +56,12 @@ impl Call for VerifyPassword {
 impl Call for ClearLogin {
     fn run(self, cx: &mut Worker) -> Result<()> {
         verify(cx, &self.user, Credentials::Clear(&self.password)).map(|user| cx.log_in(user))
+    }
+}
+
+impl Call for ClearVerifyPassword {
+    fn run(self, cx: &mut Worker) -> Result<()> {
+        verify(cx, &self.proof.user, Credentials::Clear(&self.proof.password)).map(drop)
     }
 }
 

@@ -134,6 +134,7 @@ pub(super) const CALLS: Table<Code, Handler> = Table(&[
     row::<wire::bindery::ScanObjects>(),
     row::<wire::bindery::ScanProperties>(),
     row::<wire::bindery::ReadProperty>(),
+    row::<wire::login::ClearVerifyPassword>(),
     row::<wire::bindery::IsInSet>(),
     row::<wire::bindery::GetAccessLevel>(),
     row::<wire::trustee::ScanTrusteePaths>(),

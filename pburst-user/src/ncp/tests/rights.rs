@@ -24,7 +24,8 @@ const PATHLESS: &str = "LockFileSet ReleaseFileSet ClearFileSet LogLogicalRecord
     GetQueueStatusWide ListJobsWide GetJobSizeWide SendMessage SendMessageWide SendToConsole \
     GetLongMessage DisableMessages EnableMessages ScanUserLimits GetFolderLimits GetUserLimit \
     GetUserUsage ScanTrusteePaths GetSerialNumber VerifySerialNumber ListConnectionsById \
-    SaveHandle GetVolumeDetails IsManager ListRelations GetNameSpaces CloseSemaphoreNew";
+    SaveHandle GetVolumeDetails IsManager ListRelations GetNameSpaces CloseSemaphoreNew \
+    ClearVerifyPassword";
 
 /// What ALICE has got for the folder on this connection, before it passes to another user.
 struct Held {

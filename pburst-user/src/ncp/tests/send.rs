@@ -49,6 +49,8 @@ fn a_station_can_shut_out_the_others_but_not_the_operator_and_none_pushes_out_a_
 #[test]
 fn a_message_to_the_console_is_a_line_of_the_log_and_stays_text() {
     let (mut rig, mut alice, _) = two_stations();
-    let log = logged(|| assert_eq!(alice.code(&mut rig, "15 0000 09 'Paper\nout'"), 0));
-    assert!(log.contains(r"52:54:00:00:00:01 (ALICE) says: Paper\nout"), "{log}");
+    for call in ["15 0000 09", "17 0000 0d"] {
+        let log = logged(|| assert_eq!(alice.code(&mut rig, &format!("{call} 'Paper\nout'")), 0));
+        assert!(log.contains(r"52:54:00:00:00:01 (ALICE) says: Paper\nout"), "{log}");
+    }
 }

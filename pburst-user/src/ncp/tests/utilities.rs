@@ -164,3 +164,18 @@ fn a_queue_has_the_name_of_a_folder() {
     let value = NcpStation::attach(&mut rig, 1).ask(&mut rig, read).unwrap();
     assert!(value.starts_with(b"SYS:SYSTEM/78000000\0"));
 }
+
+#[test]
+fn an_application_may_check_a_password_in_clear_text_where_that_is_allowed() {
+    for (clear_text, password, code) in
+        [(true, "SECRET", 0), (true, "X", 0xFF), (false, "SECRET", 0xD6)]
+    {
+        let mut rig = Rig::with(scratch_folder(), FRAMES, |_, stored| {
+            stored.accounts = crate::lab::rig::staff(false);
+            stored.accounts.clear_text = clear_text;
+        });
+        let mut station = NcpStation::attach(&mut rig, 1);
+        assert_eq!(station.code(&mut rig, &format!("17 0000 3f 0001 'ALICE' '{password}'")), code);
+        assert_eq!(station.ask(&mut rig, "17 0001 46"), Ok(vec![0; 5]), "nobody has logged in");
+    }
+}

@@ -8,6 +8,7 @@ layout! { big
     struct KeyedLogin { response: [u8; 8], user: ObjectName }
     struct VerifyPassword { proof: KeyedLogin }
     struct ClearLogin { user: ObjectName, password: Counted }
+    struct ClearVerifyPassword { proof: ClearLogin }
     struct Logout {}
     /// The length is disguised, and the hash enciphered.
     struct KeyedChangePassword { proof: KeyedLogin, length: u8, new_hash: [u8; 16] }
