@@ -79,7 +79,7 @@ impl Worker {
                 ("Q_DIRECTORY", Value::Item(format!("SYS:SYSTEM/{id:08X}").into())),
                 ("Q_USERS", Value::Set(may_print.map(|user| user.id).collect())),
                 ("Q_OPERATORS", Value::Set(Vec::new())),
-                ("Q_SERVERS", Value::Set(Vec::new())),
+                ("Q_SERVERS", Value::Set(vec![SERVER_ID])),
             ];
             Object::new(id, PRINT_QUEUE, queue.name.clone(), properties)
         })

@@ -1,7 +1,7 @@
 //! Reading the bindery.
 
 use super::{Call, Result};
-use crate::dos::{CodePage, NCP_ESCAPE};
+use crate::dos::{CodePage, GUEST, NCP_ESCAPE};
 use crate::ncp::Worker;
 use crate::ncp::objects::{Object, SUPERVISOR, Value};
 use crate::store::names::{NameSpace, Pattern};
@@ -78,6 +78,11 @@ impl Call for GetObjectName {
         // An account of that name has an ID of its own, which salts its password.
         if self.id == SUPERVISOR.0 {
             return Ok(ObjectId::new(self.id, USER, SUPERVISOR.1));
+        }
+        // Guests own print jobs, which can be listed before a login.
+        let accounts = cx.session.store.accounts();
+        if let Some(guest) = accounts.user(GUEST.as_bytes()).filter(|guest| guest.id == self.id) {
+            return Ok(ObjectId::new(guest.id, USER, GUEST));
         }
         Ok(cx
             .objects()

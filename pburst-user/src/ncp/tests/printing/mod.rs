@@ -208,3 +208,15 @@ fn a_printer_that_is_chosen_after_the_data_gets_the_job() {
     station.call(&mut rig, &CloseSpool { is_abandoned: None }).unwrap();
     assert_eq!(rig.printed(), ["CHEQUES ALICE \"\" x1: pay"]);
 }
+
+#[test]
+fn a_queues_server_and_a_guests_job_have_names_even_before_a_login() {
+    let mut rig = print_room();
+    let mut station = NcpStation::attach(&mut rig, 1);
+    let servers = station.ask(&mut rig, "17 0000 3d 0003 'LASER' 01 'Q_SERVERS'").unwrap();
+    assert_eq!(servers[..8], bytes("00000003 00000000"));
+    for (id, name) in [(3, b"BENCH\0"), (2, b"GUEST\0")] {
+        let named = station.ask(&mut rig, &format!("17 0005 36 {id:08x}")).unwrap();
+        assert!(named[6..].starts_with(name));
+    }
+}
