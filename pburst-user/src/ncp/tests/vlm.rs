@@ -64,11 +64,11 @@ fn a_listing_and_an_open_as_copy_makes_them() {
     let down = "444f574e2e42494e000000000000 20 00 000186a1".replace(' ', "");
 
     assert_eq!(ask("3e0100"), (0, unhex("00 0001 ffff ff")));
-    // It is listed among our ten tools.
+    // It is listed among our twelve tools.
     assert!(ask("3f000001ffff0003aaaeaa").1.starts_with(b"\0\x02\0\x01CAPTURE.EXE"));
     let (_, found) = ask("3f00000100020003aaaeaa");
     assert_eq!((&found[..4], entry(&found[4..])), (&[0, 3, 0, 1][..], down.clone()));
-    assert_eq!([ask("3f000001000c0003aaaeaa").0, ask("3f000001ffff1003aaaeaa").0], [0xFF; 2]);
+    assert_eq!([ask("3f000001000e0003aaaeaa").0, ask("3f000001ffff1003aaaeaa").0], [0xFF; 2]);
     assert_eq!(entry(&ask("40ffff010608444f574eae42494e").1[4..]), down);
     assert_eq!(ask("1600020101").1, b"\x09SYS:LOGIN");
     assert_eq!(entry(&ask("4c01061108444f574e2e42494e").1[8..]), down);
