@@ -191,7 +191,7 @@ impl Worker {
             let literal = self.target(handle, path)?;
             match self.session.first_match(&literal, Filter::ANY) {
                 Err(Error::NotFound) => {}
-                _ => return Ok(literal),
+                found => return Ok(found.map(|_| literal)?),
             }
         }
         self.target(handle, &pattern)
