@@ -1,6 +1,7 @@
 //! Real clients need different answers in a few places. None says what it is, but each asks for its
 //! packet sizes in an order of its own as it attaches.
 
+use crate::dos::Attributes;
 use crate::engine::Failure;
 use crate::store::Error;
 use crate::wire::Named;
@@ -44,6 +45,12 @@ impl Dialect {
             Self::Netx | Self::Vlm => error.into(),
             _ => Failure::from(error).with_codes(&[(Error::IsFolder, Completion::FAILURE)]),
         }
+    }
+
+    /// The flags that a client leaves out whenever it sets a file's attributes, and so cannot mean
+    /// to clear. Otherwise a backup on Windows would keep all but one station out of a database.
+    pub fn unknown_attributes(self) -> Attributes {
+        if self == Self::Nt { Attributes::SHAREABLE } else { Attributes::empty() }
     }
 
     /// Windows 95's real-mode client takes most codes for "file not found", and so gets those few

@@ -3,7 +3,7 @@
 use super::{Call, Refusals, Result};
 use crate::dos::{Attributes, DosTime, Mode};
 use crate::ncp::Worker;
-use crate::store::names::NameSpace;
+use crate::store::names::{NameSpace, has_wildcards};
 use crate::store::{Changes, Entry, Error, Filter, IfExists, Open, Opened, Owner};
 use crate::text::padded;
 use crate::wire::ncp::Completion;
@@ -181,10 +181,12 @@ impl Call for SetAttributes {
 
     fn run(self, cx: &mut Worker) -> Result<()> {
         let target = cx.target(self.directory, &self.path)?;
-        let changes = Changes {
-            attributes: Some(Attributes::from_bits_truncate(self.attributes)),
-            ..Changes::default()
-        };
+        let mut attributes = Attributes::from_bits_truncate(self.attributes);
+        let unknown = cx.dialect.unknown_attributes();
+        if !unknown.is_empty() && !has_wildcards(&target.name) {
+            attributes |= cx.session.describe(&target)?.info.attributes & unknown;
+        }
+        let changes = Changes { attributes: Some(attributes), ..Changes::default() };
         Ok(cx.session.change(&target, Filter::inclusive(self.search.into()), changes)?)
     }
 }

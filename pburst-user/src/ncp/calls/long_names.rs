@@ -193,9 +193,10 @@ impl Call for ModifyInfo {
     fn run(self, cx: &mut Worker) -> Result<()> {
         let (target, filter) = (self.path.target(cx, self.space)?, cx.filter_of_one(self.search));
         let old = self.path.entry(cx, self.space, filter)?.info;
+        let kept = old.attributes & cx.dialect.unknown_attributes();
         let wanted = Modification {
             mask: self.modify,
-            attributes: self.attributes,
+            attributes: self.attributes | u32::from(kept.bits()),
             created: DosTime { date: self.created_date, time: self.created_time },
             modified: DosTime { date: self.date, time: self.time },
             accessed_date: self.accessed_date,

@@ -121,3 +121,21 @@ fn nt_asks_about_a_file_and_marks_it_with_the_folder_bit_set() {
     assert_eq!(station.ask(&mut rig, &describe).unwrap()[4], 0x01);
     assert_eq!(station.code(&mut rig, &format!("57 08 04 00 1600 {ROOT} 'Long file.txt'")), 0xFF);
 }
+
+#[test]
+fn nt_does_not_know_the_shareable_flag_and_so_cannot_clear_it() {
+    let marks = [
+        "46 01 01 06 'A.DBF'".into(),
+        format!("57 07 04 04 0600 02000000 01 00*37 {ROOT} 'A.DBF'"),
+    ];
+    for (mark, is_nt) in marks.iter().flat_map(|mark| [(mark, true), (mark, false)]) {
+        let (mut rig, mut station) = serving(&["A.DBF"]);
+        station.ask(&mut rig, "46 a0 01 06 'A.DBF'").unwrap();
+        if is_nt {
+            station.ask(&mut rig, "61 05bb 00").unwrap();
+        }
+        station.ask(&mut rig, mark).unwrap();
+        let found = station.ask(&mut rig, "40 ffff 01 06 'A.DBF'").unwrap();
+        assert_eq!(found[18], if is_nt { 0x81 } else { 0x01 }, "{mark}");
+    }
+}
