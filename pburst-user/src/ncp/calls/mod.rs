@@ -9,6 +9,7 @@ mod file;
 mod lock;
 mod login;
 mod long_names;
+mod long_open;
 mod long_paths;
 mod message;
 mod queue;
