@@ -4,6 +4,7 @@ mod burst;
 mod calls;
 mod completion;
 mod dialect;
+mod mailboxes;
 mod objects;
 mod paths;
 mod roster;

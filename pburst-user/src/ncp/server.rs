@@ -132,7 +132,7 @@ impl Server {
     }
 
     pub fn has_unfetched_messages(&self) -> bool {
-        self.roster.has_messages()
+        !self.roster.mailboxes.are_empty()
     }
 
     pub fn hear_watchdog(&mut self, io: &mut Io, packet: &Incoming) {
@@ -158,7 +158,7 @@ impl AnyConnections for Server {
         let is_call = matches!(job, Job::Call(_));
         self.connections.finish(io, job);
         if is_call {
-            for number in self.roster.take_untold() {
+            for number in self.roster.mailboxes.take_untold() {
                 self.connections.with(io, number, State::announce_message);
             }
         }

@@ -259,7 +259,7 @@ impl State {
     }
 
     pub(super) fn leave_message(&mut self, cx: &mut Context<'_>, text: &[u8]) {
-        self.roster.leave_message(cx.number(), text);
+        self.roster.mailboxes.send_from_operator(cx.number(), text);
         self.announce_message(cx);
     }
 
@@ -268,7 +268,7 @@ impl State {
     }
 
     fn give_notice(&mut self, cx: &mut Context<'_>, left: u8) {
-        let is_due = left > 0 && self.roster.has_message(cx.number());
+        let is_due = left > 0 && self.roster.mailboxes.has_message(cx.number());
         self.notice = is_due.then(|| (cx.now() + NOTICE_GAP, left - 1));
         if is_due {
             signal(cx, 2, MESSAGE_WAITING);

@@ -23,7 +23,9 @@ impl Worker {
 impl Call for SendMessage {
     fn run(self, cx: &mut Worker) -> Result<Counted> {
         let text = cx.message(&self.text)?;
-        Ok(Counted(self.to.iter().map(|&number| cx.roster.send(number.into(), text)).collect()))
+        Ok(Counted(
+            self.to.iter().map(|&number| cx.roster.mailboxes.send(number.into(), text)).collect(),
+        ))
     }
 }
 
@@ -31,7 +33,8 @@ impl Call for SendMessageWide {
     fn run(self, cx: &mut Worker) -> Result<WideList> {
         let text = cx.message(&self.text)?;
         let send = |number: u32| {
-            u16::try_from(number).map_or(status::NO_CONNECTION, |it| cx.roster.send(it, text))
+            u16::try_from(number)
+                .map_or(status::NO_CONNECTION, |it| cx.roster.mailboxes.send(it, text))
         };
         Ok(WideList(self.to.0.into_iter().map(send).map(u32::from).collect()))
     }
@@ -49,7 +52,7 @@ impl Call for SendToConsole {
 
 impl Call for GetLongMessage {
     fn run(self, cx: &mut Worker) -> Result<Counted> {
-        Ok(Counted(cx.roster.take_message(cx.number).unwrap_or_default()))
+        Ok(Counted(cx.roster.mailboxes.take(cx.number).unwrap_or_default()))
     }
 }
 
@@ -63,14 +66,14 @@ impl Call for GetMessage {
 
 impl Call for DisableMessages {
     fn run(self, cx: &mut Worker) -> Result<()> {
-        cx.roster.set_blocking(cx.number, true);
+        cx.roster.mailboxes.set_blocking(cx.number, true);
         Ok(())
     }
 }
 
 impl Call for EnableMessages {
     fn run(self, cx: &mut Worker) -> Result<()> {
-        cx.roster.set_blocking(cx.number, false);
+        cx.roster.mailboxes.set_blocking(cx.number, false);
         Ok(())
     }
 }
