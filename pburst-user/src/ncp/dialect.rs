@@ -8,6 +8,7 @@ use crate::wire::Named;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::header::Code;
 use crate::wire::ncp::transport::{ConnectBurst, NegotiateBuffer, NegotiatePacket};
+use crate::wire::ncp::volume::GetNameSpaces;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Dialect {
@@ -22,6 +23,9 @@ pub enum Dialect {
     Vlm,
     /// Windows NT's client asks for bursts, and then by 97.
     Nt,
+    /// It has then asked for the name spaces. It still uses the classic calls for a path whose names
+    /// all fit 8.3, but never with a wildcard.
+    NtWithLongNames,
 }
 
 impl Dialect {
@@ -33,8 +37,13 @@ impl Dialect {
             (Self::Unknown | Self::BurstsFirst, NegotiateBuffer::CODE) => Self::Netx,
             (Self::Unknown, NegotiatePacket::CODE) => Self::Vlm,
             (Self::BurstsFirst, NegotiatePacket::CODE) => Self::Nt,
+            (Self::Nt, GetNameSpaces::CODE) => Self::NtWithLongNames,
             _ => self,
         }
+    }
+
+    pub fn is_nt(self) -> bool {
+        matches!(self, Self::Nt | Self::NtWithLongNames)
     }
 
     /// For a failure to open an existing file. DOS expects "access denied" if it is a folder, as on
@@ -50,7 +59,7 @@ impl Dialect {
     /// The flags that a client leaves out whenever it sets a file's attributes, and so cannot mean
     /// to clear. Otherwise a backup on Windows would keep all but one station out of a database.
     pub fn unknown_attributes(self) -> Attributes {
-        if self == Self::Nt { Attributes::SHAREABLE } else { Attributes::empty() }
+        if self.is_nt() { Attributes::SHAREABLE } else { Attributes::empty() }
     }
 
     /// Windows 95's real-mode client takes most codes for "file not found", and so gets those few

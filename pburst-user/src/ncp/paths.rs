@@ -2,6 +2,7 @@
 
 use super::Worker;
 use super::calls::Result;
+use super::dialect::Dialect;
 use crate::dos::{CodePage, NCP_ESCAPE, NCP_WILDCARDS};
 use crate::store::names::{NameSpace, STEM_STAR, components, cut_to_dos};
 use crate::store::{Error, Filter, Node, Target};
@@ -45,25 +46,29 @@ const DISGUISES: [u8; 3] = [0x12, 0x11, 0x10];
 /// Where DOS's star stood, until the end of its name or extension is known.
 const DOS_STAR: char = '\x01';
 
-/// The two families of calls differ in what 0xFF means.
+/// What 0xFF and the high-bit wildcards mean in a name.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Spelling {
-    /// It is a letter, as DOS has it.
+    /// 0xFF is a letter, as DOS has it.
     Classic,
-    /// Function 87's, where it comes before each wildcard.
+    /// All are letters.
+    Literal,
+    /// Function 87's, where 0xFF comes before each wildcard.
     Escaped(NameSpace),
 }
 
 impl Spelling {
-    fn space(self) -> NameSpace {
-        if let Self::Escaped(space) = self { space } else { NameSpace::Short }
+    /// Whether the high-bit wildcards need no escape.
+    fn has_bare_wildcards(self) -> bool {
+        matches!(self, Self::Classic | Self::Escaped(NameSpace::Short))
     }
 
     fn escapes(self, next: &[u8]) -> bool {
         match *next {
             [b'*' | b'?'] => true,
             [byte] => {
-                self != Self::Classic && (byte == NCP_ESCAPE || NCP_WILDCARDS.contains(&byte))
+                matches!(self, Self::Escaped(_))
+                    && (byte == NCP_ESCAPE || NCP_WILDCARDS.contains(&byte))
             }
             _ => false,
         }
@@ -73,7 +78,7 @@ impl Spelling {
 /// Turns `*`, `.` and `?` with the high bit set into the store's wildcards. In a long name those
 /// bytes are letters, unless an escape comes first. What follows a NUL is padding.
 pub(super) fn decode(bytes: &[u8], spelling: Spelling, page: CodePage) -> String {
-    let (mut plain, is_short) = (Vec::new(), spelling.space() == NameSpace::Short);
+    let (mut plain, is_short) = (Vec::new(), spelling.has_bare_wildcards());
     let mut characters = page.characters(until_nul(bytes)).peekable();
     while let Some(character) = characters.next() {
         let escaped =
@@ -151,7 +156,16 @@ impl Worker {
         Ok(folder.clone())
     }
 
+    /// How this client spells names in the classic calls.
+    pub(super) fn spelling(&self) -> Spelling {
+        if self.dialect == Dialect::NtWithLongNames { Spelling::Literal } else { Spelling::Classic }
+    }
+
     pub(super) fn target(&mut self, handle: u8, path: &[u8]) -> Result<Target> {
+        self.target_spelled(handle, path, self.spelling())
+    }
+
+    fn target_spelled(&mut self, handle: u8, path: &[u8], spelling: Spelling) -> Result<Target> {
         let is_separator = |byte: &u8| b"\\/".contains(byte);
         let (from, path) = match until_nul(path).iter().position(|&byte| byte == b':') {
             Some(colon) => {
@@ -166,7 +180,7 @@ impl Worker {
             None => (self.directory(handle)?, path),
         };
         let page = from.volume.code_page();
-        let path = decode(path, Spelling::Classic, page);
+        let path = decode(path, spelling, page);
         let whole = components(&path).map(climb).collect::<Vec<_>>().join("\\");
         // Windows 95's client leaves it to the server to cut names that are too long.
         let short =
@@ -188,13 +202,13 @@ impl Worker {
     pub(super) fn scan_target(&mut self, handle: u8, path: &[u8]) -> Result<Target> {
         let (pattern, escapes) = unescaped(path);
         if escapes == 1 {
-            let literal = self.target(handle, path)?;
+            let literal = self.target_spelled(handle, path, Spelling::Classic)?;
             match self.session.first_match(&literal, Filter::ANY) {
                 Err(Error::NotFound) => {}
                 found => return Ok(found.map(|_| literal)?),
             }
         }
-        self.target(handle, &pattern)
+        self.target_spelled(handle, &pattern, Spelling::Classic)
     }
 
     pub(super) fn folder(&mut self, handle: u8, path: &[u8]) -> Result<Node> {

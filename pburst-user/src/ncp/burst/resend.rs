@@ -41,7 +41,7 @@ impl Resend {
         total: u32,
         dialect: Dialect,
     ) -> impl Iterator<Item = Range<u32>> + use<'a> {
-        if (self.numbering, dialect) == (Numbering::Unknown, Dialect::Nt) {
+        if self.numbering == Numbering::Unknown && dialect.is_nt() {
             self.numbering = Numbering::FromData;
         }
         let start = received.holes(total).next().filter(|hole| hole.start == 0);

@@ -3,7 +3,7 @@
 use super::file::{ERASE_REFUSALS, MAY_NOT_CREATE, RENAME_REFUSALS};
 use super::{Call, Refusals, Result};
 use crate::ncp::Worker;
-use crate::ncp::paths::{self, Spelling};
+use crate::ncp::paths;
 use crate::store::names::NameSpace;
 use crate::store::{Filter, Node, Rights, Target, Volume};
 use crate::text::padded;
@@ -153,7 +153,7 @@ impl Call for RenameFolder {
             return Err(Completion::MAY_NOT_RENAME.into());
         }
         let from = cx.session.target_of(&folder)?;
-        let name = paths::decode(&self.new_name, Spelling::Classic, folder.volume.code_page());
+        let name = paths::decode(&self.new_name, cx.spelling(), folder.volume.code_page());
         let to = cx.session.target(&from.folder, &name, NameSpace::Short)?;
         Ok(cx.session.rename(&from, &to, Filter::ANY, cx.owner())?)
     }

@@ -6,7 +6,6 @@ use super::long_paths::name_space;
 use super::{Call, Refusals, Result};
 use crate::dos::DosTime;
 use crate::ncp::Worker;
-use crate::ncp::dialect::Dialect;
 use crate::ncp::paths::{self, Spelling};
 use crate::store::names::{NameSpace, Width, has_wildcards};
 use crate::store::{Entry, Error, Filter, Target};
@@ -48,7 +47,7 @@ impl Worker {
     /// For the calls that describe or mark one entry. There Windows NT means the folder bit as DOS
     /// does, "folders too", and so does Linux's client, which sets the whole byte.
     fn filter_of_one(&self, search: u16) -> Filter {
-        if self.dialect == Dialect::Nt || search & 0xFF == 0xFF {
+        if self.dialect.is_nt() || search & 0xFF == 0xFF {
             Filter::inclusive(search) | filter(search)
         } else {
             filter(search)

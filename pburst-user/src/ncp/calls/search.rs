@@ -3,7 +3,7 @@
 use super::file::filter;
 use super::{Call, Result};
 use crate::ncp::Worker;
-use crate::ncp::paths::{self, Spelling};
+use crate::ncp::paths;
 use crate::store::names::{NARROW_SLOTS, NameSpace, Pattern, Width};
 use crate::store::{Entry, Error, Filter, Query, Target};
 use crate::text::padded;
@@ -100,7 +100,7 @@ impl Call for ContinueSearch {
     fn run(self, cx: &mut Worker) -> Result<Found> {
         let folder = cx.searches.get(self.search)?.0.clone();
         let name = paths::search_pattern(&self.pattern);
-        let name = paths::decode(&name, Spelling::Classic, folder.volume.code_page());
+        let name = paths::decode(&name, cx.spelling(), folder.volume.code_page());
         let pattern = Target::new(folder, &name, NameSpace::Short).pattern();
         let found =
             cx.after(self.search, pattern, filter(self.attributes.into()), self.position)?;

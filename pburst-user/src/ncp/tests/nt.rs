@@ -139,3 +139,28 @@ fn nt_does_not_know_the_shareable_flag_and_so_cannot_clear_it() {
         assert_eq!(found[18], if is_nt { 0x81 } else { 0x01 }, "{mark}");
     }
 }
+
+/// A station that has attached as Windows 2000 does, and has found that there are long names.
+fn with_long_names(files: &[&str]) -> (Rig, NcpStation) {
+    let (mut rig, mut station) = serving(files);
+    assert_eq!(["61 05bb 00", "16 0002 2f 00"].map(|call| station.code(&mut rig, call)), [0; 2]);
+    (rig, station)
+}
+
+#[test]
+fn the_high_bit_wildcards_are_letters_in_nts_short_names() {
+    let (mut rig, mut station) = with_long_names(&["A.B", "KEEP1", "c«d"]);
+    let search = hex::encode(&station.ask(&mut rig, "3e 01 ''").unwrap()[1..3]);
+    let table = [
+        ("43 01 20 'A\u{ae}B'", 0x87),
+        ("44 01 06 'KEEP\u{bf}'", 0xFF),
+        (&format!("3f 00 {search} ffff 07 'KEEP\u{bf}'"), 0xFF),
+        ("4c 01 06 01 'C\u{ae}D'", 0),
+        // The utilities in its DOS box mean them as ever.
+        ("16 0000 1e 01 06 ffffffff 'KEEP\u{bf}'", 0),
+    ];
+    for (request, code) in table {
+        assert_eq!(station.code(&mut rig, request), code, "{request}");
+    }
+    assert_eq!(std::fs::read(rig.path("A.B")).unwrap(), b"A.B");
+}
