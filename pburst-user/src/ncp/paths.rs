@@ -36,6 +36,10 @@ impl Directories {
         self.0.remove(&handle);
     }
 
+    pub fn are_all_roots(&self) -> bool {
+        self.0.values().all(|(folder, _)| folder.is_root())
+    }
+
     pub fn end_task(&mut self, ended: u16) {
         self.0.retain(|_, (_, task)| *task != Some(ended));
     }

@@ -1,7 +1,7 @@
 //! What a client names, and what a lookup or a search finds.
 
 use super::host::FileId;
-use super::names::{NameSpace, Names, Pattern, unpadded};
+use super::names::{NameSpace, Names, Pattern, looks_short, unpadded};
 use super::{Info, Node};
 use crate::dos::Attributes;
 use std::sync::Arc;
@@ -38,6 +38,12 @@ impl Entry {
     /// In the volume's code page. The root goes by its volume's name.
     pub fn name(&self, space: NameSpace) -> Vec<u8> {
         self.node.volume.code_page().encode(self.names.in_space(space)).unwrap_or_default()
+    }
+
+    /// Whether its long name looks like a short one, but is not its own: that may be another file's.
+    pub fn has_misleading_name(&self) -> bool {
+        let (Names { long, short, .. }, page) = (&*self.names, self.node.volume.code_page());
+        looks_short(long, page) && page.dos_upper(long) != page.dos_upper(short)
     }
 }
 

@@ -6,9 +6,10 @@ use super::long_paths::name_space;
 use super::{Call, Refusals, Result};
 use crate::dos::DosTime;
 use crate::ncp::Worker;
+use crate::ncp::dialect::Dialect;
 use crate::ncp::paths::{self, Spelling};
-use crate::store::names::{NameSpace, Width, has_wildcards};
-use crate::store::{Entry, Error, Filter, Target};
+use crate::store::names::{NameSpace, Width, has_wildcards, looks_short};
+use crate::store::{Entry, Error, Filter, Node, Target};
 use crate::wire::ncp::entry::ALL_RIGHTS;
 use crate::wire::ncp::long_names::{
     Cursor, Delete, EntryInfo, FoundOne, FoundSet, GetInfo, GetRightsAndInfo, InitializeSearch,
@@ -52,6 +53,18 @@ impl Worker {
         } else {
             filter(search)
         }
+    }
+
+    /// Whether the client may send back a name in this folder as a short one, which could lose an
+    /// accent and so name another file. NT does unless there is a long name on the way from its drive.
+    fn may_shorten_names_in(&mut self, folder: &Node) -> Result<bool> {
+        if self.dialect != Dialect::NtWithLongNames {
+            return Ok(false);
+        }
+        let (path, page) =
+            (self.session.path_of(folder, NameSpace::Long)?, folder.volume.code_page());
+        Ok(!self.directories.are_all_roots()
+            || path.iter().all(|name| looks_short(&page.decode(name), page)))
     }
 }
 
@@ -164,8 +177,11 @@ impl Call for SearchSet {
             crate::store::Query { pattern, filter: filter(query.search), width: Width::Wide };
         let mut found = FoundSet { cursor, ..FoundSet::blank() };
         let room = cx.room - found.to_bytes().len();
+        let will_shorten = cx.may_shorten_names_in(&folder)?;
         let search = cx.searches.start(folder, (), &cx.session.quota)?;
         let has_ended = cx.searches.run(search, &mut cx.session, &wanted, from, |entry| {
+            let by_alias = will_shorten && entry.has_misleading_name();
+            let space = if by_alias { NameSpace::Short } else { space };
             let info = EntryInfo::new(&entry, space, query.wanted).to_bytes();
             let fits = found.infos.len() + info.len() <= room && found.count < most.max(1);
             if fits {

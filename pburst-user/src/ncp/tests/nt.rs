@@ -164,3 +164,24 @@ fn the_high_bit_wildcards_are_letters_in_nts_short_names() {
     }
     assert_eq!(std::fs::read(rig.path("A.B")).unwrap(), b"A.B");
 }
+
+#[test]
+fn a_name_that_nt_would_send_as_another_files_is_listed_by_its_alias() {
+    let files = ["D/mas.txt", "D/más.txt", "D/übung", "Long folder/más.txt"];
+    let (mut rig, mut station) = with_long_names(&files);
+    let mut list = |folder: &str| {
+        let cursor = station.ask(&mut rig, &format!("57 02 04 00 {ROOT} '{folder}'")).unwrap();
+        let next = |last: &Vec<u8>| {
+            let cursor = hex::encode(&last[..9]);
+            station.ask(&mut rig, &format!("57 03 04 00 0600 8d050000 {cursor} '*'")).ok()
+        };
+        let found = std::iter::successors(Some(cursor), next).skip(1);
+        found.map(|it| crate::dos::CodePage::default().decode(&it[87..])).collect::<Vec<_>>()
+    };
+    let names = list("D");
+    assert!(
+        matches!(&names[..], [a, b, c] if a == "mas.txt" && b.starts_with("MS~") && c == "übung"),
+        "{names:?}"
+    );
+    assert_eq!(list("Long folder"), ["más.txt"], "a path with a long name in it is sent as it is");
+}

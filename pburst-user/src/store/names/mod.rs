@@ -12,7 +12,7 @@ mod wildcard;
 pub use ledger::Ledger;
 pub use listing::{Listing, Names};
 pub use order::{Epoch, FIRST_SLOT, NARROW_SLOTS, Order, Width};
-pub use short::is_dos_name;
+pub use short::{is_dos_name, looks_short};
 pub use wildcard::{Pattern, STEM_STAR, has_wildcards, rename_by_template};
 
 use crate::dos::CodePage;

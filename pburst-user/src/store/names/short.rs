@@ -32,6 +32,12 @@ pub fn is_dos_name(name: &str, page: CodePage) -> bool {
         && !is_device(name)
 }
 
+/// Whether Windows NT takes a name for a short one. It sends those in upper case, and drops the
+/// accent of a letter that has no capital in the code page.
+pub fn looks_short(name: &str, page: CodePage) -> bool {
+    is_dos_name(name, page) && !name.contains(' ')
+}
+
 /// The name in upper case, if a host file with it needs no alias. That must never change either.
 pub fn natural(name: &str, page: CodePage) -> Option<String> {
     let upper = page.upper(name);
