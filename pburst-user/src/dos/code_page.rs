@@ -93,6 +93,23 @@ impl CodePage {
         text.chars().map(upper).collect()
     }
 
+    /// As Windows NT folds a short name: a letter whose capital is not in the code page loses its accent.
+    pub fn plain_upper(self, text: &str) -> String {
+        const PLAIN: [(&str, char); 8] = [
+            ("àáâãäå", 'A'),
+            ("ç", 'C'),
+            ("èéêë", 'E'),
+            ("ìíîï", 'I'),
+            ("ñ", 'N'),
+            ("òóôõöø", 'O'),
+            ("ùúûü", 'U'),
+            ("ýÿ", 'Y'),
+        ];
+        let plain =
+            |letter| PLAIN.iter().find(|it| it.0.contains(letter)).map_or(letter, |it| it.1);
+        self.upper(text).chars().map(plain).collect()
+    }
+
     /// As DOS itself folds a name. It takes no double-byte character for a letter, nor a Greek
     /// one outside Greece: to DOS in code page 437, σ and Σ are two names.
     pub fn dos_upper(self, text: &str) -> String {

@@ -2,9 +2,10 @@
 
 use super::{Call, Result};
 use crate::ncp::Worker;
+use crate::ncp::dialect::Dialect;
 use crate::ncp::paths::{self, Spelling};
-use crate::store::names::{NameSpace, has_wildcards};
-use crate::store::{Entry, Filter, Node, Target};
+use crate::store::names::{NameSpace, has_wildcards, looks_short};
+use crate::store::{Entry, Error, Filter, Node, Target};
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::long_paths::{
     AllocateShortHandle, Base, Cookie, DOS, FullPath, GetBase, GetFullPath, GetHandlePath,
@@ -33,10 +34,28 @@ impl Worker {
         let _without_room = self.searches.start(node.clone(), (), &self.session.quota);
         node.number()
     }
+
+    /// NT drops some accents when it makes a folder whose name fits 8.3, and keeps them when the
+    /// folder is on the way to a long name.
+    fn enter_for_nt(&mut self, from: &Node, name: &str, space: NameSpace) -> Result<Node> {
+        let mut enter = |name: &str| {
+            let target = self.session.target(from, name, space)?;
+            self.session.folder_at(&target)
+        };
+        let page = from.volume.code_page();
+        Ok(match enter(name) {
+            Err(Error::NoFolder) if looks_short(name, page) => enter(&page.plain_upper(name)),
+            found => found,
+        }?)
+    }
 }
 
 impl Path {
     pub(super) fn target(&self, cx: &mut Worker, space: u8) -> Result<Target> {
+        self.follow(cx, space, false)
+    }
+
+    fn follow(&self, cx: &mut Worker, space: u8, ends_in_folder: bool) -> Result<Target> {
         let space = name_space(space)?;
         let mut components = self.components.0.iter();
         let from = match self.origin.start {
@@ -59,15 +78,17 @@ impl Path {
                 paths::decode(name, Spelling::Escaped(space), page)
             }
         };
-        Ok(cx.session.target(
-            &from,
-            &components.map(decode).collect::<Vec<String>>().join("\\"),
-            space,
-        )?)
+        let (mut from, mut names) = (from, components.map(decode).collect::<Vec<String>>());
+        if cx.dialect == Dialect::NtWithLongNames {
+            for name in names.drain(..names.len() - usize::from(!ends_in_folder)) {
+                from = cx.enter_for_nt(&from, &name, space)?;
+            }
+        }
+        Ok(cx.session.target(&from, &names.join("\\"), space)?)
     }
 
     pub(super) fn folder(&self, cx: &mut Worker, space: u8) -> Result<Node> {
-        let target = self.target(cx, space)?;
+        let target = self.follow(cx, space, true)?;
         Ok(cx.session.folder_at(&target)?)
     }
 

@@ -185,3 +185,16 @@ fn a_name_that_nt_would_send_as_another_files_is_listed_by_its_alias() {
     );
     assert_eq!(list("Long folder"), ["más.txt"], "a path with a long name in it is sent as it is");
 }
+
+#[test]
+fn a_folder_that_nt_has_made_without_its_accents_is_found_with_them() {
+    let (mut rig, mut station) = with_long_names(&["HOTEL/forêt/", "HOTEL/MAS"]);
+    let hotel = "'SYS' 'H\u{93}tel'";
+    let create =
+        format!("57 01 04 02 0000 00*4 20000000 0e00 00*5 ff 04 {hotel} 'for\u{88}t' 'Long name'");
+    assert_eq!(station.code(&mut rig, &create), 0);
+    assert!(rig.path("HOTEL/forêt/Long name").exists());
+    assert_eq!(station.code(&mut rig, &format!("57 02 04 00 00*5 ff 02 {hotel}")), 0);
+    let erase = format!("57 08 04 00 0600 00*5 ff 03 {hotel} 'm\u{a0}s'");
+    assert_eq!(station.code(&mut rig, &erase), 0xFF, "a file is never taken for another");
+}
