@@ -105,7 +105,9 @@ static int is_windows_nt(void)
     return cpu.bx == (50 << 8 | 5);
 }
 
-static int capture_to_file(const struct print_options *options)
+/* A capture that ends by itself leaves its output in the VLM's cache for good, and has NETX go back
+   to a queue. So this one lasts until it is ended. */
+static int capture_to_file(struct print_options *options)
 {
     struct place place;
     struct port port;
@@ -120,6 +122,10 @@ static int capture_to_file(const struct print_options *options)
         say("%s is not on a server.\n", place.path);
         return FAILED;
     }
+    if (options->timeout)
+        say("TIMEOUT is ignored: the file takes all output until ENDCAP.\n");
+    options->timeout = 0;
+    options->ends_with_program = 0;
     if (!prepare(options, &port) || !start_file_capture(options->port, &port, place.path))
         return explain_refusal(options);
     say("Device LPT%u: re-routed to file %s on server %s.\n", options->port, place.path,

@@ -113,3 +113,11 @@ fn a_capture_under_windows_nt_gives_the_command_that_works() {
     let said = tool("capture")(&["Q=PLOTTER L=2", "NT="]);
     assert!(said.ends_with("NET USE LPT2: \\\\MAIN\\PLOTTER\n[exit 1]"), "{said}");
 }
+
+#[test]
+fn a_capture_to_a_file_lasts_until_it_is_ended() {
+    let capture = tool("capture");
+    assert!(capture(&["CR=SYS:A.PRN"]).contains("ticks 0 stays open]"));
+    let said = capture(&["CR=SYS:A.PRN TI=5"]);
+    assert!(said.contains("ticks 0 stays open]") && said.contains("TIMEOUT is ignored"), "{said}");
+}
