@@ -46,12 +46,6 @@ static int take_relation(char **rest)
     return orders && is_denied ? orders ^ (LESS | EQUAL | GREATER) : orders;
 }
 
-static int is_number(const char *text, word *number)
-{
-    *number = same(text, "TRUE");
-    return *number || same(text, "FALSE") || parse_number(skip_spaces(text), number);
-}
-
 /* A script from NetWare knows the user by the first eight letters. They count as the whole name,
    unless they are another user's. */
 static int names_user(const char *whole, const char *cut)
@@ -62,13 +56,31 @@ static int names_user(const char *whole, const char *cut)
            starts_with(whole, cut) && get_object_id(USER, cut, id) != 0;
 }
 
+/* Returns a number's digits without its leading zeros, or null if the text is no number. */
+static const char *digits_of(const char *text)
+{
+    const char *end;
+
+    if (same(text, "TRUE") || same(text, "FALSE"))
+        return same(text, "TRUE") ? "1" : "";
+    for (end = text = skip_spaces(text); is_digit(*end);)
+        end++;
+    if (end == text || *end)
+        return 0;
+    while (*text == '0')
+        text++;
+    return text;
+}
+
 static int order_of(const char *left, const char *right)
 {
-    word numbers[2];
+    const char *one = digits_of(left), *other = digits_of(right);
     int order;
 
-    if (is_number(left, numbers) && is_number(right, numbers + 1))
-        order = numbers[0] < numbers[1] ? -1 : numbers[0] > numbers[1];
+    if (one && other && length_of(one) != length_of(other))
+        order = length_of(one) < length_of(other) ? -1 : 1;
+    else if (one && other)
+        order = compare(one, other);
     else
         order = names_user(left, right) || names_user(right, left) ? 0 : compare(left, right);
     return order < 0 ? LESS : order > 0 ? GREATER : EQUAL;
@@ -93,7 +105,7 @@ static int take_test(char **rest, int *holds)
 {
     char left[LINE_ROOM], right[LINE_ROOM];
     int is_denied = take(rest, "NOT"), orders;
-    word number;
+    const char *digits;
 
     if (take(rest, "MEMBER")) {
         take(rest, "OF");
@@ -104,8 +116,9 @@ static int take_test(char **rest, int *holds)
         return 0;
     } else if (ends_test(*rest)) {
         /* A value alone, as in IF ACCESS_SERVER, holds unless it is 0 or FALSE. */
-        lacks_value |= !is_number(left, &number);
-        *holds = number != 0;
+        digits = digits_of(left);
+        lacks_value |= !digits;
+        *holds = digits && *digits;
     } else {
         if (!(orders = take_relation(rest)) || !take_side(rest, right))
             return 0;

@@ -244,3 +244,13 @@ fn the_default_script_runs_for_a_user_who_has_none() {
         assert!(said.contains("mine") && !said.contains(public), "{said}");
     }
 }
+
+#[test]
+fn numbers_of_any_length_are_compared_as_numbers() {
+    check(&[
+        (r#"IF "100000" > "99999" THEN WRITE "more""#, "more"),
+        (r#"IF "203000" < "93000" THEN WRITE "less""#, ""),
+        (r#"IF "0070000" = "70000" THEN WRITE "equal""#, "equal"),
+        (r#"IF "100000" > "9" THEN WRITE "more""#, "more"),
+    ]);
+}
