@@ -8,9 +8,6 @@
 #define EQUAL 2
 #define GREATER 4
 
-/* NetWare cuts LOGIN_NAME to this many letters. */
-#define SHORT_NAME 8
-
 /* Tells <NAME>, a variable of DOS's, from the sign for "less than". */
 static int is_variable(const char *text)
 {

@@ -7,6 +7,7 @@
 struct login script_user;
 const char *script_parameters[PARAMETERS];
 word parameter_shift, error_level;
+int cuts_login_name;
 char script_user_id[9], script_machine[MACHINE_ROOM];
 
 /* A name comes before any that it starts with. Those from YEAR on need the server's clock. */
@@ -178,6 +179,8 @@ static void append_value(char *to, word identifier, word room)
 
     switch (identifier) {
     case LOGIN_NAME:
+        if (cuts_login_name && room > length_of(to) + SHORT_NAME)
+            room = length_of(to) + SHORT_NAME + 1;
         append(to, script_user.name, room);
         break;
     case FULL_NAME:

@@ -6,6 +6,8 @@
 
 #define PARAMETERS 32
 #define MACHINE_ROOM 16
+/* NetWare cuts LOGIN_NAME to this many letters. */
+#define SHORT_NAME 8
 
 extern struct login script_user;
 /* The server, the user, and what followed on LOGIN's command line. Null past the last. */
@@ -18,6 +20,8 @@ extern word error_level;
 extern char script_user_id[9];
 /* What the statement MACHINE has set. While it is empty, the shell is asked. */
 extern char script_machine[MACHINE_ROOM];
+/* While this is set, LOGIN_NAME is cut as on NetWare. */
+extern int cuts_login_name;
 
 /* What %0 to %9 stand for. */
 const char *script_parameter(word digit);

@@ -48,8 +48,16 @@ static int set(char *rest, int is_temporary)
 {
     char value[LINE_ROOM];
     const char *name;
+    int is_read;
 
-    if (!find(rest, '=') || !*(name = split(&rest, "=")) || !read_value(rest, value))
+    if (!find(rest, '=') || !*(name = split(&rest, "=")))
+        return 0;
+    /* Batch files put the variable in paths, and the VLM drops all that follows a folder's name of
+       over eight letters. */
+    cuts_login_name = 1;
+    is_read = read_value(rest, value);
+    cuts_login_name = 0;
+    if (!is_read)
         return 0;
     if (!is_temporary)
         make_lasting(name);

@@ -254,3 +254,12 @@ fn numbers_of_any_length_are_compared_as_numbers() {
         (r#"IF "100000" > "9" THEN WRITE "more""#, "more"),
     ]);
 }
+
+#[test]
+fn a_variable_gets_the_eight_letters_of_the_name_that_dos_can_use_in_a_path() {
+    let script = "SET A=\"H:\\%LOGIN_NAME\"\nSET B=LOGIN_NAME\nSET C=\"%1\"\nWRITE LOGIN_NAME";
+    assert_eq!(
+        runner()("BOOKKEEPER", script),
+        "BOOKKEEPER\n[A=H:\\BOOKKEEP][B=BOOKKEEP][C=BOOKKEEPER]"
+    );
+}
