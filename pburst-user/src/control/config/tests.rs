@@ -203,6 +203,22 @@ fn the_configuration_and_passwords_of_release_e30b5de_mean_what_they_meant() {
 }
 
 #[test]
+fn the_accounts_and_homes_of_release_fba8ccf_are_found_as_it_left_them() {
+    let (folder, loaded) = load(format!("{SMALLEST}homes = 'USERS'\n").as_bytes());
+    let (config, path) = (loaded.unwrap().0, |name| folder.path().join(name));
+    fs::write(path("passwd"), include_str!("../../../tests/released/passwd-fba8ccf")).unwrap();
+    let homes = ["USERS/BOOKKEEPER", "USERS/J.SMITH"].map(std::path::PathBuf::from);
+    for home in &homes {
+        fs::create_dir_all(path("büro").join(home)).unwrap();
+    }
+
+    let stored = config.store_settings().unwrap();
+    assert_eq!(stored.volumes[0].homes, homes);
+    let with_one_hash = User::new("bookkeeper", 269_263_793, b"a password of 27 characters");
+    assert_eq!(*stored.accounts.users["BOOKKEEPER"], with_one_hash);
+}
+
+#[test]
 fn the_packaged_example_needs_only_an_interface() {
     let text = include_str!("../../../debian/pburst.toml").replace("/srv/pburst", "büro");
     assert!(load(text.as_bytes()).1.unwrap_err().to_string().starts_with("no interface is named"));
