@@ -57,6 +57,16 @@ impl Worker {
         )?)
     }
 
+    /// The most data that the client will fetch of a remote call's reply.
+    fn list_room(&self, most: Sizes) -> usize {
+        let asked = usize::from(most.data);
+        if self.takes_one_part {
+            asked.min(Payload::data_in_first_part(most.parameters, self.room()))
+        } else {
+            asked
+        }
+    }
+
     fn proceed(&mut self, next: &Secondary) -> Result<Block> {
         let header = self.header;
         let is_ours =
@@ -94,7 +104,12 @@ impl Worker {
         let mut reply = if transaction.command == Transact2::CODE {
             trans2::dispatch(self, u16::parse(setup)?, &transaction.payload, most.data.into())?
         } else {
-            remote_admin::dispatch(self, &transaction.name, &transaction.payload, most.data.into())?
+            remote_admin::dispatch(
+                self,
+                &transaction.name,
+                &transaction.payload,
+                self.list_room(most),
+            )?
         };
         reply.parameters.truncate(most.parameters.into());
         reply.data.truncate(most.data.into());

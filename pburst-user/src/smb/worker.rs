@@ -48,6 +48,9 @@ pub struct Worker {
     client_buffer: usize,
     /// It is our own client, which needs no pacing.
     pub(super) is_native: bool,
+    /// It never asks for the later parts of a transaction's reply, and shows whatever is in its memory
+    /// in their place. These are Microsoft's basic redirectors, which alone name no system as they log in.
+    pub(super) takes_one_part: bool,
     /// The number with which the client logged in, and which it may go on using. None before that.
     pub(super) own_user_number: Option<u16>,
     /// It has logged off with no tree left, so there is nothing to keep the connection for.
@@ -85,6 +88,7 @@ impl Worker {
             our_buffer: largest_payload.min(LARGEST_BUFFER),
             client_buffer: LARGEST_BUFFER,
             is_native: false,
+            takes_one_part: false,
             own_user_number: None,
             has_left: false,
             trees: BTreeMap::new(),

@@ -65,6 +65,7 @@ impl Command for SessionSetupAndX {
         cx.session.log_in_or_visit(&caller.user, credentials, cx.now)?;
         cx.set_client_buffer(self.buffer);
         cx.is_native = *caller.system == *NATIVE_NAME.as_bytes();
+        cx.takes_one_part = caller.system.is_empty();
         cx.own_user_number = Some(std::mem::replace(&mut cx.header.user, USER_NUMBER));
         let is_guest = cx.session.user().is_none_or(|user| user.is_guest());
         let greeting = Greeting {

@@ -3,6 +3,7 @@
 mod browsing;
 mod commands;
 mod dates;
+mod long_lists;
 mod messages;
 mod printing;
 mod remote_admin;

@@ -74,6 +74,12 @@ impl Payload {
         Ok(self.parameters.len() >= total.parameters.into() && self.data.len() >= total.data.into())
     }
 
+    /// How much data a reply's first message of `room` bytes can carry after these parameters.
+    pub fn data_in_first_part(parameters: u16, room: usize) -> usize {
+        let parameters_at = (HEADER_LEN + Block::bytes_at(REPLY_WORDS_LEN)).next_multiple_of(4);
+        room.saturating_sub((parameters_at + usize::from(parameters)).next_multiple_of(4))
+    }
+
     /// The reply message that goes on from `sent`, within `room` bytes.
     pub fn part(&self, sent: Sizes, room: usize) -> Result<Block, Truncated> {
         let start = HEADER_LEN + Block::bytes_at(REPLY_WORDS_LEN);
