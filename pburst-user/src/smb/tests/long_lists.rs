@@ -58,3 +58,11 @@ fn the_basic_redirector_gets_what_fits_in_one_message_and_is_told_that_there_is_
     introduce(&mut rig, &mut station, b"GUEST\0WORKGROUP\0Windows 3.1\0");
     assert_eq!(describe_laser(&mut rig, &mut station, 8192), (0, 44 + 16 * 74 + 1));
 }
+
+#[test]
+fn a_queue_that_no_buffer_can_hold_is_not_asked_for_again() {
+    let (mut rig, mut station) = crowded(1, 900);
+    introduce(&mut rig, &mut station, b"GUEST\0WORKGROUP\0Windows 3.1\0");
+    assert_eq!(describe_laser(&mut rig, &mut station, 8192).0, 234);
+    assert_eq!(describe_laser(&mut rig, &mut station, u16::MAX), (0, 44 + 885 * 74 + 1));
+}

@@ -112,5 +112,7 @@ pub fn describe(cx: &Worker, name: &[u8], level: u16, room: usize) -> Payload {
     };
     let (count, needed) = measure(&rows, room, &record);
     cut(&mut rows, count.max(1));
-    description(&pack(&rows, room, &record), needed)
+    let data = pack(&rows, room, &record);
+    // Told that the largest buffer is too small, Print Manager would ask with it again for ever.
+    description(&data, if room == usize::from(u16::MAX) { data.len() } else { needed })
 }
