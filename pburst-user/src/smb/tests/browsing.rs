@@ -144,3 +144,16 @@ fn the_list_is_bounded_and_a_cut_frame_is_only_counted() {
     let [counts, _] = ask_as(&mut rig, &mut station, 104, "\0\0", "0000 1000 ffffffff");
     assert_eq!(counts, unhex("ea00 0000 0100 0101"));
 }
+
+#[test]
+fn the_last_letter_of_a_name_of_fifteen_stands_for_the_workgroup() {
+    for (name, status) in [("FIFTEEN-LETTERS", "0000"), ("FOURTEEN-CHARS", "3b08")] {
+        let mut rig = Rig::with(scratch_folder(), FRAMES, |engine, _| engine.name = name.into());
+        let (route, header) = (route(1, 0x0550), Header::request(0));
+        let mut station = SmbStation { route, header, challenge: [0; 8] };
+        station.raw(&mut rig, 0x72, &SmbStation::negotiation(name));
+        station.raw(&mut rig, 0x75, &block("ff00 0000 0000 0100", 0, b"\0IPC$\0?????\0"));
+        let [counts, _] = ask_as(&mut rig, &mut station, 104, "\0\0", "0000 ffff ffffffff 5300");
+        assert_eq!(counts[..2], unhex(status), "{name}");
+    }
+}

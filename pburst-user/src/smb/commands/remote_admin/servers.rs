@@ -7,6 +7,7 @@ use crate::store::browse_list::Computer;
 use crate::text::terminated;
 use crate::wire::Field;
 use crate::wire::identity::{COMMENT, OS_VERSION, own_type, server_type};
+use crate::wire::names::LONGEST_NAME;
 use crate::wire::smb::remote_admin::{
     NO_ROOM, OTHER_WORKGROUP, Outcome, Server, ServerFilter, TimeOfDay, UNKNOWN_LEVEL, Workstation,
 };
@@ -41,6 +42,13 @@ pub fn describe(cx: &Worker, level: u16, room: usize) -> Payload {
     record(level).map_or(only(UNKNOWN_LEVEL), |record| described(&ourselves(cx), room, &record))
 }
 
+/// The basic redirector has no room for a server's name of the greatest length, and lets its last
+/// letter run over into the workgroup's.
+fn is_our_workgroup(cx: &Worker, asked: &[u8]) -> bool {
+    let overrun = cx.settings.name.get(LONGEST_NAME - 1..).unwrap_or_default();
+    ["", &cx.settings.workgroup, overrun].iter().any(|it| asked.eq_ignore_ascii_case(it.as_bytes()))
+}
+
 /// NetServerEnum2 and NetServerEnum3 (MS-RAP 3.2.5.12): the workgroup's servers, or the workgroups.
 pub fn list(cx: &Worker, filter: &ServerFilter, level: u16, room: usize) -> Payload {
     let Some(record) = record(level) else { return only(UNKNOWN_LEVEL) };
@@ -52,9 +60,7 @@ pub fn list(cx: &Worker, filter: &ServerFilter, level: u16, room: usize) -> Payl
         let (name, kind) = (workgroup.clone().into(), server_type::WORKGROUP);
         found = heard.workgroups(cx.now);
         found.push(Computer { name, version: OS_VERSION, kind, comment: master });
-    } else if filter.workgroup.is_empty()
-        || filter.workgroup.eq_ignore_ascii_case(workgroup.as_bytes())
-    {
+    } else if is_our_workgroup(cx, &filter.workgroup) {
         found = heard.servers(cx.now);
         found.push(ourselves(cx));
         // All that we hear of are local.
