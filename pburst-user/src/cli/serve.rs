@@ -3,7 +3,9 @@
 use super::lan::{LanOptions, print_directions};
 use super::say;
 use crate::control::config::Config;
-use crate::control::config::values::{MetricsAddress, NetworkKey, NetworkNumber, ServerName};
+use crate::control::config::values::{
+    MetricsAddress, NetworkKey, NetworkNumber, ServerName, Workgroup,
+};
 use crate::control::lan::Plan;
 use crate::control::{serve, summary};
 use crate::dos::CodePage;
@@ -55,7 +57,7 @@ pub struct Serve {
     protocols: Option<Vec<Protocol>>,
     /// The workgroup in which to appear [default: WORKGROUP]
     #[arg(long, value_name = "NAME")]
-    workgroup: Option<ServerName>,
+    workgroup: Option<Workgroup>,
     /// A framing's network number, such as 802.2=00000A01; may be repeated
     #[arg(long, value_name = "[IF/]FRAMING=HEX", value_parser = network)]
     network: Vec<(NetworkKey, NetworkNumber)>,

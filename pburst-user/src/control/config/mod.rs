@@ -23,7 +23,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use toml::Spanned;
-use values::{MetricsAddress, NetworkKey, NetworkNumber, ServerName, Umask};
+use values::{MetricsAddress, NetworkKey, NetworkNumber, ServerName, Umask, Workgroup};
 use volumes::Volume;
 
 const DEFAULT_BUSY_POLL: Duration = Duration::from_micros(200);
@@ -35,7 +35,7 @@ type Names = Vec<Spanned<String>>;
 #[serde(default, deny_unknown_fields)]
 pub struct Config {
     pub name: Option<ServerName>,
-    pub workgroup: Option<ServerName>,
+    pub workgroup: Option<Workgroup>,
     pub interfaces: Vec<String>,
     pub link: Choice,
     pub protocols: Option<Vec<Protocol>>,

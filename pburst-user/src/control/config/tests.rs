@@ -260,3 +260,17 @@ fn a_change_from_a_client_keeps_other_users_and_never_undoes_the_operators() {
         assert_eq!(stored().get("ALICE").map(|it| (**it).clone()), reset.map(alice));
     }
 }
+
+#[test]
+fn a_workgroup_may_have_spaces_and_signs() {
+    let workgroup = |name: &str| {
+        let loaded = load(format!("workgroup = '{name}'\n{SMALLEST}").as_bytes()).1;
+        loaded.map(|(_, settings, _)| settings.workgroup).map_err(|error| format!("{error:#}"))
+    };
+    for name in ["Sales Dept", "R&D", "(A)-B_#1.$"] {
+        assert_eq!(workgroup(name), Ok(name.to_uppercase()));
+    }
+    for name in ["", " A", "A ", "A*", "A\\B", "A\tB", "BÜRO"] {
+        assert!(workgroup(name).unwrap_err().contains("a workgroup is 1 to 15"), "{name}");
+    }
+}

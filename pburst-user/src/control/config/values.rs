@@ -17,7 +17,7 @@ macro_rules! from_text {
         }
     )*};
 }
-from_text!(ServerName, NetworkNumber, NetworkKey, Umask);
+from_text!(ServerName, Workgroup, NetworkNumber, NetworkKey, Umask);
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(try_from = "String")]
@@ -43,6 +43,28 @@ impl ServerName {
             .take(crate::wire::names::LONGEST_NAME)
             .collect();
         name.parse().unwrap_or_else(|_| Self("PBURST".into()))
+    }
+}
+
+/// It must match what the PCs already have, so it is freer than a server's name. Its length is
+/// checked only if SMB is served.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Workgroup(pub String);
+
+impl FromStr for Workgroup {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        const RESERVED: &str = r#"\/:*?"<>|"#;
+        let is_legal = |c: char| matches!(c, ' '..='~') && !RESERVED.contains(c);
+        if !text.is_empty() && text.trim() == text && text.chars().all(is_legal) {
+            return Ok(Self(text.to_ascii_uppercase()));
+        }
+        let longest = crate::wire::names::LONGEST_NAME;
+        Err(format!(
+            "a workgroup is 1 to {longest} ASCII characters, with none of {RESERVED} and no space at either end"
+        ))
     }
 }
 
