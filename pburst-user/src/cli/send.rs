@@ -2,7 +2,7 @@
 
 use super::say;
 use crate::control::console::{self, Request};
-use crate::engine::Recipient;
+use crate::engine::{Recipient, Sent};
 use crate::text::parse_node;
 use anyhow::{Result, ensure};
 
@@ -36,7 +36,13 @@ impl Send {
             parse_node(name).map_or_else(user, Recipient::Station)
         });
         let request = Request::Send { to, text: self.message.join(" ") };
-        let [ncp, smb]: [usize; 2] = console::ask(self.iface.as_deref(), &request)?;
+        let Sent { ncp, smb, full } = console::ask(self.iface.as_deref(), &request)?;
+        if full > 0 {
+            let refusal =
+                format!("not sent to {full} connections that have too many unread messages");
+            ensure!(ncp + smb > 0, refusal);
+            tracing::warn!("{refusal}");
+        }
         if let Some(name) = self.to {
             ensure!(ncp + smb > 0, "{name} is not connected: `pburst status` lists who is");
         }

@@ -2,7 +2,7 @@
 //! Unix socket that answers only root.
 
 use super::monitor::Monitor;
-use crate::engine::Recipient;
+use crate::engine::{Recipient, Sent, Urgency};
 use crate::gateway::Threads;
 use crate::store::Store;
 use crate::wire::ncp::header::LONGEST_MESSAGE;
@@ -23,7 +23,7 @@ const LONGEST_REQUEST: u64 = 64 << 10;
 
 #[derive(Serialize, Deserialize)]
 pub enum Request {
-    /// Answered with how many connections it goes to, of NCP's and of SMB's.
+    /// Answered with [`Sent`].
     Send {
         to: Recipient,
         text: String,
@@ -98,7 +98,9 @@ impl Console {
 
     async fn answer(&self, request: Request) -> Result<Value> {
         match request {
-            Request::Send { to, text } => Ok(self.send(to, &text).await?.into()),
+            Request::Send { to, text } => {
+                Ok(serde_json::to_value(self.send(to, &text, Urgency::InTurn).await?)?)
+            }
             Request::Jobs => Ok(serde_json::to_value(self.store.spool.jobs())?),
             Request::Cancel { job } => self.cancel(job).await.map(|()| Value::Null),
         }
@@ -114,7 +116,7 @@ impl Console {
         Ok(())
     }
 
-    pub async fn send(&self, to: Recipient, text: &str) -> Result<[usize; 2]> {
+    pub async fn send(&self, to: Recipient, text: &str, urgency: Urgency) -> Result<Sent> {
         let page = self.store.volumes().first().map(|volume| volume.code_page());
         let bytes =
             page.unwrap_or_default().encode(text).filter(|_| !text.contains(char::is_control));
@@ -123,7 +125,7 @@ impl Console {
             (1..=LONGEST_MESSAGE).contains(&bytes.len()),
             "a message is 1 to {LONGEST_MESSAGE} characters, which is all that a client shows"
         );
-        let sent = self.threads.ask(move |engine| engine.send_message(&to, &bytes)).await;
+        let sent = self.threads.ask(move |engine| engine.send_message(&to, &bytes, urgency)).await;
         sent.context("the gateway is stopping")
     }
 }

@@ -5,7 +5,7 @@ use super::console::Console;
 use super::monitor::Monitor;
 use super::ports::Ports;
 use super::{logging, metrics};
-use crate::engine::Recipient;
+use crate::engine::{Recipient, Urgency};
 use crate::gateway::Engine;
 use crate::link::program::{KernelLog, Program};
 use anyhow::{Context, Result, bail};
@@ -29,7 +29,7 @@ async fn warn_and_stop(console: Console, grace: Duration) {
         0 => "The file server is stopping.".into(),
         seconds => format!("The file server stops in {seconds} s. Close your files."),
     };
-    let _refused_if_stopped = console.send(Recipient::All, &warning).await;
+    let _refused_if_stopped = console.send(Recipient::All, &warning, Urgency::First).await;
     let is_unread = || console.threads.ask(|engine| engine.has_unfetched_messages());
     while (began.elapsed() < FETCH_PATIENCE && is_unread().await == Some(true))
         || (began.elapsed() < grace && console.store.open_files() > 0)

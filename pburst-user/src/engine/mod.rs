@@ -35,7 +35,7 @@ pub use job::{Job, Key};
 pub use networks::Networks;
 pub use pace_search::USUAL_CARD;
 pub use peer::{Arrival, Incoming, Peer, as_microsoft_sends};
-pub use recipient::Recipient;
+pub use recipient::{Recipient, Sent, Urgency};
 pub use scheduler::MAX_RUNNING;
 pub use settings::{NetworkRule, Port, Settings};
 pub use table::{Row, Table};

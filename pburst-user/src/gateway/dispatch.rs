@@ -2,7 +2,9 @@
 
 use super::Settings;
 use crate::discovery::Discovery;
-use crate::engine::{AnyConnections, Core, Incoming, Io, Job, Key, Networks, Recipient};
+use crate::engine::{
+    AnyConnections, Core, Incoming, Io, Job, Key, Networks, Recipient, Sent, Urgency,
+};
 use crate::frame::{Frame, Pool};
 use crate::store::Store;
 use crate::wire::Protocol;
@@ -117,10 +119,10 @@ impl Engine {
         connections.finish(io, job);
     }
 
-    /// Returns how many connections it goes to, of NCP's and of SMB's.
-    pub fn send_message(&mut self, to: &Recipient, text: &[u8]) -> [usize; 2] {
+    pub fn send_message(&mut self, to: &Recipient, text: &[u8], urgency: Urgency) -> Sent {
         let io = self.core.io();
-        [self.ncp.send_message(io, to, text), self.smb.send_message(io, to, text)]
+        let sent = self.ncp.send_message(io, to, text, urgency);
+        Sent { smb: self.smb.send_message(io, to, text), ..sent }
     }
 
     pub fn has_unfetched_messages(&self) -> bool {

@@ -6,7 +6,7 @@ use crate::engine::Failure;
 use crate::store::Error;
 use crate::wire::Named;
 use crate::wire::ncp::Completion;
-use crate::wire::ncp::header::Code;
+use crate::wire::ncp::header::{Code, LONGEST_MESSAGE};
 use crate::wire::ncp::transport::{ConnectBurst, NegotiateBuffer, NegotiatePacket};
 use crate::wire::ncp::volume::GetNameSpaces;
 
@@ -60,6 +60,11 @@ impl Dialect {
     /// to clear. Otherwise a backup on Windows would keep all but one station out of a database.
     pub fn unknown_attributes(self) -> Attributes {
         if self.is_nt() { Attributes::SHAREABLE } else { Attributes::empty() }
+    }
+
+    /// How much of a message the client shows. It drops the rest without a sign.
+    pub fn longest_message(self) -> usize {
+        if self == Self::Netx { 55 } else { LONGEST_MESSAGE }
     }
 
     /// Windows 95's real-mode client takes most codes for "file not found", and so gets those few

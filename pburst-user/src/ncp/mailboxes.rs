@@ -1,12 +1,16 @@
 //! The messages that wait for each connection. A client is only told that it has one, and then
 //! fetches it.
 
+use crate::engine::Urgency;
 use crate::os::lock;
 use crate::wire::ncp::message::status;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Mutex;
 
+/// With this many waiting, a station's message is refused.
 const MOST_WAITING: usize = 8;
+/// And with this many, the operator's.
+const MOST_WAITING_IN_ALL: usize = 32;
 
 #[derive(Default)]
 pub struct Mailboxes(Mutex<State>);
@@ -14,14 +18,14 @@ pub struct Mailboxes(Mutex<State>);
 #[derive(Default)]
 struct State {
     by_connection: BTreeMap<u16, Mailbox>,
-    /// The connections that have yet to be told of a message from another station.
+    /// The connections that have yet to be told of what a call has left waiting for them.
     untold: BTreeSet<u16>,
 }
 
 #[derive(Default)]
 struct Mailbox {
     waiting: VecDeque<Vec<u8>>,
-    /// Whether it refuses other stations' messages. The operator's always get through.
+    /// Whether it refuses other stations' messages. The operator's still get through.
     is_blocking: bool,
 }
 
@@ -53,21 +57,41 @@ impl Mailboxes {
         }
     }
 
-    /// The connections that [`Self::send`] has left a message for since the last time.
+    /// The connections that a call has left a message waiting for since the last time.
     pub fn take_untold(&self) -> BTreeSet<u16> {
         std::mem::take(&mut lock(&self.0).untold)
     }
 
-    /// Leaves the operator's message, for which the oldest makes room if need be.
-    pub fn send_from_operator(&self, to: u16, text: &[u8]) {
-        self.with(to, |Mailbox { waiting, .. }| {
-            waiting.drain(..waiting.len().saturating_sub(MOST_WAITING - 1));
-            waiting.push_back(text.into());
-        });
+    /// Leaves the operator's message, and returns whether there was room for it.
+    pub fn send_from_operator(&self, to: u16, text: &[u8], urgency: Urgency) -> bool {
+        let leave = |Mailbox { waiting, .. }: &mut Mailbox| {
+            match urgency {
+                Urgency::First => waiting.push_front(text.into()),
+                Urgency::InTurn if waiting.len() >= MOST_WAITING_IN_ALL => return false,
+                Urgency::InTurn => waiting.push_back(text.into()),
+            }
+            true
+        };
+        self.with(to, leave).unwrap_or(false)
     }
 
-    pub fn take(&self, number: u16) -> Option<Vec<u8>> {
-        self.with(number, |mailbox| mailbox.waiting.pop_front())?
+    /// Takes up to `longest` bytes of the first message. Its rest becomes the next.
+    pub fn take(&self, number: u16, longest: usize) -> Option<Vec<u8>> {
+        let State { by_connection, untold } = &mut *lock(&self.0);
+        let waiting = &mut by_connection.get_mut(&number)?.waiting;
+        let mut text = waiting.pop_front()?;
+        if text.len() > longest {
+            let space = text[..=longest].iter().rposition(|&byte| byte == b' ');
+            let rest = text.split_off(space.filter(|&at| at > 0).unwrap_or(longest));
+            if !rest.trim_ascii().is_empty() {
+                waiting.push_front(rest.trim_ascii().into());
+            }
+        }
+        // A client remembers only one notice, however many it was given.
+        if !waiting.is_empty() {
+            untold.insert(number);
+        }
+        Some(text)
     }
 
     pub fn has_message(&self, number: u16) -> bool {

@@ -3,7 +3,7 @@
 use super::roster::Roster;
 use super::{Settings, State, Worker};
 use crate::engine::{
-    AnyConnections, Arrival, Connections, Fault, Incoming, Io, Job, Peer, Recipient,
+    AnyConnections, Arrival, Connections, Fault, Incoming, Io, Job, Peer, Recipient, Sent, Urgency,
 };
 use crate::store::services::Services;
 use crate::wire::ncp::Completion;
@@ -122,13 +122,20 @@ impl Server {
         }
     }
 
-    /// Returns how many connections it is left for.
-    pub fn send_message(&mut self, io: &mut Io, to: &Recipient, text: &[u8]) -> usize {
-        let numbers = self.connections.of(io, to);
-        for &number in &numbers {
-            self.connections.with(io, number, |state, cx| state.leave_message(cx, text));
+    pub fn send_message(
+        &mut self,
+        io: &mut Io,
+        to: &Recipient,
+        text: &[u8],
+        urgency: Urgency,
+    ) -> Sent {
+        let mut sent = Sent::default();
+        for number in self.connections.of(io, to) {
+            let is_left = self.roster.mailboxes.send_from_operator(number, text, urgency);
+            *if is_left { &mut sent.ncp } else { &mut sent.full } += 1;
+            self.connections.with(io, number, State::announce_message);
         }
-        numbers.len()
+        sent
     }
 
     pub fn has_unfetched_messages(&self) -> bool {

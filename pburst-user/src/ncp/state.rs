@@ -258,11 +258,6 @@ impl State {
         }
     }
 
-    pub(super) fn leave_message(&mut self, cx: &mut Context<'_>, text: &[u8]) {
-        self.roster.mailboxes.send_from_operator(cx.number(), text);
-        self.announce_message(cx);
-    }
-
     pub(super) fn announce_message(&mut self, cx: &mut Context<'_>) {
         self.give_notice(cx, NOTICES);
     }

@@ -6,7 +6,6 @@ use crate::ncp::Worker;
 use crate::text::{printable, until_nul};
 use crate::wire::Counted;
 use crate::wire::ncp::Completion;
-use crate::wire::ncp::header::LONGEST_MESSAGE;
 use crate::wire::ncp::message::{
     DisableMessages, EnableMessages, GetLongMessage, GetMessage, SendMessage, SendMessageWide,
     SendToConsole, WideList, status,
@@ -52,15 +51,14 @@ impl Call for SendToConsole {
 
 impl Call for GetLongMessage {
     fn run(self, cx: &mut Worker) -> Result<Counted> {
-        Ok(Counted(cx.roster.mailboxes.take(cx.number).unwrap_or_default()))
+        Ok(Counted(cx.roster.mailboxes.take(cx.number, u8::MAX.into()).unwrap_or_default()))
     }
 }
 
 impl Call for GetMessage {
     fn run(self, cx: &mut Worker) -> Result<Counted> {
-        let mut text = GetLongMessage {}.run(cx)?;
-        text.0.truncate(LONGEST_MESSAGE);
-        Ok(text)
+        let longest = cx.dialect.longest_message();
+        Ok(Counted(cx.roster.mailboxes.take(cx.number, longest).unwrap_or_default()))
     }
 }
 

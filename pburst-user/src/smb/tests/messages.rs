@@ -1,7 +1,8 @@
 //! What `pburst send` puts on the wire for WinPopup.
 
 use super::*;
-use crate::engine::Recipient;
+use crate::engine::Urgency::InTurn;
+use crate::engine::{Recipient, Sent};
 use crate::wire::smb::mailslot;
 
 #[test]
@@ -16,7 +17,10 @@ fn a_message_goes_to_the_computers_own_name_once_however_many_connections_it_has
     let echo = Header { sequence: 2, connection, ..Header::request(0x2B) };
     rig.send(&second, &echo.with(&Block::new(&1_u16, &())));
 
-    assert_eq!(rig.engine.send_message(&Recipient::All, b"Hello"), [0, 2]);
+    assert_eq!(
+        rig.engine.send_message(&Recipient::All, b"Hello", InTurn),
+        Sent { ncp: 0, smb: 2, full: 0 }
+    );
     let [(_, frame)] = &rig.wait(Duration::ZERO)[..] else { panic!("not one datagram") };
     let (back, payload) = rig.unwrap(frame);
     assert_eq!((back.local.socket.get(), &payload[36..52]), (0x0553, &b"DOSBOX1        \0"[..]));
