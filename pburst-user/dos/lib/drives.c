@@ -60,7 +60,7 @@ word take_drive(char **rest)
     } else if (*text == '*' && is_digit(text[1])) {
         while (is_digit(*++text) && drive < DRIVES)
             drive = drive * 10 + *text - '0';
-        drive += first_network_drive() - 1;
+        drive = drive ? drive + first_network_drive() - 1 : DRIVES;
     } else {
         return DRIVES;
     }
@@ -133,14 +133,37 @@ static int replace_letter(word drive, char *whole)
     return 1;
 }
 
+/* Whether a path starts at the root and ends there, as \ and \DATA\.. do. */
+static int names_root(const char *path)
+{
+    char names[PATH_ROOM], *rest = names;
+    int depth = 0;
+
+    copy(names, path, sizeof names);
+    while (*rest && depth >= 0) {
+        const char *name = split(&rest, "\\/");
+
+        depth += same(name, "..") ? -1 : *name && !same(name, ".");
+    }
+    return is_separator(*path) && depth == 0;
+}
+
 /* DOS turns a path on a mapped drive into one that names the server. */
 static int make_whole(char *text, char *whole)
 {
-    char given[PATH_ROOM];
+    char given[PATH_ROOM], directory[128];
     word drive = take_drive(&text);
 
+    drive = drive < DRIVES ? drive : current_drive();
+    /* No client can be trusted with a root: NETX refuses X:\, and Microsoft's takes it for X:. */
+    if (names_root(text) && server_of(drive)) {
+        copy(given, "A:", sizeof given);
+        *given += (char)drive;
+        return make_whole(given, whole) && get_directory(drive, directory) &&
+               cut_to_root(whole, directory);
+    }
     *given = 0;
-    append_letter(given, 'A' + (drive < DRIVES ? drive : current_drive()), sizeof given);
+    append_letter(given, 'A' + drive, sizeof given);
     append(given, ":", sizeof given);
     append(given, *text ? text : ".", 128);
     cpu.si = offset_of(given);
@@ -307,7 +330,6 @@ const char *describe_drive(word drive)
     char directory[128];
     struct place place;
 
-    /* Microsoft's client cannot be asked for the root: it takes X:\ for X:. */
     if (!get_directory(drive, directory) || !place_of(drive, &place) ||
         !cut_to_root(place.path, directory))
         return "";

@@ -22,7 +22,7 @@
 
 static const char usage[] =
     "Shows or changes the flags of files on a server.\r\n\r\n"
-    "FLAG [path] [[+ | -] flag...] [SUB]\r\n\r\n"
+    "FLAG [path [[+ | -] flag...]] [/SUB]\r\n\r\n"
     "  RO  Read only     S   Shareable       H   Hidden    A    Needs archiving\r\n"
     "  RW  Read, write   NS  Not shareable   SY  System    N    Normal: none\r\n"
     "  SUB Also in every directory below.                  ALL  Every flag\r\n\r\n"

@@ -97,7 +97,8 @@ static int make_true_name(const char *path, char *to)
 {
     int letter = *path;
 
-    if ((path = locate(path)) == 0)
+    /* NETX refuses the root of a mapped drive. */
+    if ((same(path + 1, ":\\") && letter != 'C') || (path = locate(path)) == 0)
         return 0;
     if (find_file("NT"))
         return sprintf(to, "%c:\\%s", letter, strchr(path, ':') + 1 + starts_with(path, "C:"));

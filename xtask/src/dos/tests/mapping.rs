@@ -29,7 +29,7 @@ fn map_takes_each_of_novells_spellings() {
         }
     }
     assert_eq!(map(&["G:=SYS:GONE"]), "Cannot map SYS:GONE: there is no such directory.\n[exit 1]");
-    for wrong in ["SHOE G:=SYS:", "R=SYS:", "DEL SYS:DATA", "NEXT G:=SYS:"] {
+    for wrong in ["SHOE G:=SYS:", "R=SYS:", "DEL SYS:DATA", "NEXT G:=SYS:", "*0:=SYS:"] {
         assert_eq!(map(&[wrong]), "That is not understood. MAP /? shows the forms.\n[exit 2]");
     }
 }
@@ -50,4 +50,18 @@ fn the_shell_is_told_of_the_search_drives() {
 fn a_drive_is_known_where_dos_does_not_name_its_server() {
     let said = tool("map")(&["G:=SYS:DATA;H:=G:OLD", FILES[0], "NT="]);
     assert!(said.ends_with(r"[H:=SYS:DATA\OLD]Drive  H: = MAIN\SYS: \DATA\OLD"), "{said}");
+}
+
+#[test]
+fn a_drives_root_is_a_path_though_the_shell_cannot_name_it() {
+    for client in ["DOS=", "NT="] {
+        for line in [r"J:=F:\", r"J:=\", "J:=F:/", r"J:=F:\.", r"J:=F:\LOGIN\.."] {
+            let said = tool("map")(&[line, client]);
+            assert!(said.ends_with(r"[J:=SYS:]Drive  J: = MAIN\SYS: \"), "{line}: {said}");
+        }
+        assert_eq!(
+            tool("flag")(&[r"F:\A.DBF", "SYS:A.DBF=", client]),
+            "SYS:\n  A.DBF         [ Rw ]"
+        );
+    }
 }
