@@ -6,6 +6,11 @@ pub fn until_nul(bytes: &[u8]) -> &[u8] {
     bytes.split(|&byte| byte == 0).next().unwrap_or_default()
 }
 
+/// The 32-bit FNV-1a hash, for numbers that a name must get again in every release.
+pub fn fnv1a(bytes: impl Iterator<Item = u8>) -> u32 {
+    bytes.fold(0x811C_9DC5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
+}
+
 /// `bytes`, cut or filled to `N`.
 pub fn padded<const N: usize>(bytes: &[u8], filler: u8) -> [u8; N] {
     std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(filler))

@@ -2,6 +2,7 @@
 
 use crate::os::lock;
 use crate::store::accounts::USER_IDS;
+use crate::text::fnv1a;
 use pburst_common::ipx::Address;
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -43,8 +44,7 @@ impl Service {
     /// From the name, so that a service that goes and comes back has the ID that it had.
     fn usual_id(&self) -> u32 {
         let bytes = self.kind.to_be_bytes().into_iter().chain(self.name.bytes());
-        let fnv = |hash: u32, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193);
-        IDS.start + bytes.fold(0x811C_9DC5, fnv) % (IDS.end - IDS.start)
+        IDS.start + fnv1a(bytes) % (IDS.end - IDS.start)
     }
 }
 

@@ -4,7 +4,7 @@ use super::{Call, Result};
 use crate::dos::Time;
 use crate::ncp::Worker;
 use crate::store::MAX_VOLUMES;
-use crate::text::padded;
+use crate::text::{fnv1a, padded};
 use crate::wire::Field;
 use crate::wire::ncp::Completion;
 use crate::wire::ncp::server::{
@@ -34,8 +34,7 @@ impl Call for GetServerInfo {
 /// Eight decimal digits from the FNV-1a hash of the server's name. Applications tie their licences
 /// to it, so it must never change.
 fn serial_number(name: &str) -> u32 {
-    let step = |hash: u32, byte: u8| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193);
-    let hash = name.bytes().fold(0x811C_9DC5, step);
+    let hash = fnv1a(name.bytes());
     (0..8).map(|place| (hash / 10_u32.pow(place) % 10) << (4 * place)).sum()
 }
 
