@@ -105,7 +105,7 @@ impl Worker {
     }
 
     fn share(&self, name: &[u8]) -> Result<(Share, &'static str), Error> {
-        match self.session.queue(|_, queue| queue.name.as_bytes().eq_ignore_ascii_case(name)) {
+        match self.session.queue_named(name) {
             Err(Error::NoQueue) if name.eq_ignore_ascii_case(b"IPC$") => Ok((Share::Ipc, "IPC")),
             Err(Error::NoQueue) => Ok((Share::Disk(self.session.attach(name)?), "A:")),
             queue => Ok((Share::Printer(queue?.0), "LPT1:")),

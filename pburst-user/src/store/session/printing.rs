@@ -47,6 +47,11 @@ impl Session {
         if self.may_print(&queue) { Ok((id, queue)) } else { Err(Error::MayNotWrite) }
     }
 
+    /// As [`Self::queue`], by a name in any case.
+    pub fn queue_named(&self, name: &[u8]) -> Result<(u32, Arc<Queue>)> {
+        self.queue(|_, queue| queue.name.as_bytes().eq_ignore_ascii_case(name))
+    }
+
     /// Those where the user may print.
     pub fn queues(&self) -> Vec<Arc<Queue>> {
         self.store.spool.queues().into_values().filter(|queue| self.may_print(queue)).collect()

@@ -99,7 +99,7 @@ impl Placed {
 
 /// The queue of this name, or the reply that refuses it.
 pub fn queue_named(cx: &Worker, name: &[u8]) -> Result<Arc<Queue>, Payload> {
-    match cx.session.queue(|_, queue| queue.name.as_bytes().eq_ignore_ascii_case(name)) {
+    match cx.session.queue_named(name) {
         Ok((_, queue)) => Ok(queue),
         Err(Error::NoQueue) => Err(only(NO_QUEUE)),
         Err(_) => Err(only(DENIED)),
