@@ -64,6 +64,7 @@ impl Completion {
     pub const BAD_STATION: Self = Self::COLLISION;
     pub const NO_TRANSACTIONS: Self = Self::COLLISION;
     pub const NO_JOB_RIGHTS: Self = Self::CLEAR_TEXT_REFUSED;
+    pub const JOB_IN_SERVICE: Self = Self(0xD7);
 }
 
 impl std::fmt::Display for Completion {

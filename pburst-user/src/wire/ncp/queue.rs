@@ -2,7 +2,6 @@
 //!
 //! The layouts are those of Novell's NCP documents, "Queue Management", 23/102 to 23/135.
 
-use super::Completion;
 use super::file::FileHandle;
 use crate::wire::{Field, Little, Rest, layout};
 
@@ -102,12 +101,6 @@ layout! { big
         server: u32,
         connection: Little<u32>,
     }
-}
-
-impl Completion {
-    /// Only a job's owner may change or remove it.
-    pub const NOT_JOB_OWNER: Self = Self(0xD6);
-    pub const JOB_IN_SERVICE: Self = Self(0xD7);
 }
 
 impl From<JobEntry> for WideJobEntry {

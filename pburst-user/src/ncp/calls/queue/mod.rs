@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 pub(super) const QUEUE_REFUSALS: Refusals = &[(Error::MayNotWrite, Completion::NO_QUEUE_RIGHTS)];
 const JOB_REFUSALS: Refusals =
-    &[(Error::MayNotWrite, Completion::NOT_JOB_OWNER), (Error::InUse, Completion::JOB_IN_SERVICE)];
+    &[(Error::MayNotWrite, Completion::NO_JOB_RIGHTS), (Error::InUse, Completion::JOB_IN_SERVICE)];
 /// As many numbers as fit the smallest packet, in the old form and the wide one.
 const LISTED: [usize; 2] = [250, 125];
 
