@@ -70,6 +70,12 @@ word take_drive(char **rest)
     return drive;
 }
 
+void name_drive(char *to, word drive)
+{
+    copy(to, "A:", 3);
+    *to += (char)drive;
+}
+
 static int is_separator(int letter)
 {
     return letter == '\\' || letter == '/';
@@ -155,16 +161,11 @@ static int make_whole(char *text, char *whole)
     word drive = take_drive(&text);
 
     drive = drive < DRIVES ? drive : current_drive();
+    name_drive(given, drive);
     /* No client can be trusted with a root: NETX refuses X:\, and Microsoft's takes it for X:. */
-    if (names_root(text) && server_of(drive)) {
-        copy(given, "A:", sizeof given);
-        *given += (char)drive;
+    if (names_root(text) && server_of(drive))
         return make_whole(given, whole) && get_directory(drive, directory) &&
                cut_to_root(whole, directory);
-    }
-    *given = 0;
-    append_letter(given, 'A' + drive, sizeof given);
-    append(given, ":", sizeof given);
     append(given, *text ? text : ".", 128);
     cpu.si = offset_of(given);
     cpu.di = offset_of(whole);
@@ -257,8 +258,8 @@ int place_of(word drive, struct place *place)
     char path[4];
     int is_found;
 
-    copy(path, "A:.", sizeof path);
-    *path += (char)drive;
+    name_drive(path, drive);
+    append(path, ".", sizeof path);
     is_found = parse_place(path, place);
     choose_server(chosen);
     return is_found;

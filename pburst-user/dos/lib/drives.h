@@ -24,6 +24,8 @@ int is_local(word drive);
 int is_free(word drive);
 /* Reads G: or *2:, and moves `rest` past it. Returns DRIVES if neither comes next. */
 word take_drive(char **rest);
+/* Writes its letter and a colon, which take three bytes. */
+void name_drive(char *to, word drive);
 
 /* From [SERVER/]VOLUME:PATH, \\SERVER\VOLUME\PATH or DOS's own forms. Chooses its server. Returns
    0, having said why, if it cannot. */

@@ -76,8 +76,7 @@ static int locate(word drive, const char *given, struct place *place)
         return 0;
     if (place->server && verify_place(place) == 0)
         return 1;
-    copy(letter, "A:", sizeof letter);
-    *letter += (char)drive;
+    name_drive(letter, drive);
     if (!find(path, ':') && *path && !starts_with(path, "\\\\")) {
         if (drive < DRIVES && server_of(drive) && try_place(letter, path, "", place))
             return 1;
@@ -120,8 +119,8 @@ static int map_plain(word drive, const char *path)
 
 static void name_entry(char *entry, word drive)
 {
-    copy(entry, "A:.", 4);
-    *entry += (char)drive;
+    name_drive(entry, drive);
+    append(entry, ".", 4);
 }
 
 static int add_search(word number, const char *entry, int replaces)

@@ -88,8 +88,7 @@ static int run_from_volume(char *name, const char *arguments)
         drive--;
     if (drive > 0 && parse_place(path, &place) && !verify_place(&place) &&
         !map_drive(drive, &place, 0)) {
-        copy(path, "A:", sizeof path);
-        *path += (char)drive;
+        name_drive(path, drive);
         if (complete(path, file))
             code = start_program(path, arguments);
         unmap_drive(drive);
